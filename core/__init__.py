@@ -1,0 +1,1 @@
+"""Errors, clock, ids, settings and text. Imports no other layer."""

@@ -1,0 +1,103 @@
+"""The two ways an operation fails: a coded error, or input that a person can put right."""
+
+from collections.abc import Sequence
+from enum import StrEnum, auto
+from typing import Any
+
+from core.choice import Choice
+
+
+class Code(StrEnum):
+    """The values of `extensions.code`."""
+
+    @staticmethod
+    def _generate_next_value_(name: str, *_: Any) -> str:
+        return name
+
+    UNAUTHENTICATED = auto()
+    FORBIDDEN = auto()
+    NOT_FOUND = auto()
+    PLAN_REQUIRED = auto()
+    RATE_LIMITED = auto()
+    BAD_USER_INPUT = auto()
+    QUERY_TOO_COMPLEX = auto()
+    CURSOR_EXPIRED = auto()
+    UNAVAILABLE = auto()
+    INTERNAL = auto()
+    BAD_REQUEST = auto()
+    GRAPHQL_PARSE_FAILED = auto()
+    GRAPHQL_VALIDATION_FAILED = auto()
+
+
+class ApiError(Exception):
+    """A failure whose message and details are safe to show to the caller."""
+
+    def __init__(self, code: Code, message: str, **details: Any) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+        self.details = details
+
+
+def unauthenticated(message: str = "Sign in first.") -> ApiError:
+    return ApiError(Code.UNAUTHENTICATED, message)
+
+
+def forbidden(message: str, **details: Any) -> ApiError:
+    return ApiError(Code.FORBIDDEN, message, **details)
+
+
+def not_found() -> ApiError:
+    """Always the same words, so that a hidden thing looks like a missing one."""
+    return ApiError(Code.NOT_FOUND, "Not found.")
+
+
+def bad_input(message: str) -> ApiError:
+    return ApiError(Code.BAD_USER_INPUT, message)
+
+
+def unavailable(message: str, **details: Any) -> ApiError:
+    return ApiError(Code.UNAVAILABLE, message, **details)
+
+
+class UserErrorCode(Choice):
+    """What is wrong with a mutation's input."""
+
+    REQUIRED = "REQUIRED", "The value is missing or blank."
+    TOO_SHORT = "TOO_SHORT", "The text is shorter than the field allows."
+    TOO_LONG = "TOO_LONG", "The text or list is longer than the field allows."
+    OUT_OF_RANGE = "OUT_OF_RANGE", "The number or date is outside the field's range."
+    INVALID = "INVALID", "The value has the wrong form, or does not fit the other values."
+    NOT_FOUND = "NOT_FOUND", "The id names nothing that can be used here."
+    TAKEN = "TAKEN", "The value must be unique and is already in use."
+    WRONG_STATE = "WRONG_STATE", "The thing is not in a state that allows this."
+    NOT_A_MEMBER = "NOT_A_MEMBER", "The person is not a member."
+    NOT_PRESENT = "NOT_PRESENT", "The person has no live stream in the space."
+    FULL_ACCOUNT_REQUIRED = "FULL_ACCOUNT_REQUIRED", "The person needs a full account for this."
+    INVITE_REQUIRED = "INVITE_REQUIRED", "The current invite code is needed."
+
+
+class UserError(Exception):
+    """Something a person can put right. Raising it undoes the whole mutation."""
+
+    def __init__(self, code: UserErrorCode, message: str, *path: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+        self.path = path
+
+    @property
+    def field(self) -> list[str] | None:
+        return ["input", *self.path] if self.path else None
+
+
+class UserErrors(Exception):
+    """Several user errors found in one input."""
+
+    def __init__(self, errors: Sequence[UserError]) -> None:
+        super().__init__(errors[0].message)
+        self.errors = errors
+
+
+class SetupError(Exception):
+    """A problem that the operator can fix. Commands print it as one line."""

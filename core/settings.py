@@ -1,0 +1,134 @@
+"""Every setting, read from `MOIM_*` environment variables."""
+
+import ipaddress
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveInt,
+    ValidationError,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
+
+from core.errors import SetupError
+
+
+def _split(value: Any) -> Any:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+def _with_scheme(*schemes: str) -> AfterValidator:
+    def check(value: str) -> str:
+        parts = urlsplit(value)
+        if parts.scheme not in schemes:
+            raise ValueError(f"must start with {' or '.join(s + '://' for s in schemes)}")
+        if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?(,.*)?", parts.netloc.rpartition("@")[2]):
+            raise ValueError("has a bad host or port; percent-encode the password")
+        return value
+
+    return AfterValidator(check)
+
+
+def _origin(value: str) -> str:
+    origin = value.lower().rstrip("/")
+    if not re.fullmatch(r"[a-z][a-z0-9+.-]*://[^/*\s]+", origin):
+        raise ValueError(f"{value!r} is not an origin such as https://app.example.com")
+    return origin
+
+
+def _network(value: str) -> str:
+    ipaddress.ip_network(value)
+    return value
+
+
+def _secure_url(value: str) -> str:
+    parts = urlsplit(value)
+    local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    if not local and (parts.scheme != "https" or not parts.hostname):
+        raise ValueError("must be an https address (or http on localhost)")
+    return value
+
+
+def _unique_providers(providers: list["OidcProvider"]) -> list["OidcProvider"]:
+    for key in ("name", "issuer"):
+        if len({getattr(provider, key) for provider in providers}) < len(providers):
+            raise ValueError(f"two providers have the same {key}")
+    return providers
+
+
+SecureUrl = Annotated[str, AfterValidator(_secure_url)]
+_Listed = BeforeValidator(_split)
+
+
+class OidcProvider(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    name: str = Field(pattern=r"^[a-z0-9-]{1,32}$")
+    issuer: SecureUrl
+    client_id: str = Field(min_length=1)
+    client_secret: str | None = Field(default=None, repr=False)
+    audiences: tuple[str, ...] = ()
+    jwks_url: SecureUrl | None = None
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="MOIM_", env_ignore_empty=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    workers: PositiveInt = 1
+    data: Path = Path(".moim")
+    demo: bool = False
+    jobs: bool = True
+    database_url: Annotated[str, _with_scheme("postgresql", "postgres")] | None = Field(
+        default=None, repr=False
+    )
+    redis_url: Annotated[str, _with_scheme("redis", "rediss", "unix")] | None = Field(
+        default=None, repr=False
+    )
+    pool_size: int = Field(default=10, ge=2)
+    secret_key: str | None = Field(default=None, min_length=32, repr=False)
+    timezone: ZoneInfo = ZoneInfo("Asia/Seoul")
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    public_url: Annotated[str, _with_scheme("https", "http")] | None = None
+    allowed_origins: Annotated[
+        tuple[Annotated[str, AfterValidator(_origin)], ...], NoDecode, _Listed
+    ] = ()
+    trusted_proxies: Annotated[
+        tuple[Annotated[str, AfterValidator(_network)], ...], NoDecode, _Listed
+    ] = ()
+    oidc_providers: Annotated[list[OidcProvider], AfterValidator(_unique_providers)] = []
+
+    max_body_bytes: PositiveInt = 1_048_576
+    max_tokens: PositiveInt = 5_000
+    max_depth: int = Field(default=15, ge=1, le=50)
+    max_aliases: PositiveInt = 30
+    max_cost: PositiveInt = 50_000
+    max_socket_operations: PositiveInt = 50
+    requests_per_minute: PositiveInt = 6_000
+    statement_timeout_ms: PositiveInt = 5_000
+    stream_buffer_bytes: PositiveInt = 1_048_576
+
+
+def load_settings(**overrides: Any) -> Settings:
+    """Settings from the environment. An override of None is a flag that was not given."""
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except SettingsError as error:
+        raise SetupError("MOIM_OIDC_PROVIDERS: must be a JSON list of providers") from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        name, *inner = map(str, first["loc"])
+        source = f"--{name}" if overrides.get(name) is not None else f"MOIM_{name.upper()}"
+        place = "".join(f"[{part}]" for part in inner)
+        problem = first["msg"].removeprefix("Value error, ")
+        raise SetupError(f"{source}{place}: {problem}") from None
