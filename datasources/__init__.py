@@ -1,0 +1,1 @@
+"""Tables, queries, Redis and outside services."""

@@ -1,0 +1,60 @@
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from datasources.accounts.tables import TOKENS, USERS, User
+from datasources.database import Session, fetch_value
+from datasources.listing import BY_AGE, Listing
+
+LIVE_TOKENS = Listing(
+    "tokens",
+    TOKENS,
+    keys={"user_id": "uuid", "now": "timestamptz"},
+    where="t.user_id = k.user_id AND t.expires_at > k.now",
+    order=BY_AGE,
+    descending=True,
+)
+
+
+class Bearer(NamedTuple):
+    """A token with what its holder is today."""
+
+    token_id: UUID
+    user_id: UUID
+    scope_id: UUID | None
+    expires_at: datetime
+    kind: str
+    role: str | None
+
+
+async def bearers(db: Session, digests: Sequence[bytes]) -> list[Bearer | None]:
+    rows = await db.fetch(
+        "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"
+        " FROM access_tokens t JOIN users u ON u.id = t.user_id WHERE t.digest = ANY($1)",
+        digests,
+    )
+    found = {digest: Bearer(*rest) for digest, *rest in rows}
+    return [found.get(digest) for digest in digests]
+
+
+async def user_by_identity(db: Session, issuer: str, subject: str) -> User | None:
+    clause = "t.id = (SELECT user_id FROM identities WHERE issuer = $1 AND subject = $2)"
+    return next(iter(await USERS.select(db, clause, issuer, subject)), None)
+
+
+async def has_users(db: Session) -> bool:
+    return bool(await fetch_value(db, "SELECT EXISTS (SELECT FROM users)"))
+
+
+async def revoke_tokens(db: Session, user_id: UUID) -> None:
+    await db.fetch("DELETE FROM access_tokens WHERE user_id = $1", user_id)
+
+
+async def prune_tokens(db: Session, now: datetime, limit: int) -> int:
+    rows = await db.fetch(
+        "DELETE FROM access_tokens WHERE id IN"
+        " (SELECT id FROM access_tokens WHERE expires_at <= $1 LIMIT $2) RETURNING 1",
+        *(now, limit),
+    )
+    return len(rows)

@@ -1,0 +1,72 @@
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import Index, Text, UniqueConstraint
+from sqlmodel import Field
+
+from core.choice import Choice
+from datasources.table import Row, Table
+
+NAME_LENGTH = 50
+
+
+class UserKind(Choice):
+    """How much a user has shown about who they are."""
+
+    ACCOUNT = "ACCOUNT", "A full account."
+    ANONYMOUS = "ANONYMOUS", "An anonymous Firebase user. Not a full account."
+    GUEST = "GUEST", "Someone who gave only a name, and whose token opens one group."
+
+
+class PlatformRole(Choice):
+    """A role across the whole installation."""
+
+    SUPER_ADMIN = "SUPER_ADMIN", "Has every admin power, and acts as the owner of every space."
+    ADMIN = "ADMIN", "Manages users and content."
+    MODERATOR = "MODERATOR", "Handles reports."
+
+
+class PlanTier(Choice):
+    """A plan, which sets the limits of its holder's spaces."""
+
+    FREE = "FREE", "The plan that every account starts on."
+    PRO = "PRO", "More and larger spaces, with branding and stats."
+    PREMIUM = "PREMIUM", "Any number of the largest spaces, with every feature."
+
+
+class User(Row, table=True):
+    __tablename__ = "users"
+
+    kind: UserKind = Field(sa_type=Text)
+    display_name: str
+    email: str | None = None
+    phone: str | None = None
+    role: PlatformRole | None = Field(default=None, sa_type=Text)
+    plan: PlanTier = Field(default=PlanTier.FREE, sa_type=Text)
+    created_at: datetime
+
+
+class Identity(Row, table=True):
+    __tablename__ = "identities"
+    __table_args__ = (UniqueConstraint("issuer", "subject"),)
+
+    issuer: str
+    subject: str
+    user_id: UUID = Field(foreign_key="users.id", ondelete="CASCADE", index=True)
+
+
+class AccessToken(Row, table=True):
+    __tablename__ = "access_tokens"
+    __table_args__ = (Index("ix_access_tokens_user", "user_id", "created_at", "id"),)
+
+    user_id: UUID = Field(foreign_key="users.id", ondelete="CASCADE")
+    digest: bytes = Field(unique=True)
+    label: str | None = None
+    scope_id: UUID | None = None
+    created_at: datetime
+    expires_at: datetime = Field(index=True)
+
+
+USERS = Table(User)
+IDENTITIES = Table(Identity, group="user_id")
+TOKENS = Table(AccessToken, group="user_id")

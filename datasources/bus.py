@@ -1,0 +1,62 @@
+"""Notes between workers, over one Redis subscription for each worker."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from uuid import uuid4
+
+from redis import RedisError
+
+from core.errors import ApiError
+from datasources.redis import Store
+
+_RECONNECT_SECONDS = 0.5
+_PING_SECONDS = 10
+
+Listener = Callable[[str, str], None]
+"""Takes a topic and a note. An empty note only says that the topic has news."""
+
+
+class Bus:
+    def __init__(self, store: Store) -> None:
+        self.listener: Listener = lambda topic, note: None
+        self.listening = asyncio.Event()
+        self._store = store
+        self._name = uuid4().hex
+
+    async def send(self, topic: str, note: str) -> None:
+        """Reaches every worker at most once. Raises UNAVAILABLE when Redis is down."""
+        await self._publish(topic, note)
+        self.listener(topic, note)
+
+    async def wake(self, topic: str) -> None:
+        """Never fails: workers also look for news by themselves."""
+        self.listener(topic, "")
+        with suppress(ApiError):
+            await self._publish(topic, "")
+
+    async def listen(self) -> None:
+        """Runs until cancelled, and outlives Redis restarts."""
+        while True:
+            with suppress(RedisError, OSError):
+                await self._listen_once()
+            self.listening.clear()
+            await asyncio.sleep(_RECONNECT_SECONDS)
+
+    async def _listen_once(self) -> None:
+        async with self._store.client.pubsub() as subscription:
+            await subscription.subscribe(self._store.prefix + "bus")
+            while True:
+                message = await subscription.get_message(timeout=_PING_SECONDS)
+                if message is None:
+                    await subscription.ping()
+                elif message["type"] == "subscribe":
+                    self.listening.set()
+                elif message["type"] == "message":
+                    sender, topic, note = message["data"].split(" ", 2)
+                    if sender != self._name:
+                        self.listener(topic, note)
+
+    async def _publish(self, topic: str, note: str) -> None:
+        message = f"{self._name} {topic} {note}"
+        await self._store.run("redis.call('PUBLISH', KEYS[1], ARGV[1])", "bus", message)

@@ -1,0 +1,196 @@
+"""Connections to Postgres: the pool, and transactions on it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import Any, Protocol
+
+import asyncpg
+import orjson
+
+from core.errors import ApiError, Code, SetupError
+
+_OUTAGES = (
+    OSError,
+    asyncpg.PostgresConnectionError,
+    asyncpg.OperatorInterventionError,
+    asyncpg.InsufficientResourcesError,
+    asyncpg.TransactionRollbackError,
+    asyncpg.exceptions.InternalClientError,
+)
+_CONNECT_SECONDS = 5
+
+
+class Outage(ApiError):
+    """Postgres is down, busy or too slow. The same statement may work later."""
+
+    def __init__(self, cause: BaseException) -> None:
+        if isinstance(cause, asyncpg.QueryCanceledError):
+            message = "The database took too long. Ask for less, or try again."
+        else:
+            message = "The database is not available. Try again."
+        super().__init__(Code.UNAVAILABLE, message)
+
+
+class Session(Protocol):
+    """Somewhere to run a statement: the pool, or one transaction."""
+
+    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]: ...
+
+
+async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
+    rows = await db.fetch(sql, *args)
+    return rows[0][0] if rows else None
+
+
+async def ping(db: Session) -> None:
+    await db.fetch("SELECT 1")
+
+
+async def lock(db: Session, key: object) -> None:
+    """Queues behind every other transaction that locked `key`, and holds it to the end."""
+    await db.fetch("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", str(key))
+
+
+async def connect(url: str) -> "asyncpg.Connection[Any]":
+    """One plain connection, for start-up work."""
+    try:
+        return await asyncpg.connect(url, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise SetupError(f"cannot connect to Postgres: {error or 'timed out'}") from error
+
+
+class Database:
+    """Runs each statement on its own, on any free connection."""
+
+    def __init__(self, pool: "asyncpg.Pool[Any]", wait_seconds: float) -> None:
+        self.pool = pool
+        self.statements = 0
+        self._wait_seconds = wait_seconds
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, url: str, size: int, timeout_ms: int) -> AsyncIterator["Database"]:
+        pool = await asyncpg.create_pool(
+            url,
+            min_size=1,
+            max_size=size,
+            timeout=_CONNECT_SECONDS,
+            init=_use_orjson,
+            reset=_keep_session,
+            statement_cache_size=500,
+            server_settings={
+                "application_name": "moim",
+                "statement_timeout": str(timeout_ms),
+                "jit": "off",
+            },
+        )
+        try:
+            yield cls(pool, max(timeout_ms / 1000, _CONNECT_SECONDS))
+        finally:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(pool.close(), _CONNECT_SECONDS)
+
+    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
+        connection = await self.acquire()
+        try:
+            return await self.run(connection, sql, args, row)
+        finally:
+            await self.pool.release(connection)
+
+    async def acquire(self) -> Any:
+        try:
+            return await self.pool.acquire(timeout=self._wait_seconds)
+        except _OUTAGES as error:
+            raise Outage(error) from error
+
+    async def run(self, connection: Any, sql: str, args: tuple[Any, ...], row: Any) -> list[Any]:
+        self.statements += 1
+        try:
+            rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
+        except (*_OUTAGES, asyncpg.InterfaceError) as error:
+            if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
+                raise
+            raise Outage(error) from error
+        return rows
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator["Transaction"]:
+        """Commits when the block ends, and rolls back if it raises."""
+        transaction = Transaction(self)
+        try:
+            yield transaction
+            await transaction.end("COMMIT")
+        except BaseException:
+            with suppress(ApiError):
+                await transaction.end("ROLLBACK")
+            raise
+        for callback in transaction.after_commit:
+            await callback()
+
+
+class Transaction:
+    """Takes a connection at its first statement, so slow work before that holds none."""
+
+    def __init__(self, database: Database) -> None:
+        self.after_commit: list[Callable[[], Awaitable[None]]] = []
+        self._database = database
+        self._connection: Any = None
+        self._ended = False
+        self._failure: BaseException | None = None
+        # Sibling fields resolve together, and a connection runs one statement at a time.
+        self._turn = asyncio.Lock()
+
+    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
+        async with self._turn:
+            if self._ended:
+                raise RuntimeError("The transaction has ended.")
+            if self._failure:
+                raise self._failure
+            try:
+                if self._connection is None:
+                    self._connection = await self._database.acquire()
+                    await self._database.run(self._connection, "BEGIN", (), None)
+                return await self._database.run(self._connection, sql, args, row)
+            except Exception as error:
+                self._failure = error
+                raise
+
+    @asynccontextmanager
+    async def attempt(self, *expected: type[Exception]) -> AsyncIterator[None]:
+        """Undoes only the block's writes if it raises one of `expected`."""
+        callbacks = len(self.after_commit)
+        await self.fetch("SAVEPOINT attempt")
+        try:
+            yield
+        except expected:
+            del self.after_commit[callbacks:]
+            await self.fetch("ROLLBACK TO attempt")
+            raise
+
+    async def end(self, command: str) -> None:
+        async with self._turn:
+            # Postgres answers COMMIT of a failed transaction with a quiet rollback.
+            if command == "COMMIT" and self._failure:
+                raise self._failure
+            self._ended = True
+            connection, self._connection = self._connection, None
+            if connection is not None:
+                try:
+                    await self._database.run(connection, command, (), None)
+                finally:
+                    await self._database.pool.release(connection)
+
+
+async def _use_orjson(connection: Any) -> None:
+    await connection.set_type_codec(
+        "jsonb",
+        schema="pg_catalog",
+        format="binary",
+        encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
+        decoder=lambda data: orjson.loads(data[1:]),
+    )
+
+
+async def _keep_session(connection: Any) -> None:
+    """Moim leaves no session state, so asyncpg's reset would be a wasted round trip."""

@@ -1,0 +1,1 @@
+"""Postgres and Valkey run from a data folder."""

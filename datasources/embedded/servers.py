@@ -1,0 +1,78 @@
+"""Starts whichever of Postgres and Valkey the settings give no URL for."""
+
+import fcntl
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+from core.errors import SetupError
+from core.settings import Settings
+from datasources.embedded import postgres, valkey
+
+_WAIT_SECONDS = 60
+_SERVERS = {"database_url": postgres, "redis_url": valkey}
+
+
+def private_folder(path: Path) -> Path:
+    """Makes the folder if needed. One that exists keeps its mode; what Moim puts in is private."""
+    folder = path.expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise SetupError(f"cannot use {folder} as the data folder: {error.strerror}") from error
+    return folder
+
+
+@contextmanager
+def running_servers(settings: Settings, *, serving: bool = False) -> Iterator[Settings]:
+    """Gives `settings` with both URLs. A command shares the servers of a running `serve`."""
+    missing = {name: server for name, server in _SERVERS.items() if not getattr(settings, name)}
+    if not missing:
+        yield settings
+        return
+    data = private_folder(settings.data)
+    with ExitStack() as stack:
+        try:
+            owner = stack.enter_context(_lock_file(data / "owner.lock"))
+            shared = stack.enter_context(_lock_file(data / "serving.lock"))
+            if _own(data, owner, shared, serving):
+                for server in missing.values():
+                    stack.callback(server.start(data).stop)
+                if serving:
+                    fcntl.flock(shared, fcntl.LOCK_EX)
+                    stack.callback(fcntl.flock, shared, fcntl.LOCK_UN)
+            urls = {name: server.url(data) for name, server in missing.items()}
+        except OSError as error:
+            raise SetupError(f"cannot use {data} as the data folder: {error}") from error
+        yield settings.model_copy(update=urls)
+
+
+def _own(data: Path, owner: IO[bytes], shared: IO[bytes], serving: bool) -> bool:
+    """True once this process owns the folder; False if a running `serve` does."""
+    deadline = time.monotonic() + _WAIT_SECONDS
+    while not _try_lock(owner, fcntl.LOCK_EX):
+        if _try_lock(shared, fcntl.LOCK_SH):
+            fcntl.flock(shared, fcntl.LOCK_UN)
+        elif serving:
+            raise SetupError(f"another Moim is serving from {data}")
+        else:
+            return False
+        if time.monotonic() > deadline:
+            raise SetupError(f"another Moim command is still using {data}")
+        time.sleep(0.05)
+    return True
+
+
+def _lock_file(path: Path) -> IO[bytes]:
+    return os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o600), "rb")
+
+
+def _try_lock(file: IO[bytes], mode: int) -> bool:
+    try:
+        fcntl.flock(file, mode | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

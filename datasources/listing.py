@@ -1,0 +1,106 @@
+"""Keyset paging of children, for any number of parents in one statement."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, Generic, NamedTuple
+
+from datasources.database import Session
+from datasources.table import R, Table
+
+Key = tuple[Any, ...]
+Place = tuple[str, ...]
+"""A row's values in a listing's order, as text."""
+
+
+class Slice(NamedTuple):
+    key: Key
+    limit: int
+    backward: bool
+    after: Place | None
+    before: Place | None
+
+
+class Items(NamedTuple):
+    """One parent's list, not yet read."""
+
+    listing: "Listing[Any]"
+    key: Key
+
+
+class Listing(Generic[R]):
+    """An ordered list of rows for each key.
+
+    `keys` and `order` map names and expressions to SQL types. In `where` and `order`, `t` is the
+    row and `k` is the key. The first key names the parent. `order` must be unique in a list.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        table: Table[R],
+        *,
+        keys: Mapping[str, str],
+        where: str,
+        order: Mapping[str, str],
+        descending: bool = False,
+        join: str = "",
+    ) -> None:
+        self.name = name
+        self.table = table
+        self._keys = keys
+        self._order = order
+        self._descending = descending
+        self._source = f"FROM {table.name} t {join} WHERE {table.where} AND ({where})"
+        self._statement = cache(self._build)
+
+    def of(self, *key: Any) -> Items:
+        return Items(self, key)
+
+    def place(self, row: Any) -> Place:
+        start = self.table.width
+        return tuple(str(row[start + index]) for index in range(len(self._order)))
+
+    async def slices(self, db: Session, wanted: Sequence[Slice]) -> list[list[R]]:
+        """Each slice's rows, nearest to its starting end first."""
+        shapes: dict[tuple[int, bool, bool, bool], list[int]] = defaultdict(list)
+        for index, one in enumerate(wanted):
+            shapes[one.limit, one.backward, bool(one.after), bool(one.before)].append(index)
+        found: list[list[R]] = [[] for _ in wanted]
+        for (limit, *shape), indexes in shapes.items():
+            chosen = [wanted[index] for index in indexes]
+            values = [(*one.key, *(one.after or ()), *(one.before or ())) for one in chosen]
+            arrays = zip(*values, strict=True)
+            for row in await db.fetch(self._statement(*shape), *arrays, limit, row=self.table.row):
+                found[indexes[row[-1] - 1]].append(row)
+        return found
+
+    async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
+        sql = f"SELECT (SELECT count(*) {self._source}) FROM {_unnest(self._keys)} ORDER BY k.n"
+        return [row[0] for row in await db.fetch(sql, *zip(*keys, strict=True))]
+
+    def _build(self, backward: bool, after: bool, before: bool) -> str:
+        inputs = dict(self._keys)
+        bounds = ""
+        for name, wanted, later in (("after", after, True), ("before", before, False)):
+            if wanted:
+                casts = [f"k.{name}{n}::{kind}" for n, kind in enumerate(self._order.values())]
+                inputs |= {f"{name}{n}": "text" for n in range(len(casts))}
+                sign = ">" if later != self._descending else "<"
+                bounds += f" AND ({', '.join(self._order)}) {sign} ({', '.join(casts)})"
+        direction = "DESC" if backward != self._descending else "ASC"
+        places = ", ".join(f"{sql} AS place{n}" for n, sql in enumerate(self._order))
+        order = ", ".join(f"place{n} {direction}" for n in range(len(self._order)))
+        return (
+            f"SELECT page.*, k.n FROM {_unnest(inputs)} CROSS JOIN LATERAL ("
+            f"SELECT {self.table.columns}, {places} {self._source}{bounds}"
+            f" ORDER BY {order} LIMIT ${len(inputs) + 1}) page ORDER BY {order}"
+        )
+
+
+BY_AGE = {"t.created_at": "timestamptz", "t.id": "uuid"}
+
+
+def _unnest(inputs: Mapping[str, str]) -> str:
+    arrays = ", ".join(f"${n}::{kind}[]" for n, kind in enumerate(inputs.values(), 1))
+    return f"unnest({arrays}) WITH ORDINALITY k({', '.join(inputs)}, n)"

@@ -1,0 +1,1 @@
+"""Stored spaces, members, parties, messages and events."""

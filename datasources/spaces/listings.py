@@ -1,0 +1,76 @@
+"""The paged lists of spaces. Each filters in SQL, so pages and counts reveal nothing."""
+
+from datasources.listing import BY_AGE, Listing
+from datasources.spaces.tables import LOG, MEMBERS, MESSAGES, PARTIES, SPACES
+
+_BY_JOINING = {"t.joined_at": "timestamptz", "t.id": "uuid"}
+
+SPACES_OF_USER = Listing(
+    "spaces",
+    SPACES,
+    keys={"user_id": "uuid", "scope_id": "uuid"},
+    join="JOIN space_members m ON m.space_id = t.id",
+    where="m.user_id = k.user_id AND m.left_at IS NULL AND t.id = coalesce(k.scope_id, t.id)",
+    order={"m.joined_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+ACTIVE_MEMBERS = Listing(
+    "space-members",
+    MEMBERS,
+    keys={"space_id": "uuid", "role": "text"},
+    where="t.space_id = k.space_id AND t.left_at IS NULL AND t.role = coalesce(k.role, t.role)",
+    order=_BY_JOINING,
+)
+
+BANNED_MEMBERS = Listing(
+    "space-bans",
+    MEMBERS,
+    keys={"space_id": "uuid", "now": "timestamptz"},
+    where="t.space_id = k.space_id AND t.banned AND coalesce(t.banned_until > k.now, TRUE)",
+    order=_BY_JOINING,
+)
+
+PARTY_MEMBERS = Listing(
+    "party-members",
+    MEMBERS,
+    keys={"party_id": "uuid"},
+    where="t.party_id = k.party_id",
+    order=_BY_JOINING,
+)
+
+SPACE_PARTIES = Listing(
+    "space-parties",
+    PARTIES,
+    keys={"space_id": "uuid"},
+    where="t.space_id = k.space_id",
+    order=BY_AGE,
+)
+
+READABLE_MESSAGES = Listing(
+    "chat",
+    MESSAGES,
+    keys={
+        "space_id": "uuid",
+        "head": "bigint",
+        "user_id": "uuid",
+        "party_id": "uuid",
+        "party_since": "bigint",
+        "type": "text",
+    },
+    where="""
+        t.space_id = k.space_id AND t.position <= k.head AND (k.type IS NULL OR t.type = k.type)
+        AND (t.type NOT IN ('WHISPER', 'PARTY') OR k.user_id IN (t.sender_id, t.target_id)
+             OR (t.party_id = k.party_id AND t.position > k.party_since))
+    """,
+    order={"t.position": "bigint"},
+)
+
+SPACE_LOG = Listing(
+    "space-log",
+    LOG,
+    keys={"space_id": "uuid", "action": "text"},
+    where="t.scope_id = k.space_id AND (k.action IS NULL OR t.action = k.action)",
+    order={"t.number": "bigint"},
+    descending=True,
+)

@@ -1,0 +1,89 @@
+from collections.abc import Sequence
+from datetime import date, datetime
+from uuid import UUID
+
+from datasources.database import Session
+from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceMember
+
+
+async def memberships(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[SpaceMember | None]:
+    """The present or past member for each (space, user)."""
+    clause = "(t.space_id, t.user_id) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"
+    rows = await MEMBERS.select(db, clause, *zip(*keys, strict=True))
+    found = {(row.space_id, row.user_id): row for row in rows}
+    return [found.get(key) for key in keys]
+
+
+async def owners(db: Session, space_ids: Sequence[UUID]) -> list[SpaceMember | None]:
+    rows = await MEMBERS.select(db, "t.space_id = ANY($1) AND t.role = 'OWNER'", space_ids)
+    found = {row.space_id: row for row in rows}
+    return [found.get(key) for key in space_ids]
+
+
+async def owned_counts(db: Session, user_ids: Sequence[UUID]) -> list[int]:
+    rows = await db.fetch(
+        "SELECT user_id, count(*) FROM space_members"
+        " WHERE user_id = ANY($1) AND role = 'OWNER' GROUP BY user_id",
+        user_ids,
+    )
+    found = dict(rows)
+    return [found.get(key, 0) for key in user_ids]
+
+
+async def by_invite_code(db: Session, code: str) -> Space | None:
+    return next(iter(await SPACES.select(db, "t.invite_code = $1", code)), None)
+
+
+async def member_user_ids(db: Session, space_id: UUID) -> list[UUID]:
+    sql = "SELECT user_id FROM space_members WHERE space_id = $1 AND left_at IS NULL"
+    return [row[0] for row in await db.fetch(sql, space_id)]
+
+
+async def party_members(db: Session, party_id: UUID) -> list[SpaceMember]:
+    return await MEMBERS.select(db, "t.party_id = $1", party_id)
+
+
+async def drop_party_if_empty(db: Session, party_id: UUID) -> None:
+    await db.fetch(
+        "DELETE FROM space_parties"
+        " WHERE id = $1 AND NOT EXISTS (SELECT FROM space_members WHERE party_id = $1)",
+        party_id,
+    )
+
+
+async def raise_peak(db: Session, space_id: UUID, present: int) -> None:
+    sql = "UPDATE spaces SET peak_present = $2 WHERE id = $1 AND peak_present < $2"
+    await db.fetch(sql, space_id, present)
+
+
+async def daily_messages(
+    db: Session, keys: Sequence[tuple[UUID, datetime, str]]
+) -> list[dict[date, int]]:
+    """For each (space, since, time zone): open messages by day. Private ones never count."""
+    rows = await db.fetch(
+        """
+        SELECT k.n, (t.created_at AT TIME ZONE k.zone)::date, count(*)
+        FROM unnest($1::uuid[], $2::timestamptz[], $3::text[])
+            WITH ORDINALITY k(space_id, since, zone, n)
+        JOIN chat_messages t ON t.space_id = k.space_id AND t.created_at >= k.since
+        WHERE t.type IN ('MESSAGE', 'ANNOUNCEMENT')
+        GROUP BY 1, 2
+        """,
+        *zip(*keys, strict=True),
+    )
+    counts: list[dict[date, int]] = [{} for _ in keys]
+    for number, day, count in rows:
+        counts[number - 1][day] = count
+    return counts
+
+
+async def action_counts(db: Session, space_ids: Sequence[UUID]) -> list[dict[str, int]]:
+    rows = await db.fetch(
+        "SELECT scope_id, action, count(*) FROM audit_log"
+        " WHERE scope_id = ANY($1) AND area = $2 GROUP BY 1, 2",
+        *(space_ids, AREA),
+    )
+    counts: dict[UUID, dict[str, int]] = {key: {} for key in space_ids}
+    for space_id, action, count in rows:
+        counts[space_id][action] = count
+    return [counts[key] for key in space_ids]

@@ -1,0 +1,177 @@
+from datetime import datetime
+from typing import Any, ClassVar
+from uuid import UUID
+
+from sqlalchemy import BigInteger, Index, Text, UniqueConstraint, text
+from sqlmodel import Field
+
+from core.choice import Choice
+from datasources.outbox import HEAD_SQL
+from datasources.table import Row, Table
+
+AREA = "spaces"
+
+
+class SpaceRole(Choice):
+    """A member's rank in a space."""
+
+    OWNER = "OWNER", "Runs the space. There is always exactly one."
+    STAFF = "STAFF", "Moderates participants."
+    PARTICIPANT = "PARTICIPANT", "Reads and sends messages."
+
+
+class SpaceRestriction(Choice):
+    """What a member is kept from doing."""
+
+    NONE = "NONE", "Not restricted."
+    MUTED = "MUTED", "Can read, and send nothing."
+    BANNED = "BANNED", "Removed, and cannot join again."
+
+
+class ChatMessageType(Choice):
+    """What a message is, which decides who reads it."""
+
+    MESSAGE = "MESSAGE", "For every member."
+    WHISPER = "WHISPER", "For its sender and its target only."
+    PARTY = "PARTY", "For its sender, and those who have been in its party since it was sent."
+    SYSTEM = "SYSTEM", "A notice from the server to every member."
+    ANNOUNCEMENT = "ANNOUNCEMENT", "From the owner to every member."
+
+
+class ChatSenderKind(Choice):
+    """What a message's sender was when it was sent."""
+
+    USER = "USER", "A full account."
+    GUEST = "GUEST", "A guest or an anonymous user."
+    SYSTEM = "SYSTEM", "The server."
+
+
+class SpaceAction(Choice):
+    """A management act in a space."""
+
+    SPACE_CREATED = "SPACE_CREATED", "The space was created."
+    SPACE_UPDATED = "SPACE_UPDATED", "Its settings were changed."
+    SPACE_DELETED = "SPACE_DELETED", "It was deleted."
+    INVITE_CODE_ROTATED = "INVITE_CODE_ROTATED", "Its invite code was replaced."
+    OWNERSHIP_TRANSFERRED = "OWNERSHIP_TRANSFERRED", "The target became its owner."
+    STAFF_ASSIGNED = "STAFF_ASSIGNED", "The target was made staff."
+    STAFF_REMOVED = "STAFF_REMOVED", "The target was made a participant again."
+    MEMBER_MUTED = "MEMBER_MUTED", "The target was muted."
+    MEMBER_UNMUTED = "MEMBER_UNMUTED", "The target's mute was lifted."
+    MEMBER_KICKED = "MEMBER_KICKED", "The target was removed."
+    MEMBER_BANNED = "MEMBER_BANNED", "The target was banned."
+    MEMBER_UNBANNED = "MEMBER_UNBANNED", "The target's ban was lifted."
+    MESSAGE_DELETED = "MESSAGE_DELETED", "A message by the target was deleted."
+    ANNOUNCEMENT_POSTED = "ANNOUNCEMENT_POSTED", "An announcement was posted."
+    STATS_EXPORTED = "STATS_EXPORTED", "The stats were exported."
+
+
+class Space(Row, table=True):
+    __tablename__ = "spaces"
+
+    name: str
+    description: str | None = None
+    logo_url: str | None = None
+    color: str | None = None
+    invite_only: bool = False
+    invite_code: str = Field(unique=True)
+    allow_guests: bool = False
+    peak_present: int = 0
+    created_at: datetime
+
+    event_head: ClassVar[int]
+
+
+class SpaceParty(Row, table=True):
+    __tablename__ = "space_parties"
+    __table_args__ = (Index("ix_space_parties_space", "space_id", "created_at", "id"),)
+
+    space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
+    name: str
+    created_at: datetime
+
+
+class SpaceMember(Row, table=True):
+    """The row stays when its person leaves, so that a mute or a ban outlasts leaving."""
+
+    __tablename__ = "space_members"
+    __table_args__ = (
+        UniqueConstraint("space_id", "user_id"),
+        Index("ix_space_members_space", "space_id", "joined_at", "id"),
+        Index(
+            "uq_space_members_owner",
+            "space_id",
+            unique=True,
+            postgresql_where=text("role = 'OWNER'"),
+        ),
+    )
+
+    space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
+    user_id: UUID = Field(foreign_key="users.id", index=True)
+    role: SpaceRole = Field(default=SpaceRole.PARTICIPANT, sa_type=Text)
+    joined_at: datetime
+    left_at: datetime | None = None
+    muted_until: datetime | None = None
+    muted_by: UUID | None = Field(default=None, foreign_key="users.id")
+    mute_reason: str | None = None
+    banned_by: UUID | None = Field(default=None, foreign_key="users.id")
+    banned: bool = False
+    banned_until: datetime | None = None
+    ban_reason: str | None = None
+    party_id: UUID | None = Field(default=None, foreign_key="space_parties.id", index=True)
+    party_since: int = Field(default=0, sa_type=BigInteger)
+
+    @property
+    def active(self) -> bool:
+        return self.left_at is None
+
+    def is_muted(self, now: datetime) -> bool:
+        return self.muted_until is not None and self.muted_until > now
+
+    def is_banned(self, now: datetime) -> bool:
+        return self.banned and (self.banned_until is None or self.banned_until > now)
+
+
+class ChatMessage(Row, table=True):
+    __tablename__ = "chat_messages"
+    __table_args__ = (
+        UniqueConstraint("space_id", "position"),
+        Index("ix_chat_messages_day", "space_id", "created_at"),
+    )
+
+    space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
+    # The position of the message's event, so history and stream have one order.
+    position: int = Field(sa_type=BigInteger)
+    type: ChatMessageType = Field(sa_type=Text)
+    content: str
+    sender_id: UUID | None = Field(foreign_key="users.id")
+    sender_name: str
+    sender_kind: ChatSenderKind = Field(sa_type=Text)
+    target_id: UUID | None = Field(default=None, foreign_key="users.id")
+    # No foreign key: an empty party is dropped, and its messages stay with their senders.
+    party_id: UUID | None = None
+    created_at: datetime
+    deleted_at: datetime | None = None
+    deleted_by: UUID | None = Field(default=None, foreign_key="users.id")
+
+    @property
+    def private(self) -> bool:
+        return self.type in (ChatMessageType.WHISPER, ChatMessageType.PARTY)
+
+
+class SpaceLogEntry(Row):
+    """This area's view of the audit log. The target is a user."""
+
+    scope_id: UUID
+    action: SpaceAction
+    actor_id: UUID | None
+    target_id: UUID | None
+    details: dict[str, Any]
+    created_at: datetime
+
+
+SPACES = Table(Space, computed={"event_head": HEAD_SQL})
+PARTIES = Table(SpaceParty, group="space_id")
+MEMBERS = Table(SpaceMember, group="space_id")
+MESSAGES = Table(ChatMessage, group="space_id")
+LOG = Table(SpaceLogEntry, group="scope_id", name="audit_log", where=f"t.area = '{AREA}'")

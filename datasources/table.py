@@ -1,0 +1,125 @@
+"""A table is declared once, as a SQLModel class; its reads give light rows with the same names."""
+
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum
+from operator import itemgetter
+from types import FunctionType
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
+from uuid import UUID, uuid4
+
+import asyncpg
+from sqlmodel import Field, SQLModel
+
+from datasources.database import Session, fetch_value
+
+
+class Row(SQLModel):
+    id: UUID = Field(default_factory=uuid4, primary_key=True)
+
+    if TYPE_CHECKING:
+
+        @property
+        def group_id(self) -> UUID:
+            """The space, guide or person that this row belongs to."""
+
+
+R = TypeVar("R", bound=Row)
+
+
+class Table(Generic[R]):
+    """Statements for one model. In every clause the table is called `t`.
+
+    Rows are typed as the model but are asyncpg records: they have the model's columns,
+    properties and methods, cost nothing to build, and cannot be changed.
+    """
+
+    def __init__(
+        self,
+        model: type[R],
+        *,
+        group: str = "id",
+        name: str | None = None,
+        where: str = "TRUE",
+        computed: Mapping[str, str] | None = None,
+    ) -> None:
+        """`name` and `where` make the model a narrower view of another model's table."""
+        self.model = model
+        self.name = name or str(model.__tablename__)
+        self.where = where
+        selected = {column: f"t.{column}" for column in model.model_fields} | dict(computed or {})
+        self.width = len(selected)
+        self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
+        self.row = _row_class(model, list(selected), group)
+        self._group = group
+
+    async def select(self, db: Session, clause: str, *args: Any) -> list[R]:
+        """`clause` is what follows WHERE."""
+        sql = f"SELECT {self.columns} FROM {self.name} t WHERE {self.where} AND {clause}"
+        return await db.fetch(sql, *args, row=self.row)
+
+    async def by_id(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
+        found = {row.id: row for row in await self.select(db, "t.id = ANY($1)", ids)}
+        return [found.get(key) for key in ids]
+
+    async def lock_group(self, db: Session, key: UUID) -> None:
+        """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
+        await fetch_value(
+            db,
+            f"SELECT pg_advisory_xact_lock(hashtextextended({self._group}::text, 0))"
+            f" FROM {self.name} WHERE id = $1",
+            key,
+        )
+
+    async def insert(self, db: Session, **values: Any) -> R:
+        for column, field in self.model.model_fields.items():
+            if column not in values and not field.is_required():
+                values[column] = field.get_default(call_default_factory=True)
+        slots = ", ".join(f"${index}" for index in range(1, len(values) + 1))
+        sql = f"INSERT INTO {self.name} AS t ({', '.join(self._known(values))}) VALUES ({slots})"
+        return await self._write(db, sql, *values.values())
+
+    async def update(self, db: Session, row: R, **values: Any) -> R:
+        if not values:
+            return row
+        sets = ", ".join(f"{name} = ${n}" for n, name in enumerate(self._known(values), 2))
+        sql = f"UPDATE {self.name} t SET {sets} WHERE t.id = $1"
+        return await self._write(db, sql, row.id, *values.values())
+
+    async def delete(self, db: Session, key: UUID) -> None:
+        await db.fetch(f"DELETE FROM {self.name} WHERE id = $1", key)
+
+    async def _write(self, db: Session, sql: str, *args: Any) -> R:
+        written: list[R] = await db.fetch(f"{sql} RETURNING {self.columns}", *args, row=self.row)
+        return written[0]
+
+    def _known(self, values: Mapping[str, Any]) -> list[str]:
+        """Names go into SQL as text, so only the model's own are allowed."""
+        if unknown := values.keys() - self.model.model_fields.keys():
+            raise TypeError(f"{self.model.__name__} has no column {unknown.pop()!r}")
+        return list(values)
+
+
+def _row_class(model: type[Row], columns: list[str], group: str) -> type:
+    members: dict[str, Any] = {"__slots__": ()}
+    for base in reversed(model.__mro__[: model.__mro__.index(Row)]):
+        members |= {
+            name: member
+            for name, member in vars(base).items()
+            if isinstance(member, FunctionType | property) and not name.startswith(("_", "model_"))
+        }
+    for index, column in enumerate(columns):
+        field = model.model_fields.get(column)
+        members[column] = property(_reader(index, field.annotation if field else None))
+    members["group_id"] = members[group]
+    return type(model.__name__, (asyncpg.Record,), members)
+
+
+def _reader(index: int, annotation: Any) -> Callable[[Any], Any]:
+    for kind in (annotation, *get_args(annotation)):
+        if isinstance(kind, type) and issubclass(kind, Enum):
+            return _enum_reader(index, {None: None} | {member.value: member for member in kind})
+    return itemgetter(index)
+
+
+def _enum_reader(index: int, members: Mapping[Any, Enum | None]) -> Callable[[Any], Any]:
+    return lambda record: members[record[index]]
