@@ -1,0 +1,102 @@
+"""Who may enter a space, speak in it and manage it."""
+
+from collections.abc import Sequence
+
+from core.errors import forbidden, not_found
+from datasources.reads import Reads
+from datasources.spaces.tables import Space, SpaceLogEntry, SpaceMember, SpaceParty, SpaceRole
+from permissions.rule import Ask, Check, Rule, Verdict
+from permissions.spaces.standing import (
+    RANK,
+    Standing,
+    acting_roles,
+    by_standing,
+    standings_for,
+)
+
+_IN_A_SPACE = (Space, SpaceMember, SpaceParty, SpaceLogEntry)
+
+
+def member(me: Standing, _: object = None) -> Verdict:
+    return None if me.role else forbidden("Only members of this space may do this.")
+
+
+def staff(me: Standing, _: object = None) -> Verdict:
+    return None if me.at_least(SpaceRole.STAFF) else forbidden("Only staff may do this.")
+
+
+def outranks(me: Standing, role: SpaceRole | None) -> Verdict:
+    higher = RANK[me.role] > RANK[role]
+    return None if higher else forbidden("You can act only on someone with a lower role.")
+
+
+def _owner(me: Standing, _: object = None) -> Verdict:
+    return None if me.role is SpaceRole.OWNER else forbidden("Only the owner may do this.")
+
+
+def _visible(me: Standing, space: Space) -> Verdict:
+    return not_found() if space.invite_only and not me.role else None
+
+
+def _not_banned(me: Standing) -> Verdict:
+    if me.member is not None and me.member.is_banned(me.now):
+        return forbidden("You are banned from this space.", until=me.member.banned_until)
+    return None
+
+
+def _open_to_guests(me: Standing, space: Space) -> Verdict:
+    closed = None if space.allow_guests else forbidden("This space does not allow guests.")
+    return _not_banned(me) or closed
+
+
+def _joinable(me: Standing, space: Space) -> Verdict:
+    if not me.viewer.reaches(space.id):
+        return forbidden("This sign-in opens another group only.")
+    if me.role:
+        return None
+    return _not_banned(me) if me.viewer.full_account else _open_to_guests(me, space)
+
+
+def _speaker(me: Standing, _: object) -> Verdict:
+    if me.role and me.role is not SpaceRole.OWNER and me.member and me.member.is_muted(me.now):
+        return forbidden("You are muted in this space.", until=me.member.muted_until)
+    return member(me)
+
+
+def _is_self(me: Standing, target: SpaceMember) -> bool:
+    return me.member is not None and me.member.id == target.id
+
+
+def _member_or_self(me: Standing, target: SpaceMember) -> Verdict:
+    return None if _is_self(me, target) else member(me)
+
+
+def _staff_or_self(me: Standing, target: SpaceMember) -> Verdict:
+    return None if _is_self(me, target) else staff(me)
+
+
+def _owner_not_target(me: Standing, target: SpaceMember) -> Verdict:
+    if _is_self(me, target):
+        return _owner(me) or forbidden("You cannot do this to yourself.")
+    return _owner(me) or outranks(me, target.role)
+
+
+async def _staff_above_target(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
+    mine = await standings_for(reads, asks)
+    theirs = await acting_roles(reads, [(target.space_id, target.user_id) for _, target in asks])
+    return [staff(me) or outranks(me, role) for me, role in zip(mine, theirs, strict=True)]
+
+
+CHECKS = {
+    Rule.SPACE_VISIBLE: by_standing(_visible, Space, signed_out=True),
+    Rule.SPACE_JOINABLE: by_standing(_joinable, Space),
+    Rule.SPACE_OPEN_TO_GUESTS: by_standing(_open_to_guests, Space, signed_out=True),
+    Rule.SPACE_MEMBER: by_standing(member, *_IN_A_SPACE),
+    Rule.SPACE_MEMBER_OR_SELF: by_standing(_member_or_self, SpaceMember),
+    Rule.SPACE_SPEAKER: by_standing(_speaker, *_IN_A_SPACE),
+    Rule.SPACE_STAFF: by_standing(staff, *_IN_A_SPACE),
+    Rule.SPACE_STAFF_OR_SELF: by_standing(_staff_or_self, SpaceMember),
+    Rule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
+    Rule.SPACE_OWNER: by_standing(_owner, *_IN_A_SPACE),
+    Rule.SPACE_OWNER_NOT_TARGET: by_standing(_owner_not_target, SpaceMember),
+}

@@ -1,0 +1,103 @@
+"""What a person is in a space."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from core.choice import Choice
+from datasources.accounts.tables import USERS, PlatformRole
+from datasources.reads import Reads
+from datasources.spaces.queries import memberships
+from datasources.spaces.tables import SpaceMember, SpaceRole
+from permissions.rule import Ask, Check, Verdict
+from permissions.viewer import Viewer
+
+RANK = {None: 0, SpaceRole.PARTICIPANT: 1, SpaceRole.STAFF: 2, SpaceRole.OWNER: 3}
+
+
+class SpacePermission(Choice):
+    """Something a role may do in a space."""
+
+    DELETE_SPACE = "DELETE_SPACE", "Delete the space."
+    CHANGE_SETTINGS = "CHANGE_SETTINGS", "Change its settings and its invite code."
+    TRANSFER_OWNERSHIP = "TRANSFER_OWNERSHIP", "Hand it to another member."
+    MANAGE_STAFF = "MANAGE_STAFF", "Assign and remove staff."
+    MUTE = "MUTE", "Mute and unmute members of a lower role."
+    KICK = "KICK", "Kick, ban and unban members of a lower role."
+    DELETE_MESSAGES = "DELETE_MESSAGES", "Delete one's own messages and those of lower roles."
+    ANNOUNCE = "ANNOUNCE", "Post announcements."
+    VIEW_LOG = "VIEW_LOG", "Read the log."
+    VIEW_LIMITED_STATS = "VIEW_LIMITED_STATS", "See members, presence and messages a day."
+    VIEW_STATS = "VIEW_STATS", "See all stats."
+    EXPORT_STATS = "EXPORT_STATS", "Export the stats."
+
+
+PERMISSIONS: dict[SpaceRole | None, list[SpacePermission]] = {
+    None: [],
+    SpaceRole.PARTICIPANT: [],
+    SpaceRole.STAFF: [
+        SpacePermission.MUTE,
+        SpacePermission.KICK,
+        SpacePermission.DELETE_MESSAGES,
+        SpacePermission.VIEW_LOG,
+        SpacePermission.VIEW_LIMITED_STATS,
+    ],
+    SpaceRole.OWNER: list(SpacePermission),
+}
+
+
+class Standing(NamedTuple):
+    viewer: Viewer
+    member: SpaceMember | None
+    """The viewer's record, even if they have left."""
+    role: SpaceRole | None
+    """The role they act with."""
+    now: datetime
+
+    def at_least(self, role: SpaceRole) -> bool:
+        return RANK[self.role] >= RANK[role]
+
+
+async def standings(reads: Reads, asks: Sequence[tuple[Viewer, UUID]]) -> list[Standing]:
+    keys = [
+        (space_id, viewer.user_id) if viewer.user_id and viewer.reaches(space_id) else None
+        for viewer, space_id in asks
+    ]
+    members = await reads.optional(memberships, keys)
+    now = reads.clock.now()
+    return [
+        Standing(viewer, member, _acting_role(viewer.super_admin, member), now)
+        for (viewer, _), member in zip(asks, members, strict=True)
+    ]
+
+
+async def standings_for(reads: Reads, asks: Sequence[Ask]) -> list[Standing]:
+    """Each viewer's standing in the space that the thing asked about belongs to."""
+    return await standings(reads, [(viewer, subject.group_id) for viewer, subject in asks])
+
+
+async def acting_roles(reads: Reads, people: Sequence[tuple[UUID, UUID]]) -> list[SpaceRole | None]:
+    """The role that each (space, user) acts with."""
+    members = await reads.many(memberships, people)
+    users = await reads.many(USERS.by_id, [user_id for _, user_id in people])
+    return [
+        _acting_role(user is not None and user.role is PlatformRole.SUPER_ADMIN, member)
+        for user, member in zip(users, members, strict=True)
+    ]
+
+
+def by_standing(
+    decide: Callable[[Standing, Any], Verdict], *about: type, signed_out: bool = False
+) -> Check:
+    async def decide_all(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
+        found = await standings_for(reads, asks)
+        return [decide(me, subject) for me, (_, subject) in zip(found, asks, strict=True)]
+
+    return Check(decide_all, about, signed_out)
+
+
+def _acting_role(super_admin: bool, member: SpaceMember | None) -> SpaceRole | None:
+    if super_admin:
+        return SpaceRole.OWNER
+    return member.role if member is not None and member.active else None

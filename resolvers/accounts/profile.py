@@ -1,0 +1,45 @@
+"""Accounts and their profiles."""
+
+from collections.abc import Sequence
+
+from core.absent import ABSENT, Absent, given
+from datasources.accounts.tables import USERS, PlatformRole, User, UserKind
+from permissions.viewer import Viewer
+from resolvers.context import Context
+
+EMAIL_LENGTH = 254
+
+
+async def viewer(ctx: Context) -> Viewer:
+    return ctx.viewer
+
+
+async def own_rows(ctx: Context, viewers: Sequence[Viewer]) -> list[User]:
+    users = await ctx.reads.optional(USERS.by_id, [viewer.user_id for viewer in viewers])
+    return [user for user in users if user is not None]
+
+
+async def emails(ctx: Context, viewers: Sequence[Viewer]) -> list[str | None]:
+    return [user.email for user in await own_rows(ctx, viewers)]
+
+
+async def phones(ctx: Context, viewers: Sequence[Viewer]) -> list[str | None]:
+    return [user.phone for user in await own_rows(ctx, viewers)]
+
+
+async def create_account(ctx: Context, name: str, role: PlatformRole | None = None) -> User:
+    """An account without a provider, for operators and demo data."""
+    return await USERS.insert(
+        ctx.db, kind=UserKind.ACCOUNT, display_name=name, role=role, created_at=ctx.now
+    )
+
+
+async def update(
+    ctx: Context,
+    display_name: str | Absent = ABSENT,
+    email: str | Absent | None = ABSENT,
+    phone: str | Absent | None = ABSENT,
+) -> Viewer:
+    (user,) = await own_rows(ctx, [ctx.viewer])
+    await USERS.update(ctx.db, user, **given(display_name=display_name, email=email, phone=phone))
+    return ctx.viewer

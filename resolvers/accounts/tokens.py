@@ -1,0 +1,55 @@
+"""Issuing, listing and revoking tokens."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+from uuid import UUID
+
+from datasources.accounts.queries import LIVE_TOKENS
+from datasources.accounts.tables import TOKENS, AccessToken, User
+from datasources.listing import Items
+from permissions.viewer import Viewer, token_digest
+from resolvers.context import Context
+
+LIFETIME = timedelta(days=14)
+
+
+class SignedIn(NamedTuple):
+    token: str
+    expires_at: datetime
+    user: User
+
+
+async def issue(
+    ctx: Context, user: User, *, label: str | None = None, scope_id: UUID | None = None
+) -> SignedIn:
+    token = f"moim_{secrets.token_urlsafe(32)}"
+    row = await TOKENS.insert(
+        ctx.db,
+        user_id=user.id,
+        digest=token_digest(token),
+        label=label,
+        scope_id=scope_id,
+        created_at=ctx.now,
+        expires_at=ctx.now + LIFETIME,
+    )
+    return SignedIn(token, row.expires_at, user)
+
+
+async def live_tokens(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
+    return [LIVE_TOKENS.of(viewer.user_id, ctx.now) for viewer in viewers]
+
+
+async def are_current(ctx: Context, tokens: Sequence[AccessToken]) -> list[bool]:
+    return [token.id == ctx.viewer.token_id for token in tokens]
+
+
+async def sign_out(ctx: Context) -> None:
+    assert ctx.viewer.token_id
+    await TOKENS.delete(ctx.db, ctx.viewer.token_id)
+
+
+async def revoke(ctx: Context, token: AccessToken) -> UUID:
+    await TOKENS.delete(ctx.db, token.id)
+    return token.id

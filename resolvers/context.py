@@ -1,0 +1,88 @@
+"""What every resolver is given."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from core.errors import unauthenticated
+from datasources import audit, outbox
+from datasources.database import Session, Transaction
+from datasources.reads import Reads
+from datasources.services import Services
+from permissions.viewer import SIGNED_OUT, Viewer
+from resolvers.feeds import stream_topic
+
+
+class Context:
+    """Lives for one query, one mutation field or one event. Resolvers never commit."""
+
+    __slots__ = ("address", "reads", "services", "viewer")
+
+    def __init__(
+        self,
+        services: Services,
+        viewer: Viewer = SIGNED_OUT,
+        address: str | None = None,
+        reads: Reads | None = None,
+    ) -> None:
+        self.services = services
+        self.viewer = viewer
+        self.address = address
+        self.reads = reads or Reads(services.database, services.clock)
+
+    def on(self, db: Session) -> "Context":
+        """The same caller with empty loaders, reading from `db`."""
+        return Context(self.services, self.viewer, self.address, Reads(db, self.services.clock))
+
+    @property
+    def db(self) -> Session:
+        return self.reads.db
+
+    @property
+    def now(self) -> datetime:
+        return self.services.clock.now()
+
+    @property
+    def user_id(self) -> UUID:
+        if self.viewer.user_id is None:
+            raise unauthenticated()
+        return self.viewer.user_id
+
+    async def emit(
+        self,
+        stream_id: UUID,
+        event: outbox.Event,
+        *,
+        only: Sequence[UUID] | None = None,
+        last_for: Sequence[UUID] = (),
+    ) -> int:
+        """Adds an event to this transaction, and returns its position.
+
+        `only` names the users who get it. `last_for` names those whose stream ends with it.
+        """
+        transaction = self._transaction()
+        position = await outbox.append(transaction, stream_id, event, self.now, only, last_for)
+        transaction.after_commit.append(partial(self.services.bus.wake, stream_topic(stream_id)))
+        return position
+
+    async def audit(
+        self, area: str, scope_id: UUID, action: str, target_id: UUID | None = None, **details: Any
+    ) -> None:
+        await audit.record(
+            self._transaction(),
+            area=area,
+            scope_id=scope_id,
+            action=action,
+            actor_id=self.viewer.user_id,
+            target_id=target_id,
+            details=details,
+            address=self.address,
+            now=self.now,
+        )
+
+    def _transaction(self) -> Transaction:
+        if not isinstance(self.db, Transaction):
+            raise RuntimeError("Only a durable mutation may write events and audit rows.")
+        return self.db

@@ -1,0 +1,1 @@
+"""Rooms with roles, chat and live moderation."""

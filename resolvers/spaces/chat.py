@@ -1,0 +1,143 @@
+"""Sending, reading and deleting messages."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID, uuid4
+
+from core.errors import UserError, UserErrorCode
+from datasources.listing import Items
+from datasources.spaces import events, listings, queries
+from datasources.spaces.tables import (
+    AREA,
+    MESSAGES,
+    ChatMessage,
+    ChatMessageType,
+    ChatSenderKind,
+    Space,
+    SpaceAction,
+    SpaceMember,
+    SpaceParty,
+)
+from resolvers.accounts.profile import own_rows
+from resolvers.context import Context
+from resolvers.spaces.members import viewer_members
+from resolvers.spaces.membership import require_active
+
+
+async def history(
+    ctx: Context, spaces: Sequence[Space], type: ChatMessageType | None = None
+) -> list[Items]:
+    """Ends at each space's `eventCursor`, so history and stream never overlap."""
+    return [
+        listings.READABLE_MESSAGES.of(
+            space.id,
+            space.event_head,
+            ctx.user_id,
+            me.party_id if me else None,
+            me.party_since if me else 0,
+            type,
+        )
+        for space, me in zip(spaces, await viewer_members(ctx, spaces), strict=True)
+    ]
+
+
+def content(message: ChatMessage) -> str | None:
+    return None if message.deleted_at else message.content
+
+
+async def senders(ctx: Context, messages: Sequence[ChatMessage]) -> list[SpaceMember | None]:
+    keys = [(m.space_id, m.sender_id) if m.sender_id else None for m in messages]
+    return await ctx.reads.optional(queries.memberships, keys)
+
+
+async def targets(ctx: Context, messages: Sequence[ChatMessage]) -> list[SpaceMember | None]:
+    keys = [(m.space_id, m.target_id) if m.target_id else None for m in messages]
+    return await ctx.reads.optional(queries.memberships, keys)
+
+
+async def send(
+    ctx: Context,
+    space: Space,
+    content: str,
+    whisper_to: SpaceMember | None = None,
+    party: SpaceParty | None = None,
+) -> ChatMessage:
+    sender = await _sender(ctx)
+    if whisper_to and party:
+        raise UserError(UserErrorCode.INVALID, "Whisper or write to a party, not both.", "partyId")
+    if whisper_to:
+        require_active(whisper_to, "whisperTo")
+        if whisper_to.user_id == ctx.user_id:
+            raise UserError(UserErrorCode.INVALID, "You cannot whisper to yourself.", "whisperTo")
+        only, sender["target_id"] = [ctx.user_id, whisper_to.user_id], whisper_to.user_id
+        return await _post(ctx, space.id, ChatMessageType.WHISPER, content, sender, only)
+    if party:
+        only = [member.user_id for member in await queries.party_members(ctx.db, party.id)]
+        if ctx.user_id not in only:
+            raise UserError(UserErrorCode.NOT_A_MEMBER, "You are not in this party.", "partyId")
+        sender["party_id"] = party.id
+        return await _post(ctx, space.id, ChatMessageType.PARTY, content, sender, only)
+    return await _post(ctx, space.id, ChatMessageType.MESSAGE, content, sender)
+
+
+async def announce(ctx: Context, space: Space, content: str) -> ChatMessage:
+    message = await _post(ctx, space.id, ChatMessageType.ANNOUNCEMENT, content, await _sender(ctx))
+    await ctx.audit(AREA, space.id, SpaceAction.ANNOUNCEMENT_POSTED, message_id=message.id)
+    return message
+
+
+async def post_notice(ctx: Context, space_id: UUID, content: str) -> None:
+    server = {"sender_id": None, "sender_name": "Moim", "sender_kind": ChatSenderKind.SYSTEM}
+    await _post(ctx, space_id, ChatMessageType.SYSTEM, content, server)
+
+
+async def delete(ctx: Context, message: ChatMessage, reason: str | None = None) -> ChatMessage:
+    if message.deleted_at:
+        return message
+    space_id, action = message.space_id, SpaceAction.MESSAGE_DELETED
+    event = events.ChatMessageDeleted(message_id=message.id, actor_id=ctx.user_id)
+    if message.private:
+        # Other staff learn that the moderator deleted something, not whose message it was.
+        await ctx.audit(AREA, space_id, action)
+        await ctx.emit(space_id, event, only=await _private_readers(ctx, message))
+    else:
+        details = {"message_id": message.id, "reason": reason}
+        await ctx.audit(AREA, space_id, action, message.sender_id, **details)
+        await ctx.emit(space_id, event)
+    return await MESSAGES.update(ctx.db, message, deleted_at=ctx.now, deleted_by=ctx.user_id)
+
+
+async def _private_readers(ctx: Context, message: ChatMessage) -> list[UUID]:
+    party = await queries.party_members(ctx.db, message.party_id) if message.party_id else []
+    readers = [member.user_id for member in party if member.party_since < message.position]
+    return [user for user in (message.sender_id, message.target_id, *readers) if user]
+
+
+async def _sender(ctx: Context) -> dict[str, Any]:
+    (user,) = await own_rows(ctx, [ctx.viewer])
+    kind = ChatSenderKind.USER if ctx.viewer.full_account else ChatSenderKind.GUEST
+    return {"sender_id": user.id, "sender_name": user.display_name, "sender_kind": kind}
+
+
+async def _post(
+    ctx: Context,
+    space_id: UUID,
+    kind: ChatMessageType,
+    content: str,
+    columns: dict[str, Any],
+    only: Sequence[UUID] | None = None,
+) -> ChatMessage:
+    message_id = uuid4()
+    announced = kind is ChatMessageType.ANNOUNCEMENT
+    posted = events.SpaceAnnouncementPosted if announced else events.ChatMessagePosted
+    position = await ctx.emit(space_id, posted(message_id=message_id), only=only)
+    return await MESSAGES.insert(
+        ctx.db,
+        id=message_id,
+        space_id=space_id,
+        position=position,
+        type=kind,
+        content=content,
+        created_at=ctx.now,
+        **columns,
+    )

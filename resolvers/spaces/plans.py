@@ -1,0 +1,114 @@
+"""Plans, and the limits that an owner's plan puts on their spaces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from uuid import UUID
+
+from core.choice import Choice
+from core.errors import ApiError, Code, UserError, UserErrorCode
+from datasources.accounts.tables import USERS, PlanTier, User, UserKind
+from datasources.database import lock
+from datasources.spaces import queries
+from permissions.viewer import Viewer
+from resolvers.accounts.profile import own_rows
+from resolvers.context import Context
+
+
+class PlanFeature(Choice):
+    """Something that only some plans include."""
+
+    BRANDING = "BRANDING", "A logo and a colour for each space."
+    STATS = "STATS", "Stats and their export."
+    API_KEYS = "API_KEYS", "Keys for server-to-server access."
+    PRIORITY_SUPPORT = "PRIORITY_SUPPORT", "Support ahead of other plans."
+
+
+@dataclass(frozen=True)
+class Plan:
+    tier: PlanTier
+    monthly_price: int
+    max_spaces: int | None
+    max_present: int
+    features: tuple[PlanFeature, ...]
+    currency: str = "KRW"
+
+
+@dataclass(frozen=True)
+class Usage:
+    owned_spaces: int
+    can_create_space: bool
+
+
+PLANS = {
+    plan.tier: plan
+    for plan in (
+        Plan(PlanTier.FREE, 0, 1, 10, ()),
+        Plan(PlanTier.PRO, 29_000, 5, 50, (PlanFeature.BRANDING, PlanFeature.STATS)),
+        Plan(PlanTier.PREMIUM, 99_000, None, 200, tuple(PlanFeature)),
+    )
+}
+
+
+async def all_plans(ctx: Context) -> list[Plan]:
+    return list(PLANS.values())
+
+
+async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Plan]:
+    return [PLANS[user.plan] for user in await own_rows(ctx, viewers)]
+
+
+async def of_spaces(ctx: Context, space_ids: Sequence[UUID]) -> list[Plan]:
+    owners = await ctx.reads.many(queries.owners, space_ids)
+    users = await ctx.reads.optional(USERS.by_id, [o.user_id if o else None for o in owners])
+    return [PLANS[user.plan if user else PlanTier.FREE] for user in users]
+
+
+async def usages(ctx: Context, viewers: Sequence[Viewer]) -> list[Usage]:
+    users = await own_rows(ctx, viewers)
+    owned = await ctx.reads.many(queries.owned_counts, [user.id for user in users])
+    return [
+        Usage(count, _has_room(PLANS[user.plan], count))
+        for user, count in zip(users, owned, strict=True)
+    ]
+
+
+def missing(plan: Plan, feature: PlanFeature) -> ApiError | None:
+    if feature in plan.features:
+        return None
+    message = f"The owner's {plan.tier} plan does not include {feature.lower()}."
+    return ApiError(Code.PLAN_REQUIRED, message)
+
+
+async def require_feature(ctx: Context, space_id: UUID, feature: PlanFeature) -> None:
+    (plan,) = await of_spaces(ctx, [space_id])
+    if error := missing(plan, feature):
+        raise error
+
+
+async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
+    """Holds the user's lock until commit, so racing requests are counted one after another."""
+    await lock(ctx.db, user_id)
+    # Not through the loaders, which may hold a value from before the lock.
+    (user,) = await USERS.by_id(ctx.db, [user_id])
+    (owned,) = await queries.owned_counts(ctx.db, [user_id])
+    assert user
+    plan = PLANS[user.plan]
+    if not _has_room(plan, owned):
+        message = f"The {plan.tier} plan's limit on spaces is {plan.max_spaces}."
+        raise ApiError(Code.PLAN_REQUIRED, message)
+
+
+async def set_plan(
+    ctx: Context, user: User, tier: PlanTier, reason: str | None = None
+) -> tuple[User, Plan]:
+    if user.kind is not UserKind.ACCOUNT:
+        message = "Only a full account has a plan."
+        raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")
+    await ctx.audit(
+        "platform", user.id, "PLAN_SET", user.id, old=user.plan, new=tier, reason=reason
+    )
+    return await USERS.update(ctx.db, user, plan=tier), PLANS[tier]
+
+
+def _has_room(plan: Plan, owned: int) -> bool:
+    return plan.max_spaces is None or owned < plan.max_spaces
