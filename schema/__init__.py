@@ -1,0 +1,1 @@
+"""The shape of the API and its directives."""

@@ -1,0 +1,76 @@
+from datetime import datetime
+
+from strawberry import ID
+
+from core.text import email_address, phone_number
+from datasources.accounts.tables import NAME_LENGTH, TOKENS
+from permissions.rule import Rule
+from resolvers.accounts import profile, sign_in, tokens
+from schema.accounts.types import User
+from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.kit.fields import field, id_of
+from schema.kit.inputs import line, opaque, subject, text
+from schema.kit.roots import mutation
+from schema.viewer import Viewer
+
+_LABEL = "A name for this sign-in in the list of tokens, such as the device's."
+_TOKEN = "Send it as `Authorization: Bearer TOKEN`."
+
+
+@mutation(sign_in.with_id_token, PUBLIC, guess_limit())
+class SignIn:
+    """Exchanges an OpenID Connect ID token for a Moim token. The first time makes the account."""
+
+    class Input:
+        id_token: str = opaque("An ID token from a configured provider.", most=16_384)
+        label: str | None = line(_LABEL, most=100)
+
+    class Payload:
+        token: str | None = field(_TOKEN)
+        expires_at: datetime | None = field("When the token stops working.")
+        user: User | None = field("The account.")
+
+
+@mutation(sign_in.with_code, PUBLIC, guess_limit())
+class RedeemSignInCode:
+    """Ends the browser flow: exchanges its one-time code for a Moim token."""
+
+    class Input:
+        code: str = opaque("The `code` in the fragment of the address the browser came back to.")
+        label: str | None = line(_LABEL, most=100)
+
+    class Payload:
+        token: str | None = field(_TOKEN)
+        expires_at: datetime | None = field("When the token stops working.")
+        user: User | None = field("The account.")
+
+
+@mutation(tokens.sign_out, requires(Rule.SIGNED_IN))
+class SignOut:
+    """Revokes the token of this request, and ends its streams."""
+
+
+@mutation(tokens.revoke, requires(Rule.TOKEN_HOLDER))
+class RevokeAccessToken:
+    """Revokes one of the viewer's tokens, and ends its streams."""
+
+    class Input:
+        token_id: ID = subject(TOKENS, "The token to revoke.")
+
+    class Payload:
+        revoked_token_id: ID | None = id_of(TOKENS, "The token's id.", "revoked_token_id")
+
+
+@mutation(profile.update, requires(Rule.ACCOUNT))
+class UpdateProfile:
+    """Changes the viewer's profile. A field left out stays; null clears it."""
+
+    class Input:
+        display_name: str | None = line("The name others see.", most=NAME_LENGTH, clearable=False)
+        email: str | None = text(
+            "A private address. It is not verified.", most=profile.EMAIL_LENGTH, form=email_address
+        )
+        phone: str | None = text("A private number.", most=30, form=phone_number)
+
+    class Payload:
+        viewer: Viewer | None = field("The viewer after the change.")

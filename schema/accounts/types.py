@@ -1,0 +1,49 @@
+from datetime import datetime
+
+import strawberry
+
+from datasources.accounts.tables import TOKENS, USERS, PlatformRole, UserKind
+from permissions.rule import Rule
+from resolvers.accounts import profile, sign_in, tokens
+from schema.kit.directives import PUBLIC, requires
+from schema.kit.fields import field, link, related
+from schema.kit.relay import Connection, Node, entity, paged
+from schema.kit.roots import root
+
+_ACCOUNT = requires(Rule.ACCOUNT)
+
+
+@entity(USERS, PUBLIC)
+class User(Node):
+    """A person's public profile."""
+
+    display_name: str = field("The name that others see.")
+    kind: UserKind = field("Whether this is a full account.")
+
+
+@entity(TOKENS, requires(Rule.TOKEN_HOLDER))
+class AccessToken(Node):
+    """One sign-in. The token itself is shown only when it is issued."""
+
+    label: str | None = field("What the client called it, such as a device name.")
+    created_at: datetime = field("When it was issued.")
+    expires_at: datetime = field("When it stops working.")
+    is_current: bool = related(tokens.are_current, "Whether this request was made with it.")
+
+
+@strawberry.type
+class ViewerAccount:
+    user: User | None = link(USERS, "user_id", "The viewer's profile. Null when signed out.")
+    role: PlatformRole | None = field("The viewer's platform role, if any.")
+    email: str | None = related(profile.emails, "The viewer's private email address.", _ACCOUNT)
+    phone: str | None = related(profile.phones, "The viewer's private phone number.", _ACCOUNT)
+    tokens: Connection[AccessToken] | None = paged(
+        tokens.live_tokens, "The viewer's unexpired tokens, newest first.", _ACCOUNT
+    )
+
+
+@strawberry.type
+class AccountQueries:
+    sign_in_providers: list[str] = root(
+        sign_in.provider_names, "The providers that `/auth/NAME/login` accepts.", PUBLIC
+    )

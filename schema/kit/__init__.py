@@ -1,0 +1,1 @@
+"""The few building blocks that every area's types are declared with."""

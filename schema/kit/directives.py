@@ -1,0 +1,80 @@
+"""The directives. The gateway enforces the very instances that `schema.graphql` prints."""
+
+import strawberry
+from strawberry.schema_directive import Location
+
+from core.choice import Choice
+from permissions.rule import Rule
+
+_GUARDED = [Location.FIELD_DEFINITION, Location.OBJECT]
+
+
+class RateScope(Choice):
+    """Whose attempts share one allowance."""
+
+    CALLER = "CALLER", "Each user, or each address when signed out."
+    CALLER_IN_GROUP = "CALLER_IN_GROUP", "Each user within the group that the field acts on."
+    ADDRESS = "ADDRESS", "Each client address."
+
+
+@strawberry.schema_directive(
+    locations=_GUARDED,
+    description="Open to anyone, signed in or not. The rule of a returned type still holds.",
+)
+class Public:
+    pass
+
+
+@strawberry.schema_directive(
+    locations=_GUARDED,
+    description="On a type, holds however an object is reached. On a field, is asked about the"
+    " parent object, or on a root field about the thing that its first id names.",
+)
+class Requires:
+    rule: Rule = strawberry.field(description="The rule that must allow the viewer.")
+
+
+@strawberry.schema_directive(
+    locations=[Location.FIELD_DEFINITION],
+    description="Refuses attempts past a limit with RATE_LIMITED, across all workers.",
+)
+class RateLimit:
+    limit: int = strawberry.field(description="Attempts allowed in any one window.")
+    seconds: int = strawberry.field(description="The length of the window.")
+    per: RateScope = strawberry.field(description="Whose attempts count together.")
+    fail_closed: bool = strawberry.field(description="Whether to refuse while Redis is down.")
+
+
+@strawberry.schema_directive(
+    locations=[Location.FIELD_DEFINITION],
+    description="What a field adds to an operation's cost. Without it, a field costs 1.",
+)
+class Cost:
+    weight: int = strawberry.field(default=1, description="The cost of the field itself.")
+    items: int | None = strawberry.field(
+        default=strawberry.UNSET, description="The length assumed for the list it returns."
+    )
+    sized_by: str | None = strawberry.field(
+        default=strawberry.UNSET, description="The argument that sets that length instead."
+    )
+
+
+Access = Public | Requires
+Directive = Access | RateLimit | Cost
+
+PUBLIC = Public()
+
+
+def requires(rule: Rule) -> Requires:
+    return Requires(rule=rule)
+
+
+def per_minute(
+    limit: int, per: RateScope = RateScope.CALLER_IN_GROUP, *, fail_closed: bool = False
+) -> RateLimit:
+    return RateLimit(limit=limit, seconds=60, per=per, fail_closed=fail_closed)
+
+
+def guess_limit(limit: int = 120) -> RateLimit:
+    """For sign-in and codes. The default lets a class behind one address in at once."""
+    return per_minute(limit, RateScope.ADDRESS, fail_closed=True)

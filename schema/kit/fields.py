@@ -1,0 +1,115 @@
+"""Output types and fields. A field's source is a row or a plain object, never the type itself."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, TypeVar
+
+import strawberry
+from strawberry.types.arguments import StrawberryArgument
+from strawberry.types.base import get_object_definition
+
+from core.ids import global_id
+from datasources.table import Table
+from resolvers.context import Context
+from schema.kit.directives import Access, Directive
+from schema.kit.inputs import describe
+
+SOURCE = "source"
+T = TypeVar("T", bound=type)
+
+Batch = Callable[..., Awaitable[Sequence[Any]]]
+"""`(ctx, parents, **arguments)` to one value, or one ApiError, for each parent."""
+
+
+@dataclass(frozen=True)
+class Read:
+    """The value is on the parent."""
+
+    get: Callable[[Any], Any] | None
+
+
+@dataclass(frozen=True)
+class Resolve:
+    """The values of all parents come from one call."""
+
+    batch: Batch
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What stands behind an object type."""
+
+    model: type | None
+    table: Table[Any] | None = None
+
+
+def object_type(*access: Access, of: type | None = None) -> Callable[[T], T]:
+    """`of` is the class of its sources. Rules and interfaces need it."""
+    return lambda cls: declare(cls, Shape(of), *access)
+
+
+def declare(cls: T, shape: Shape, *access: Access) -> T:
+    cls.shape = shape  # type: ignore[attr-defined]
+    return strawberry.type(cls, description=describe(cls), directives=access)
+
+
+def interface(cls: T) -> T:
+    return strawberry.interface(cls, description=describe(cls))
+
+
+def field(description: str, *directives: Directive, get: Callable[[Any], Any] | None = None) -> Any:
+    """The parent's attribute of the same name, or `get(parent)`."""
+    return declared(description, directives, Read(get))
+
+
+def related(
+    batch: Batch, description: str, *directives: Directive, args: type | None = None
+) -> Any:
+    return declared(description, directives, Resolve(batch), args)
+
+
+def link(table: Table[Any], column: str, description: str, *directives: Directive) -> Any:
+    """The row of `table` that the parent's `column` names."""
+    key = attrgetter(column)
+
+    async def rows(ctx: Context, parents: Sequence[Any]) -> list[Any]:
+        return await ctx.reads.optional(table.by_id, [key(parent) for parent in parents])
+
+    return related(rows, description, *directives)
+
+
+def id_of(table: Table[Any], description: str, get: Callable[[Any], Any] | str) -> Any:
+    """A global id, from the parent's attribute or from `get(parent)`."""
+    key = attrgetter(get) if isinstance(get, str) else get
+    name = table.model.__name__
+    return field(description, get=lambda parent: (found := key(parent)) and global_id(name, found))
+
+
+def declared(
+    description: str, directives: Sequence[Directive], source: object, *args: type | None
+) -> Any:
+    """A field whose arguments are the fields of the `args` classes."""
+    made = strawberry.field(
+        description=description, directives=list(directives), metadata={SOURCE: source}
+    )
+    made.arguments = [argument for cls in args if cls for argument in _arguments(cls)]
+    return made
+
+
+def _arguments(cls: type) -> list[StrawberryArgument]:
+    definition = get_object_definition(cls) or get_object_definition(
+        strawberry.input(cls), strict=True
+    )
+    return [
+        StrawberryArgument(
+            python_name=one.python_name,
+            graphql_name=None,
+            type_annotation=one.type_annotation,
+            description=one.description,
+            default=one.default if isinstance(one.default, int | str) else strawberry.UNSET,
+            metadata=one.metadata,
+        )
+        for one in definition.fields
+        if one.type_annotation
+    ]

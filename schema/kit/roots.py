@@ -1,0 +1,105 @@
+"""Root fields. Each takes its access directive as a required argument."""
+
+from collections.abc import Awaitable, Callable, Iterable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import strawberry
+from strawberry.annotation import StrawberryAnnotation
+from strawberry.tools import create_type
+from strawberry.types.field import StrawberryField
+from strawberry.utils.str_converters import to_snake_case
+
+from core.errors import UserErrorCode
+from datasources.table import Table
+from resolvers.context import Context
+from schema.kit.directives import PUBLIC, Access, Directive
+from schema.kit.fields import SOURCE, declared, field, object_type
+from schema.kit.inputs import describe, subject, value
+
+Call = Callable[..., Awaitable[Any]]
+"""`(ctx, **arguments)` to the field's value, a mutation's outputs or a subscription's feed."""
+
+
+@dataclass(frozen=True)
+class Root:
+    call: Call
+
+
+@dataclass(frozen=True)
+class Mutate(Root):
+    outputs: tuple[str, ...]
+    """The payload's fields. The resolver returns one value for one, and a tuple for more."""
+    ephemeral: bool
+
+
+@object_type()
+class UserError:
+    """Something in a mutation's input that a person can put right. Nothing was changed."""
+
+    code: UserErrorCode = field("What is wrong.")
+    message: str = field("The same in English.")
+    field: list[str] | None = field("The path to the input field at fault, if there is one.")
+
+
+def root(
+    call: Call, description: str, access: Access, *more: Directive, args: type | None = None
+) -> Any:
+    """A field of Query or Subscription."""
+    return declared(description, (access, *more), Root(call), args)
+
+
+def lookup(table: Table[Any], description: str) -> Any:
+    """A query for one entity by id. The rule of its type decides who gets it."""
+
+    class Arguments:
+        id: strawberry.ID = subject(table, "Its global id.")
+
+    async def found(ctx: Context, id: object) -> object:
+        return id
+
+    return root(found, description, PUBLIC, args=Arguments)
+
+
+def mutation(
+    call: Call, access: Access, *more: Directive, ephemeral: bool = False
+) -> Callable[[type], Any]:
+    """Makes `verbNoun(input: VerbNounInput!): VerbNounPayload` from a class named VerbNoun.
+
+    The class's docstring describes the mutation; its optional `Input` and `Payload` classes give
+    the fields. The resolver gets the input's fields as keywords, without those left out.
+    An ephemeral mutation has no transaction and stores no result.
+    """
+
+    def build(cls: type) -> StrawberryField:
+        name = cls.__name__
+        label = f"`{name[0].lower()}{name[1:]}`"
+        payload: Any = getattr(cls, "Payload", None) or type("Payload", (), {})
+        outputs = tuple(payload.__annotations__)
+        payload.__annotations__["user_errors"] = list[UserError]
+        payload.user_errors = field("What to put right. Empty if the mutation worked.")
+        strawberry.type(payload, name=f"{name}Payload", description=f"The result of {label}.")
+        arguments = None
+        if given := getattr(cls, "Input", None):
+            strawberry.input(given, name=f"{name}Input", description=f"The input of {label}.")
+            members = {"__annotations__": {"input": given}, "input": value("What to do.")}
+            arguments = type("Arguments", (), members)
+        source = Mutate(call, outputs, ephemeral)
+        made: StrawberryField = declared(describe(cls), (access, *more), source, arguments)
+        made.python_name = to_snake_case(name)
+        made.type_annotation = StrawberryAnnotation(payload | None)
+        return made
+
+    return build
+
+
+def mutation_type(modules: Iterable[ModuleType], description: str) -> type:
+    """Collects every mutation that the modules declare."""
+    fields = [
+        member
+        for module in modules
+        for member in vars(module).values()
+        if isinstance(member, StrawberryField) and isinstance(member.metadata.get(SOURCE), Mutate)
+    ]
+    return create_type("Mutation", fields, description=description)

@@ -1,0 +1,42 @@
+"""Dates and times."""
+
+import re
+from datetime import UTC, date, datetime
+from typing import Any
+
+import strawberry
+
+_DATE = r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
+_TIME = r"[Tt][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?([Zz]|[+-][0-9]{2}:[0-9]{2})"
+
+
+def _parse_date(given: Any) -> date:
+    if not isinstance(given, str) or not re.fullmatch(_DATE, given):
+        raise ValueError("Use a date such as 2026-03-01.")
+    return date.fromisoformat(given)
+
+
+def _parse_time(given: Any) -> datetime:
+    if not isinstance(given, str) or not re.fullmatch(_DATE + _TIME, given):
+        raise ValueError("Use a time with its offset, such as 2026-03-01T09:00:00+09:00.")
+    return datetime.fromisoformat(given.upper()).astimezone(UTC)
+
+
+def _write_time(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+
+
+SCALARS: dict[object, Any] = {
+    date: strawberry.scalar(
+        name="Date",
+        description="A calendar day in ISO 8601, such as 2026-03-01.",
+        serialize=date.isoformat,
+        parse_value=_parse_date,
+    ),
+    datetime: strawberry.scalar(
+        name="DateTime",
+        description="A moment in RFC 3339. Results are in UTC, such as 2026-03-01T00:00:00.000Z.",
+        serialize=_write_time,
+        parse_value=_parse_time,
+    ),
+}

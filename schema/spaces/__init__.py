@@ -1,0 +1,1 @@
+"""Spaces, members, chat and their events."""

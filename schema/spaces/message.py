@@ -1,0 +1,30 @@
+from datetime import datetime
+
+from datasources.accounts.tables import USERS
+from datasources.spaces.tables import MESSAGES, PARTIES, SPACES, ChatMessageType, ChatSenderKind
+from permissions.rule import Rule
+from resolvers.spaces import chat
+from schema.accounts.types import User
+from schema.kit.directives import requires
+from schema.kit.fields import field, link, related
+from schema.kit.relay import Node, entity
+from schema.spaces.member import LazySpace, SpaceMember, SpaceParty
+
+
+@entity(MESSAGES, requires(Rule.CHAT_READER))
+class ChatMessage(Node):
+    """A message in a space. A deleted one keeps its place and loses its text."""
+
+    space: LazySpace | None = link(SPACES, "space_id", "The space.")
+    type: ChatMessageType = field("What kind of message it is.")
+    content: str | None = field("The text as typed. Null once deleted.", get=chat.content)
+    sender_name: str = field("The sender's name when it was sent.")
+    sender_kind: ChatSenderKind = field("Whether the sender was a user or a guest.")
+    sender: SpaceMember | None = related(
+        chat.senders, "The sender. Null for the server, and for a super admin who never joined."
+    )
+    whisper_to: SpaceMember | None = related(chat.targets, "The target of a whisper.")
+    party: SpaceParty | None = link(PARTIES, "party_id", "The party it went to, while that lasts.")
+    created_at: datetime = field("When it was sent.")
+    deleted_at: datetime | None = field("When it was deleted.")
+    deleted_by: User | None = link(USERS, "deleted_by", "Who deleted it.")

@@ -1,0 +1,47 @@
+import strawberry
+from strawberry import ID
+
+from datasources.spaces.tables import SPACES
+from permissions.rule import Rule
+from resolvers.spaces import invites, plans, spaces
+from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.kit.fields import field, id_of, object_type, related
+from schema.kit.inputs import text
+from schema.kit.relay import Connection, paged
+from schema.kit.roots import lookup, root
+from schema.spaces.plans import Plan, PlanUsage
+from schema.spaces.space import Space
+
+
+@object_type()
+class SpaceInvite:
+    """What the holder of an invite code may know before joining."""
+
+    space_id: ID = id_of(SPACES, "Pass it to `joinSpace` with the code.", "id")
+    name: str = field("The space's name.")
+    description: str | None = field("What it is for.")
+    allow_guests: bool = field("Whether people without a full account may join.")
+
+
+class _Code:
+    code: str = text("An invite code. Case, spaces and hyphens are ignored.", most=64)
+
+
+@strawberry.type
+class SpaceQueries:
+    space: Space | None = lookup(SPACES, "A space by its id.")
+    space_invite: SpaceInvite | None = root(
+        invites.invited_space, "The space an invite code opens.", PUBLIC, guess_limit(), args=_Code
+    )
+    plans: list[Plan] = root(plans.all_plans, "Every plan, cheapest first.", PUBLIC)
+
+
+@strawberry.type
+class ViewerSpaces:
+    spaces: Connection[Space] | None = paged(
+        spaces.of_viewers, "The viewer's spaces, last joined first.", requires(Rule.SIGNED_IN)
+    )
+    plan: Plan | None = related(plans.of_viewers, "The viewer's plan.", requires(Rule.FULL_ACCOUNT))
+    plan_usage: PlanUsage | None = related(
+        plans.usages, "How much of it they use.", requires(Rule.FULL_ACCOUNT)
+    )

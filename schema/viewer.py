@@ -1,0 +1,21 @@
+"""The viewer, to which each area adds its private fields."""
+
+import strawberry
+
+from permissions import viewer
+from resolvers.accounts import profile
+from schema.accounts.types import ViewerAccount
+from schema.kit.directives import PUBLIC
+from schema.kit.fields import object_type
+from schema.kit.roots import root
+from schema.spaces.queries import ViewerSpaces
+
+
+@object_type(of=viewer.Viewer)
+class Viewer(ViewerSpaces, ViewerAccount):
+    """The caller, and what is theirs alone."""
+
+
+@strawberry.type
+class ViewerQueries:
+    viewer: Viewer = root(profile.viewer, "The caller, signed in or not.", PUBLIC)
