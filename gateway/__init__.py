@@ -1,0 +1,1 @@
+"""The process: transports, execution, streams, jobs and commands."""

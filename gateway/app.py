@@ -1,0 +1,76 @@
+"""The ASGI application of one worker."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Route, WebSocketRoute
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
+
+from core.clock import Clock
+from core.errors import ApiError
+from core.settings import Settings
+from datasources.database import ping
+from datasources.services import open_services
+from gateway import browser_sign_in
+from gateway.operations.engine import Engine
+from gateway.policy.bindings import Api
+from gateway.policy.startup import load_api
+from gateway.streams.hub import Hub
+from gateway.transports.callers import origin_pattern
+from gateway.transports.http import graphql_endpoint
+from gateway.transports.websocket import graphql_socket
+
+
+def create_app(settings: Settings, clock: Clock | None = None, api: Api | None = None) -> Starlette:
+    """Needs both URLs in `settings`, and a migrated database."""
+    served = api or load_api()
+
+    @asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
+        async with open_services(settings, clock) as services, Hub(services).running() as hub:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(services.bus.listening.wait(), 2)
+            app.state.services, app.state.hub = services, hub
+            yield {"engine": Engine(served, services), "hub": hub}
+
+    middleware = [
+        Middleware(
+            CORSMiddleware,
+            allow_origins=settings.allowed_origins,
+            allow_origin_regex=origin_pattern(settings),
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=["retry-after", "x-request-id"],
+        )
+    ]
+    if settings.trusted_proxies:
+        proxies: Any = ProxyHeadersMiddleware
+        middleware.insert(0, Middleware(proxies, trusted_hosts=list(settings.trusted_proxies)))
+    routes = [
+        Route("/graphql", graphql_endpoint, methods=["GET", "POST"]),
+        WebSocketRoute("/graphql", graphql_socket),
+        Route("/auth/{provider}/login", browser_sign_in.login),
+        Route("/auth/{provider}/callback", browser_sign_in.callback),
+        Route("/healthz", _alive),
+        Route("/readyz", _ready),
+    ]
+    return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
+
+
+async def _alive(request: Request) -> Response:
+    return PlainTextResponse("ok")
+
+
+async def _ready(request: Request) -> Response:
+    try:
+        await ping(request.app.state.services.database)
+    except ApiError:
+        return PlainTextResponse("Postgres is not available", 503)
+    return PlainTextResponse("ok")

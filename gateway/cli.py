@@ -1,0 +1,136 @@
+"""The `moim` command. Each command imports what it needs, so that the light ones start quickly."""
+
+import asyncio
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import orjson
+import typer
+
+from core.errors import ApiError, SetupError, UserError
+
+if TYPE_CHECKING:
+    from core.settings import Settings
+
+_OPTIONS: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
+app = typer.Typer(
+    help="A GraphQL gateway for community and learning apps.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    **_OPTIONS,
+)
+users = typer.Typer(help="Manage accounts.", **_OPTIONS)
+schema = typer.Typer(help="Print or check the schema.", **_OPTIONS)
+app.add_typer(users, name="user")
+app.add_typer(schema, name="schema")
+
+Data = Annotated[Path | None, typer.Option(help="The data folder. Default: .moim")]
+
+
+class Role(StrEnum):
+    SUPER_ADMIN = "super_admin"
+    ADMIN = "admin"
+    MODERATOR = "moderator"
+
+
+@app.command()
+def serve(
+    demo: Annotated[bool, typer.Option("--demo", help="Fill an empty database.")] = False,
+    host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1")] = None,
+    port: Annotated[int | None, typer.Option(help="Default: 8000. 0 takes a free one.")] = None,
+    data: Data = None,
+    workers: Annotated[int | None, typer.Option(help="Server processes. Default: 1")] = None,
+    jobs: Annotated[bool | None, typer.Option(help="Run background jobs too.")] = None,
+) -> None:
+    """Migrate, then serve /graphql, /healthz and /readyz."""
+    settings = _settings(
+        demo=demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
+    )
+    from gateway.serve import serve
+
+    serve(settings)
+
+
+@app.command()
+def migrate(data: Data = None) -> None:
+    """Bring the database up to date."""
+    from gateway.ready import ready_settings
+
+    with ready_settings(_settings(data=data)):
+        print("The database is up to date.")
+
+
+@app.command()
+def jobs(data: Data = None) -> None:
+    """Run background jobs alone."""
+    from gateway.jobs import run_jobs
+    from gateway.ready import ready_settings
+
+    with ready_settings(_settings(data=data)) as settings:
+        asyncio.run(run_jobs(settings))
+
+
+@users.command("create")
+def create_users(
+    names: Annotated[list[str], typer.Argument(help="A display name for each account.")],
+    role: Annotated[Role | None, typer.Option(case_sensitive=False)] = None,
+    data: Data = None,
+) -> None:
+    """Make accounts, and print a JSON line with the name, id and token of each."""
+    from gateway.ready import ready_settings
+    from gateway.users import checked_names, create_accounts
+
+    names = checked_names(names)
+    with ready_settings(_settings(data=data)) as settings:
+        for account in asyncio.run(create_accounts(settings, names, role.name if role else None)):
+            sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
+
+
+@schema.command("print")
+def print_schema() -> None:
+    """Print the schema with its directives."""
+    from gateway.policy.startup import schema_text
+
+    sys.stdout.buffer.write(schema_text().encode())
+
+
+@schema.command("check")
+def check_schema(path: Annotated[Path, typer.Argument()] = Path("schema.graphql")) -> None:
+    """Fail if the policy has a hole, or if the file differs from the schema."""
+    from gateway.policy.startup import schema_text
+
+    try:
+        saved = path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise SetupError(f"cannot read {path}: {error}") from error
+    if saved != schema_text():
+        raise SetupError(f"{path} is stale; run: moim schema print > {path}")
+    print(f"{path} is up to date.")
+
+
+def _settings(**flags: Any) -> "Settings":
+    from core.settings import load_settings
+    from gateway.logs import configure_logs
+
+    settings = load_settings(**flags)
+    configure_logs(settings)
+    return settings
+
+
+def main() -> None:
+    # Unwinding on a signal is what stops the embedded servers.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, lambda *_: sys.exit(0))
+    try:
+        sys.exit(app(prog_name="moim", standalone_mode=False))
+    except (SetupError, ApiError, UserError) as error:
+        sys.exit(f"moim: {' '.join(str(error).split())}")
+    except typer.TyperException as error:
+        print(error.format_message(), file=sys.stderr)
+        sys.exit(error.exit_code)
+    except typer.Abort:
+        sys.exit(130)

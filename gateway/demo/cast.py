@@ -1,0 +1,35 @@
+"""The made-up people of the demo, and the names that `demo.json` gives to things."""
+
+from typing import Any
+from uuid import UUID
+
+from core.ids import global_id
+from datasources.accounts.tables import PlatformRole, User
+from permissions.viewer import Viewer
+from resolvers.accounts.profile import create_account
+from resolvers.context import Context
+
+
+class Cast:
+    def __init__(self, ctx: Context) -> None:
+        self.ctx = ctx
+        self.personas: dict[str, tuple[UUID, UUID | None]] = {}
+        """Each persona's user, and the one group that its token opens, if it is limited."""
+        self.ids: dict[str, str] = {}
+
+    async def person(
+        self, name: str, persona: str | None = None, role: PlatformRole | None = None
+    ) -> User:
+        user = await create_account(self.ctx, name, role)
+        if persona:
+            self.personas[persona] = (user.id, None)
+        return user
+
+    def acting(self, user: User) -> Context:
+        """A context with empty loaders, so that each act sees the ones before it."""
+        ctx = self.ctx.on(self.ctx.db)
+        ctx.viewer = Viewer(user.id, user.kind, user.role)
+        return ctx
+
+    def name(self, name: str, row: Any) -> None:
+        self.ids[name] = global_id(type(row).__name__, row.id)

@@ -1,0 +1,44 @@
+"""Makes a retried mutation return its first result instead of running again."""
+
+from typing import Any
+
+import orjson
+
+from core.errors import bad_input
+from datasources import receipts
+from gateway.operations.documents import Operation
+from resolvers.context import Context
+
+
+class Idempotency:
+    """The receipts of one keyed request, one for each root field.
+
+    Only keyed hashes of the key and the input are stored. A result is sealed with both,
+    so the database alone cannot open it.
+    """
+
+    def __init__(self, ctx: Context, operation: Operation, key: str) -> None:
+        request, viewer = operation.request, ctx.viewer
+        used = {name: request.variables.get(name) for name in operation.variables.sources}
+        name = operation.node.name.value if operation.node.name else ""
+        given = (request.query, name, orjson.dumps(used, option=orjson.OPT_SORT_KEYS))
+        # Signed out, only knowing both the key and the input shows that it is the same caller.
+        caller = (f"{viewer.user_id} {viewer.scope_id}",) if viewer.user_id else given
+        self._slot = ctx.services.keys.digest("idempotency", key, *caller)
+        self._keys = ctx.services.keys.derive("idempotency", key, self._slot, *given)
+        self._fingerprint = self._keys.digest("fingerprint")
+
+    async def first_result(self, ctx: Context, field: int) -> Any:
+        """The stored result, or None. Twins of this request wait until the transaction ends."""
+        kept = await receipts.claim(ctx.db, self._slot, ctx.now)
+        if any(receipt.fingerprint != self._fingerprint for receipt in kept):
+            raise bad_input("This idempotency key was used with other input.")
+        for receipt in kept:
+            if receipt.field == field:
+                return orjson.loads(self._keys.open(str(field), receipt.sealed_result) or b"")
+        return None
+
+    async def keep(self, ctx: Context, field: int, result: Any) -> None:
+        sealed = self._keys.seal(str(field), orjson.dumps(result))
+        receipt = receipts.Receipt(field, self._fingerprint, sealed)
+        await receipts.keep(ctx.db, self._slot, receipt, ctx.now)

@@ -1,0 +1,147 @@
+"""Depth, aliases and cost of an operation, through its fragments and variables."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from graphql import (
+    FieldNode,
+    FragmentDefinitionNode,
+    FragmentSpreadNode,
+    GraphQLNamedType,
+    InlineFragmentNode,
+    IntValueNode,
+    ListValueNode,
+    OperationDefinitionNode,
+    SelectionSetNode,
+    VariableNode,
+    get_named_type,
+)
+
+from core.errors import ApiError, Code
+from core.settings import Settings
+from gateway.policy.bindings import Api, Binding
+from resolvers.paging import DEFAULT_PAGE, MAX_PAGE
+
+# Makes GraphiQL's introspection query cost about a tenth of the default limit.
+_SCHEMA_TYPES = 20
+_LONGEST_LIST = 1_000
+
+
+class Size(NamedTuple):
+    depth: int = 0
+    aliases: int = 0
+    cost: int = 0
+
+
+def too_complex(what: str, limit: int, found: int | None = None) -> ApiError:
+    amount = "" if found is None else f" ({min(found, 10**12):,})"
+    message = f"The operation's {what}{amount} is over the limit of {limit:,}."
+    return ApiError(Code.QUERY_TOO_COMPLEX, message, limit=limit)
+
+
+def enforce(size: Size, settings: Settings) -> None:
+    for what, limit, found in (
+        ("depth", settings.max_depth, size.depth),
+        ("number of aliases", settings.max_aliases, size.aliases),
+        ("cost", settings.max_cost, size.cost),
+    ):
+        if found > limit:
+            raise too_complex(what, limit, found)
+
+
+class Meter:
+    """An upper bound: skipped fields and every branch of an interface count.
+
+    Each fragment is measured once for each page size, so nesting them cannot blow it up.
+    """
+
+    def __init__(
+        self,
+        api: Api,
+        fragments: Mapping[str, FragmentDefinitionNode],
+        variables: Mapping[str, Any],
+    ) -> None:
+        self._api = api
+        self._fragments = fragments
+        self._variables = variables
+        self._measured: dict[tuple[str, int], Size] = {}
+
+    def measure(self, operation: OperationDefinitionNode) -> Size:
+        root = self._api.schema.get_root_type(operation.operation)
+        return self._selections(operation.selection_set, root, 1)
+
+    def _selections(self, selections: SelectionSetNode, parent: Any, page: int) -> Size:
+        """`page` is the page size if `parent` is a connection."""
+        depth = aliases = cost = 0
+        for node in selections.selections:
+            if isinstance(node, FieldNode):
+                size = self._field(node, parent, page)
+            elif isinstance(node, InlineFragmentNode):
+                size = self._selections(node.selection_set, self._condition(node) or parent, page)
+            else:
+                assert isinstance(node, FragmentSpreadNode)
+                size = self._fragment(node.name.value, page)
+            depth, aliases, cost = max(depth, size.depth), aliases + size.aliases, cost + size.cost
+        return Size(depth, aliases, cost)
+
+    def _fragment(self, name: str, page: int) -> Size:
+        if (name, page) not in self._measured:
+            fragment = self._fragments[name]
+            size = self._selections(fragment.selection_set, self._condition(fragment), page)
+            self._measured[name, page] = size
+        return self._measured[name, page]
+
+    def _condition(self, node: InlineFragmentNode | FragmentDefinitionNode) -> Any:
+        return node.type_condition and self._api.schema.get_type(node.type_condition.name.value)
+
+    def _field(self, node: FieldNode, parent: GraphQLNamedType, page: int) -> Size:
+        name = node.name.value
+        binding = self._binding(parent, name)
+        inner = Size()
+        if node.selection_set:
+            field = self._api.schema.get_field(parent, name)  # type: ignore[arg-type]
+            assert field
+            kind = get_named_type(field.type)
+            size = self._page_size(node) if kind.name.endswith("Connection") else 1
+            inner = self._selections(node.selection_set, kind, size)
+        if binding is None:
+            times = _SCHEMA_TYPES if name == "types" else 1
+        elif binding.cost.sized_by:
+            default = binding.field.args[binding.cost.sized_by].default
+            times = self._amount(node, binding.cost.sized_by) or getattr(default, "value", 1)
+        else:
+            times = binding.cost.items or (page if binding.list_depth else 1)
+        # `ofType` only unwraps a list or a non-null, and clients nest it deeply.
+        step = 0 if binding is None and name == "ofType" else 1
+        weight = binding.cost.weight if binding else 1
+        return Size(
+            inner.depth + step, inner.aliases + bool(node.alias), weight + times * inner.cost
+        )
+
+    def _binding(self, parent: Any, name: str) -> Binding | None:
+        """None for introspection. An interface's field counts as that of its first type."""
+        if parent.name.startswith("__") or name.startswith("__"):
+            return None
+        if parent.name not in self._api.bindings:
+            parent = self._api.schema.get_possible_types(parent)[0]
+        return self._api.bindings[parent.name][name]
+
+    def _page_size(self, node: FieldNode) -> int:
+        size = self._amount(node, "first") or self._amount(node, "last") or DEFAULT_PAGE
+        return min(size, MAX_PAGE)
+
+    def _amount(self, node: FieldNode, name: str) -> int:
+        """A number argument's value, or a list argument's length. 0 if it is not given."""
+        given = next((one.value for one in node.arguments or () if one.name.value == name), None)
+        value: Any = 1 if given else None
+        if isinstance(given, VariableNode):
+            value = self._variables.get(given.name.value)
+        elif isinstance(given, IntValueNode):
+            value = int(given.value)
+        elif isinstance(given, ListValueNode):
+            value = len(given.values)
+        elif given is not None and given.kind == "null_value":
+            value = None
+        if value is None:
+            return 0
+        return max(1, min(len(value) if isinstance(value, list) else value, _LONGEST_LIST))

@@ -1,0 +1,102 @@
+"""Runs a mutation's root fields in order, each in its own transaction."""
+
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import Any
+
+from graphql import FieldNode, get_argument_values
+
+from core.errors import UserError, UserErrors
+from gateway.operations.documents import Operation
+from gateway.operations.errors import Formatted, field_errors
+from gateway.operations.idempotency import Idempotency
+from gateway.operations.reference import execute
+from gateway.policy.bindings import Binding
+from gateway.policy.roots import call_root
+from permissions.viewer import identify
+from resolvers.context import Context
+from schema.kit.roots import Mutate
+
+_Result = tuple[Any, list[Formatted]]
+
+
+async def run_mutation(operation: Operation, caller: Context) -> _Result:
+    key = operation.request.checked_key()
+    idempotency = Idempotency(caller, operation, key) if key else None
+    data: dict[str, Any] = {}
+    errors: list[Formatted] = []
+    for index, (name, nodes) in enumerate(operation.root_fields().items()):
+        binding = operation.api.bindings[operation.root_type.name].get(nodes[0].name.value)
+        if binding is None:
+            data[name] = operation.root_type.name  # __typename
+            continue
+        field = _Field(operation, binding, nodes, index)
+        data[name], failures = await field.run(caller.on(caller.db), idempotency)
+        errors += failures
+    return data, errors
+
+
+class _Field:
+    def __init__(
+        self, operation: Operation, binding: Binding, nodes: Sequence[FieldNode], index: int
+    ) -> None:
+        assert isinstance(binding.root, Mutate)
+        self._operation = operation
+        self._binding = binding
+        self._mutate = binding.root
+        self._nodes = nodes
+        self._index = index
+
+    async def run(self, ctx: Context, idempotency: Idempotency | None) -> _Result:
+        value: Any
+        try:
+            if self._index:  # An earlier field may have signed the caller out.
+                ctx.viewer = await identify(ctx.reads, ctx.viewer.token_digest)
+            if self._mutate.ephemeral:
+                value = await self._perform(ctx)
+            elif idempotency:
+                return await self._run_once(ctx, idempotency)
+            else:
+                async with ctx.services.database.transaction() as transaction:
+                    inside = ctx.on(transaction)
+                    value = await self._perform(inside)
+                ctx = inside.on(ctx.db)
+        except (UserError, UserErrors) as error:
+            value = self._refusal(error)
+        except Exception as error:
+            value = error
+        return await self._complete(ctx, value)
+
+    async def _run_once(self, ctx: Context, idempotency: Idempotency) -> _Result:
+        """The result commits with the effect, so no crash can leave one without the other."""
+        async with ctx.services.database.transaction() as transaction:
+            ctx = ctx.on(transaction)
+            if first := await idempotency.first_result(ctx, self._index):
+                return first[0], first[1]
+            try:
+                async with transaction.attempt(UserError, UserErrors):
+                    value = await self._perform(ctx)
+            except (UserError, UserErrors) as error:
+                value = self._refusal(error)
+            result = await self._complete(ctx.on(transaction), value)
+            await idempotency.keep(ctx, self._index, result)
+            return result
+
+    async def _perform(self, ctx: Context) -> SimpleNamespace:
+        variables = self._operation.variables
+        arguments = get_argument_values(self._binding.field, self._nodes[0], variables)
+        value = (await call_root(ctx, self._binding, arguments)).value
+        names = self._mutate.outputs
+        values = value if len(names) > 1 else [value] * len(names)
+        return SimpleNamespace(**dict(zip(names, values, strict=True)), user_errors=[])
+
+    def _refusal(self, error: UserError | UserErrors) -> SimpleNamespace:
+        errors = error.errors if isinstance(error, UserErrors) else [error]
+        # Executors take an exception for a failure, even where it is the value.
+        shown = [SimpleNamespace(code=e.code, message=e.message, field=e.field) for e in errors]
+        return SimpleNamespace(**dict.fromkeys(self._mutate.outputs), user_errors=shown)
+
+    async def _complete(self, ctx: Context, value: Any) -> _Result:
+        result = await execute(self._operation, ctx, self._nodes, value)
+        (data,) = (result.data or {"": None}).values()
+        return data, field_errors(result.errors or (), self._operation.request.id)

@@ -1,0 +1,96 @@
+"""Turns a field's arguments into checked keywords for its resolver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from core.errors import ApiError, Code, UserError, UserErrorCode, UserErrors, bad_input, not_found
+from core.ids import key_of
+from gateway.policy.bindings import Binding, Input
+from permissions.checks import require
+from resolvers.context import Context
+from schema.kit.roots import Mutate
+
+
+def own_inputs(binding: Binding) -> Mapping[str, Input]:
+    """A mutation's resolver gets the fields of `input`, not `input` itself."""
+    if isinstance(binding.root, Mutate) and binding.inputs:
+        return binding.inputs["input"].fields or {}
+    return binding.inputs
+
+
+def subject_input(binding: Binding) -> tuple[str, Input] | None:
+    return next((pair for pair in own_inputs(binding).items() if pair[1].accepts.subject), None)
+
+
+async def load_row(ctx: Context, one: Input, global_id: str, *, lock: bool = False) -> Any:
+    table = one.accepts.table
+    assert table
+    key = key_of(table.model.__name__, global_id)
+    if lock:
+        await table.lock_group(ctx.db, key)
+    row = await ctx.reads.one(table.by_id, key)
+    if row is None:
+        raise not_found()
+    if one.type_rule and not one.accepts.unseen:
+        await require(ctx.reads, one.type_rule, ctx.viewer, row)
+    return row
+
+
+async def read_arguments(
+    ctx: Context, binding: Binding, given: Mapping[str, Any], subject: Any = None
+) -> dict[str, Any]:
+    """Raises every problem at once: as user errors for a mutation, else as BAD_USER_INPUT."""
+    reader = _Reader(ctx, subject)
+    keywords = await reader.fields(own_inputs(binding), given, ())
+    if not reader.errors:
+        return keywords
+    if isinstance(binding.root, Mutate):
+        raise UserErrors(reader.errors)
+    raise bad_input(" ".join(f"`{'.'.join(e.path)}`: {e.message}" for e in reader.errors))
+
+
+class _Reader:
+    def __init__(self, ctx: Context, subject: Any) -> None:
+        self.errors: list[UserError] = []
+        self._ctx = ctx
+        self._subject = subject
+
+    async def fields(
+        self, inputs: Mapping[str, Input], given: Mapping[str, Any], path: tuple[str, ...]
+    ) -> dict[str, Any]:
+        return {
+            inputs[name].keyword: await self._value(inputs[name], value, (*path, name))
+            for name, value in given.items()
+        }
+
+    async def _value(self, one: Input, value: Any, path: tuple[str, ...]) -> Any:
+        accepts = one.accepts
+        try:
+            if value is None:
+                if not accepts.clearable:
+                    raise UserError(UserErrorCode.REQUIRED, "Leave this out or give it a value.")
+                return None
+            if isinstance(value, list):
+                if len(value) > (most := accepts.most_items or 0):
+                    raise UserError(UserErrorCode.TOO_LONG, f"Give at most {most:,} items.")
+                return [await self._value(one, v, (*path, str(n))) for n, v in enumerate(value)]
+            if one.fields is not None:
+                return await self.fields(one.fields, value, path)
+            if accepts.table:
+                return self._subject if accepts.subject else await self._row(one, value)
+            return accepts.check(value) if accepts.check else value
+        except UserError as error:
+            self.errors.append(UserError(error.code, error.message, *path))
+            return None
+
+    async def _row(self, one: Input, global_id: str) -> Any:
+        try:
+            row = await load_row(self._ctx, one, global_id)
+            if self._subject is None or row.group_id == self._subject.group_id:
+                return row
+        except ApiError as error:
+            if error.code is Code.BAD_USER_INPUT:
+                raise UserError(UserErrorCode.INVALID, error.message) from None
+            if error.code not in (Code.NOT_FOUND, Code.FORBIDDEN):
+                raise
+        raise UserError(UserErrorCode.NOT_FOUND, "There is no such thing here.")

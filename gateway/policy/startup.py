@@ -1,0 +1,135 @@
+"""Refuses a schema whose policy has a hole, before the server starts."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+import strawberry
+from graphql import (
+    GraphQLID,
+    GraphQLInputObjectType,
+    GraphQLObjectType,
+    GraphQLString,
+    get_named_type,
+    is_leaf_type,
+    is_non_null_type,
+)
+
+from core.errors import SetupError
+from gateway.policy.bindings import Api, Binding, Input, directive, rule_of, shape_of
+from gateway.policy.inputs import own_inputs, subject_input
+from permissions.checks import CHECKS
+from permissions.rule import Rule
+from schema.kit.directives import Public, RateScope
+from schema.kit.relay import PAGE_ARGUMENTS
+from schema.kit.roots import Mutate
+from schema.root import build_schema
+
+
+@cache
+def load_api() -> Api:
+    return checked_api(build_schema())
+
+
+def schema_text() -> str:
+    """The content of `schema.graphql`."""
+    declared = build_schema()
+    checked_api(declared)
+    return declared.as_str() + "\n"
+
+
+def checked_api(declared: strawberry.Schema) -> Api:
+    api = Api(declared)
+    if problems := list(_problems(api)):
+        raise SetupError(f"the schema is not safe to serve: {'; '.join(problems)}")
+    return api
+
+
+def _problems(api: Api) -> Iterator[str]:
+    yield from (f"rule {rule} has no check" for rule in Rule if rule not in CHECKS)
+    roots = (api.schema.query_type, api.schema.mutation_type, api.schema.subscription_type)
+    for kind in api.objects:
+        if any(interface.name == "Node" for interface in kind.interfaces) and not _declared(kind):
+            yield f"{kind.name} needs @public or @requires"
+        if not _can_judge(rule_of(kind), shape_of(kind).model):
+            yield f"{kind.name} has a rule that cannot judge it"
+        for binding in api.bindings[kind.name].values():
+            place = _root_problems if kind in roots else _child_problems
+            found = (*place(api, kind, binding), *_field_problems(api, kind, binding))
+            yield from (f"{binding.name} {problem}" for problem in found)
+
+
+def _root_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> Iterator[str]:
+    if not _declared(binding.field):
+        yield "needs @public or @requires"
+    subject = subject_input(binding)
+    table = subject[1].accepts.table if subject else None
+    if not _can_judge(binding.rule, table.model if table else None):
+        yield "has a rule that cannot judge its subject"
+    if binding.rate and binding.rate.per is RateScope.CALLER_IN_GROUP and not subject:
+        yield "has a rate for each group, but no subject"
+    if parent is api.schema.mutation_type and not isinstance(binding.root, Mutate):
+        yield "must be declared with `mutation`"
+    if (parent is api.schema.subscription_type or binding.rate) and not binding.root:
+        yield "must be declared with `root`"
+
+
+def _child_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> Iterator[str]:
+    if not _can_judge(binding.rule, shape_of(parent).model):
+        yield "has a rule that cannot judge its parent"
+    if binding.rate:
+        yield "has a rate, which only a root field can have"
+
+
+def _field_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> Iterator[str]:
+    field = binding.field
+    # Lists are filtered in SQL, so their items and edges are not expected to be denied.
+    listed = binding.list_depth or parent.name.endswith("Edge")
+    deniable = binding.rule or binding.rate or (binding.result_rule and not listed)
+    if deniable and is_non_null_type(field.type):
+        yield "can be denied, so it must be nullable"
+    nests = any(
+        not is_leaf_type(get_named_type(child.type))
+        for kind in api.possible_types(field)
+        for child in kind.fields.values()
+    )
+    sized = binding.cost.items or binding.cost.sized_by or parent.name.endswith("Connection")
+    if binding.list_depth and nests and not sized:
+        yield "is a list of objects, so it needs a size in @cost"
+    if not binding.each:
+        yield from _unchecked_text(field.args, binding.inputs)
+    yield from _signature_problems(binding)
+
+
+def _unchecked_text(elements: Mapping[str, Any], inputs: Mapping[str, Input]) -> Iterator[str]:
+    for name, one in inputs.items():
+        kind = get_named_type(elements[name].type)
+        if isinstance(kind, GraphQLInputObjectType) and one.fields:
+            yield from _unchecked_text(kind.fields, one.fields)
+        elif kind in (GraphQLString, GraphQLID) and not (one.accepts.check or one.accepts.table):
+            yield f"takes `{name}` without a limit; declare it with `text`, `subject` or the like"
+
+
+def _signature_problems(binding: Binding) -> Iterator[str]:
+    """Keywords are passed by name, where mypy cannot follow them."""
+    call = binding.root.call if binding.root else binding.batch
+    if call is None:
+        return
+    paging = PAGE_ARGUMENTS if hasattr(call, "__wrapped__") else ()
+    keywords = [one.keyword for one in own_inputs(binding).values() if one.keyword not in paging]
+    try:
+        inspect.signature(call).bind(
+            *[None] * (1 if binding.root else 2), **dict.fromkeys(keywords)
+        )
+    except TypeError as error:
+        yield f"does not fit its resolver: {error}"
+
+
+def _declared(element: Any) -> bool:
+    return bool(directive(element, Public) or rule_of(element))
+
+
+def _can_judge(rule: Rule | None, model: type | None) -> bool:
+    about = CHECKS[rule].about if rule in CHECKS else ()
+    return not about or model in about

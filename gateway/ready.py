@@ -1,0 +1,28 @@
+"""What every command does first."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+
+from core.settings import Settings
+from datasources.embedded.servers import running_servers
+from datasources.migrations import migrate
+from datasources.redis import check_redis
+from datasources.services import Services
+from resolvers.context import Context
+
+
+@contextmanager
+def ready_settings(settings: Settings, *, serving: bool = False) -> Iterator[Settings]:
+    """Gives settings whose Postgres and Redis answer, with the database migrated."""
+    with running_servers(settings, serving=serving) as running:
+        asyncio.run(migrate(str(running.database_url)))
+        asyncio.run(check_redis(str(running.redis_url)))
+        yield running
+
+
+@asynccontextmanager
+async def as_operator(services: Services) -> AsyncIterator[Context]:
+    """One transaction for calling resolvers directly. No rule is asked."""
+    async with services.database.transaction() as transaction:
+        yield Context(services).on(transaction)

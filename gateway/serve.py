@@ -1,0 +1,110 @@
+"""`moim serve`: the servers, the migrations, the workers and the job runner."""
+
+import asyncio
+import os
+import socket
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import structlog
+
+from core.errors import SetupError
+from core.settings import Settings
+from datasources.embedded.process import Child
+from gateway.demo.setup import prepare_demo
+from gateway.policy.startup import load_api
+from gateway.ready import ready_settings
+from gateway.worker import run_worker
+
+_RESTART_SECONDS = 1
+
+log = structlog.get_logger()
+
+
+def serve(settings: Settings) -> None:
+    load_api()
+    with ExitStack() as stack:
+        listener = stack.enter_context(_bind(settings.host, settings.port))
+        settings = stack.enter_context(ready_settings(settings, serving=True))
+        url = _url(listener)
+        banner = [f"Moim is serving {url}"]
+        if settings.demo:
+            banner += asyncio.run(prepare_demo(settings, url))
+        # Listening comes last, so that a port that answers means a server that is ready.
+        with _port_errors(settings.host, settings.port):
+            listener.listen(2048)
+        env = _environment(settings)
+        for _ in range(settings.workers - 1):
+            command = ["gateway.worker", str(listener.fileno())]
+            stack.enter_context(_kept_running(command, env=env, pass_fds=[listener.fileno()]))
+        if settings.jobs:
+            stack.enter_context(_kept_running(["gateway.jobs"], env=env))
+        print(*banner, sep="\n", flush=True)
+        if not run_worker(settings, listener):
+            raise SetupError("the server could not start")
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Comes first, so that a busy port is reported before anything slow has begun."""
+    with ExitStack() as stack, _port_errors(host, port):
+        listener = stack.enter_context(
+            socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+        )
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        listener.bind((host, port))
+        stack.pop_all()
+    return listener
+
+
+@contextmanager
+def _port_errors(host: str, port: int) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, TypeError) as error:  # TypeError: a host name that cannot be encoded.
+        cause = getattr(error, "strerror", None) or error
+        raise SetupError(f"cannot listen on {host} port {port}: {cause}") from error
+
+
+def _url(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/graphql"
+
+
+def _environment(settings: Settings) -> dict[str, str]:
+    """Children read the same settings, but for those that came from flags or embedded servers."""
+    return {
+        **os.environ,
+        "MOIM_DATABASE_URL": str(settings.database_url),
+        "MOIM_REDIS_URL": str(settings.redis_url),
+        "MOIM_DEMO": str(settings.demo),
+        "MOIM_DATA": str(settings.data),
+    }
+
+
+@contextmanager
+def _kept_running(module: Sequence[str], **options: Any) -> Iterator[None]:
+    """Runs a module of Moim in a child process, and starts it again if it dies."""
+    stop = threading.Event()
+
+    def keep() -> None:
+        while not stop.is_set():
+            # -P keeps a `core` or `schema` folder in the current directory from shadowing ours.
+            child = Child([sys.executable, "-P", "-m", *module], **options)
+            while not stop.wait(_RESTART_SECONDS) and child.running:
+                pass
+            if not stop.is_set():
+                log.warning("a child process died and is started again", module=module[0])
+            child.stop()
+
+    keeper = threading.Thread(target=keep)
+    keeper.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        keeper.join()

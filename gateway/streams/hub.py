@@ -1,0 +1,179 @@
+"""A worker's subscriptions, grouped by topic so that each round is one batch."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import structlog
+from graphql import GraphQLError, get_argument_values
+
+from core.errors import Code
+from datasources import outbox
+from datasources.database import Outage
+from datasources.reads import Reads
+from datasources.services import Services
+from gateway.operations.documents import Operation
+from gateway.operations.errors import Refusal
+from gateway.policy.roots import call_root
+from gateway.streams import durable, ephemeral
+from gateway.streams.reader import Reader
+from gateway.streams.rights import lost_rights
+from resolvers.context import Context
+from resolvers.feeds import Durable, Feed, Notes, Watch
+
+_SWEEP_SECONDS = 0.4
+_SWEEPS_PER_WATCH = 5
+_MOST_NOTES = 1_000
+
+log = structlog.get_logger()
+
+
+@dataclass(eq=False)
+class _Topic:
+    feed: Feed
+    readers: dict[Reader, None] = field(default_factory=dict)
+    notes: deque[str] = field(default_factory=lambda: deque(maxlen=_MOST_NOTES))
+    due: bool = False
+    running: bool = False
+
+
+class Hub:
+    def __init__(self, services: Services) -> None:
+        self._services = services
+        self._topics: dict[str, _Topic] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+        services.bus.listener = self._hear
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator["Hub"]:
+        services = self._services
+        loops = [services.bus.listen(), services.presence.keep_renewing(), self._keep_sweeping()]
+        tasks = [asyncio.create_task(loop) for loop in loops]
+        try:
+            yield self
+        finally:
+            self.dismiss()
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, *self._tasks, return_exceptions=True)
+
+    def dismiss(self) -> None:
+        for reader in self._readers():
+            reader.resume("The server is stopping.")
+
+    async def open(self, operation: Operation, ctx: Context) -> Reader:
+        """Once this returns, no later event is missed. The caller must `end` the reader."""
+        ((_, nodes),) = operation.root_fields().items()
+        binding = operation.api.bindings[operation.root_type.name][nodes[0].name.value]
+        try:
+            arguments = get_argument_values(binding.field, nodes[0], operation.variables)
+        except GraphQLError as error:
+            raise Refusal(Code.BAD_USER_INPUT, [error]) from None
+        feed, subject = await call_root(ctx, binding, arguments)
+        reader = Reader(operation, ctx, binding, nodes, feed, subject)
+        if isinstance(feed, Durable):
+            await durable.place(self._services, reader, feed)
+            if feed.attend:
+                await reader.held.enter_async_context(feed.attend())
+        reader.on_end = self._drop
+        self._topics.setdefault(feed.topic, _Topic(feed)).readers[reader] = None
+        self._hear(feed.topic)
+        return reader
+
+    async def next_result(self, reader: Reader) -> bytes | None:
+        """None once the reader was ended without an error. Raises the error otherwise."""
+        # A replay goes at its reader's own pace, and holds nobody else up.
+        while not reader.live and not reader.ended and reader.drained:
+            assert isinstance(reader.feed, Durable)
+            try:
+                if not await durable.advance(self._services, reader.feed.stream_id, [reader]):
+                    reader.live = True
+                    self._hear(reader.feed.topic)
+            except Outage:
+                reader.resume("The database was not available.")
+        return await reader.take()
+
+    def _hear(self, name: str, note: str = "") -> None:
+        if topic := self._topics.get(name):
+            if note:
+                topic.notes.append(note)
+            topic.due = True
+            if not topic.running:
+                topic.running = True
+                self._start(self._pump(topic))
+
+    async def _pump(self, topic: _Topic) -> None:
+        try:
+            while topic.due:
+                topic.due = False
+                if readers := [reader for reader in topic.readers if reader.live]:
+                    await self._round(topic, readers)
+        finally:
+            topic.running = False
+
+    async def _round(self, topic: _Topic, readers: list[Reader]) -> None:
+        feed = topic.feed
+        try:
+            if isinstance(feed, Durable):
+                if await durable.advance(self._services, feed.stream_id, readers):
+                    topic.due = True
+            elif isinstance(feed, Notes):
+                notes = list(topic.notes)
+                topic.notes.clear()
+                await ephemeral.pass_notes(self._services, feed, readers, notes)
+            else:
+                await ephemeral.report_changes(self._services, feed, readers)
+        except Outage:
+            pass  # No position moved, and the next sweep finds the readers behind.
+        except Exception as error:
+            for reader in readers:
+                reader.end(error)
+
+    async def _keep_sweeping(self) -> None:
+        for turn in count():
+            await asyncio.sleep(_SWEEP_SECONDS)
+            try:
+                await self._sweep(watches=turn % _SWEEPS_PER_WATCH == 0)
+            except Outage:
+                continue
+            except Exception:
+                log.exception("the sweep of streams failed")
+
+    async def _sweep(self, watches: bool) -> None:
+        """Finds what no note announces: lost rights, wake-ups that Redis dropped, lapsed seats."""
+        reads = Reads(self._services.database, self._services.clock)
+        for reader, error in (await lost_rights(reads, self._readers())).items():
+            if isinstance(reader.feed, Durable):
+                reader.live = True  # The next round sends the notice of removal, then ends it.
+                self._hear(reader.feed.topic)
+            else:
+                reader.end(error)
+        streams = {
+            t.feed.stream_id: t for t in self._topics.values() if isinstance(t.feed, Durable)
+        }
+        spans = await reads.many(outbox.spans, list(streams))
+        for topic, span in zip(streams.values(), spans, strict=True):
+            if any(reader.live and reader.position < span.head for reader in topic.readers):
+                self._hear(topic.feed.topic)
+        for name, topic in self._topics.items():
+            if watches and isinstance(topic.feed, Watch):
+                self._hear(name)
+
+    def _readers(self) -> list[Reader]:
+        return [reader for topic in self._topics.values() for reader in topic.readers]
+
+    def _drop(self, reader: Reader) -> None:
+        topic = self._topics[reader.feed.topic]
+        del topic.readers[reader]
+        if not topic.readers:
+            del self._topics[reader.feed.topic]
+        self._start(reader.held.aclose())
+
+    def _start(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)

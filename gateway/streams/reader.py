@@ -1,0 +1,89 @@
+"""One subscription: who reads it, how far they are, and what waits to be sent."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack
+from typing import Any
+
+from graphql import FieldNode
+
+from core.errors import unavailable
+from gateway.operations.documents import Operation
+from gateway.policy.bindings import Binding
+from permissions.viewer import Viewer
+from resolvers.context import Context
+from resolvers.feeds import Feed
+
+
+class Reader:
+    def __init__(
+        self,
+        operation: Operation,
+        ctx: Context,
+        binding: Binding,
+        nodes: Sequence[FieldNode],
+        feed: Feed,
+        subject: Any,
+    ) -> None:
+        self.operation = operation
+        self.binding = binding
+        self.nodes = nodes
+        self.feed = feed
+        self.subject_id: Any = subject.id if subject else None
+        self.viewer: Viewer = ctx.viewer
+        self.address = ctx.address
+        self.position = 0
+        """The last event of a durable stream that it was given or passed over."""
+        self.opened_at = 0
+        """That stream's newest position when it subscribed."""
+        self.live = True
+        """False while it replays. It then gets a page only when it has sent the one before."""
+        self.state: Any = None
+        """The last watched state that it was told of."""
+        self.held = AsyncExitStack()
+        self.on_end: Callable[[Reader], None] = lambda reader: None
+        self.ended = False
+        self._limit = ctx.services.settings.stream_buffer_bytes
+        self._error: Exception | None = None
+        self._waiting: deque[bytes] = deque()
+        self._bytes = 0
+        self._news = asyncio.Event()
+
+    @property
+    def drained(self) -> bool:
+        return not self._waiting
+
+    def push(self, results: Sequence[bytes]) -> None:
+        if self.ended or not results:
+            return
+        if self._bytes > self._limit:
+            self._waiting.clear()
+            self.resume("This client reads too slowly.")
+            return
+        self._waiting.extend(results)
+        self._bytes += sum(map(len, results))
+        self._news.set()
+
+    def resume(self, cause: str) -> None:
+        self.end(unavailable(f"{cause} Subscribe again with the last cursor.", resume=True))
+
+    def end(self, error: Exception | None = None) -> None:
+        """What is waiting is still sent, and then the error."""
+        if not self.ended:
+            self.ended, self._error = True, error
+            self._news.set()
+            self.on_end(self)
+
+    async def take(self) -> bytes | None:
+        """The next result. Raises the error that ended the stream, or gives None without one."""
+        while not self._waiting:
+            if self._error:
+                raise self._error
+            if self.ended:
+                return None
+            self._news.clear()
+            await self._news.wait()
+        result = self._waiting.popleft()
+        self._bytes -= len(result)
+        return result

@@ -1,0 +1,208 @@
+"""The `graphql-transport-ws` protocol."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+import orjson
+from graphql import OperationType
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from core.errors import ApiError, Code
+from gateway.operations.documents import Operation
+from gateway.operations.engine import Engine
+from gateway.operations.errors import request_errors
+from gateway.operations.request import Caller, Request, parse_json, read_request
+from gateway.streams.hub import Hub
+from gateway.streams.reader import Reader
+from gateway.transports.callers import caller_of, origin_allowed
+from resolvers.context import Context
+
+_PROTOCOL = "graphql-transport-ws"
+_INIT_SECONDS = 10
+_LONGEST_ID = 256
+
+
+class _Close(Exception):
+    def __init__(self, code: int, reason: str) -> None:
+        self.code = code
+        self.reason = reason.encode()[:120].decode(errors="ignore")
+
+
+@dataclass(eq=False)
+class _Running:
+    id: str
+    request: Request
+    reader: Reader | None = None
+
+
+async def graphql_socket(socket: WebSocket) -> None:
+    origin = socket.headers.get("origin")
+    settings = socket.state.engine.services.settings
+    # Only browsers send an origin.
+    if origin and not (origin_allowed(settings, origin) or _same_host(socket, origin)):
+        await socket.close()
+    elif _PROTOCOL not in socket.scope["subprotocols"]:
+        await socket.accept()
+        await socket.close(4406, "Subprotocol not acceptable")
+    else:
+        await socket.accept(_PROTOCOL)
+        await _Session(socket).run()
+
+
+def _same_host(socket: WebSocket, origin: str) -> bool:
+    with suppress(ValueError):
+        return urlsplit(origin).netloc == socket.headers.get("host")
+    return False
+
+
+class _Session:
+    """Keeps only the token's hash: each operation and each event looks its holder up again."""
+
+    def __init__(self, socket: WebSocket) -> None:
+        self._socket = socket
+        self._engine: Engine = socket.state.engine
+        self._hub: Hub = socket.state.hub
+        self._caller: Caller | None = None
+        self._running: dict[str, _Running] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    async def run(self) -> None:
+        try:
+            try:
+                async with asyncio.timeout(_INIT_SECONDS):
+                    while self._caller is None:
+                        await self._handle(await self._receive())
+            except TimeoutError:
+                raise _Close(4408, "Connection initialisation timeout") from None
+            while True:
+                await self._handle(await self._receive())
+        except _Close as close:
+            with suppress(WebSocketDisconnect, RuntimeError):
+                await self._socket.close(close.code, close.reason)
+        except WebSocketDisconnect:
+            pass
+        finally:
+            for operation_id in list(self._running):
+                self._stop(operation_id)
+            # A mutation that has begun runs to its end, as it would over HTTP.
+            await asyncio.gather(*self._tasks)
+
+    async def _receive(self) -> dict[str, Any]:
+        frame = await self._socket.receive()
+        if frame["type"] == "websocket.disconnect":
+            raise WebSocketDisconnect
+        try:
+            message = parse_json(frame.get("text") or "null")
+        except ApiError as error:
+            raise _Close(4400, error.message) from None
+        if not isinstance(message, dict):
+            raise _Close(4400, "A message is a JSON object in a text frame")
+        return message
+
+    async def _handle(self, message: dict[str, Any]) -> None:
+        match message:
+            case {"type": "connection_init"} if isinstance(message.get("payload"), dict | None):
+                await self._initialise(message.get("payload") or {})
+            case {"type": "ping"}:
+                await self._write(b'{"type":"pong"}')
+            case {"type": "pong"}:
+                pass
+            case {"type": "subscribe", "id": str(name)} if 0 < len(name) <= _LONGEST_ID:
+                await self._subscribe(name, message.get("payload"))
+            case {"type": "complete", "id": str(name)}:
+                self._stop(name)
+            case _:
+                raise _Close(4400, "Invalid message received")
+
+    async def _initialise(self, payload: dict[str, Any]) -> None:
+        if self._caller is not None:
+            raise _Close(4429, "Too many initialisation requests")
+        given = payload.get("authorization") or payload.get("Authorization")
+        authorization = str(given) if given else self._socket.headers.get("authorization")
+        caller = caller_of(self._socket, authorization)
+        try:
+            await self._engine.admit(caller)
+        except ApiError as error:
+            if error.code is Code.UNAUTHENTICATED:
+                raise _Close(4403, "Forbidden") from None
+            raise _Close(1013, error.code) from None
+        self._caller = caller
+        await self._write(b'{"type":"connection_ack"}')
+
+    async def _subscribe(self, name: str, payload: Any) -> None:
+        """A subscription is open before the next message is read, so a pong confirms it."""
+        if self._caller is None:
+            raise _Close(4401, "Unauthorized")
+        if name in self._running:
+            raise _Close(4409, f"Subscriber for {name} already exists")
+        try:
+            running = self._running[name] = _Running(name, read_request(payload))
+        except ApiError as error:
+            raise _Close(4400, error.message) from None
+        try:
+            await self._check_room()
+            operation, ctx = await self._engine.prepare(running.request, self._caller)
+            if operation.kind is OperationType.SUBSCRIPTION:
+                running.reader = await self._hub.open(operation, ctx)
+                work = self._stream(running, running.reader)
+            else:
+                work = self._answer(running, operation, ctx)
+        except Exception as error:
+            await self._finish(running, error)
+            return
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _check_room(self) -> None:
+        """Counts tasks, not ids: an operation that the client gave up on may still be running."""
+        limit = self._engine.services.settings.max_socket_operations
+        if len(self._running) <= limit <= len(self._tasks):
+            await asyncio.wait(self._tasks, timeout=0.1, return_when=asyncio.FIRST_COMPLETED)
+        if sum(not task.done() for task in self._tasks) >= limit:
+            message = f"A socket runs at most {limit} operations at once."
+            raise ApiError(Code.RATE_LIMITED, message, retryAfter=1)
+
+    async def _answer(self, running: _Running, operation: Operation, ctx: Context) -> None:
+        try:
+            result = await self._engine.run(operation, ctx)
+            await self._next(running, orjson.dumps(result))
+        except Exception as error:
+            await self._finish(running, error)
+        else:
+            await self._finish(running)
+
+    async def _stream(self, running: _Running, reader: Reader) -> None:
+        try:
+            while result := await self._hub.next_result(reader):
+                await self._next(running, result)
+        except Exception as error:
+            await self._finish(running, error)
+        finally:
+            reader.end()
+
+    def _stop(self, name: str) -> None:
+        running = self._running.pop(name, None)
+        if running and running.reader:
+            running.reader.end()
+
+    async def _next(self, running: _Running, result: bytes) -> None:
+        if self._running.get(running.id) is running:
+            name = orjson.dumps(running.id)
+            await self._write(b'{"type":"next","id":%b,"payload":%b}' % (name, result))
+
+    async def _finish(self, running: _Running, error: Exception | None = None) -> None:
+        message: dict[str, Any] = {"type": "complete", "id": running.id}
+        if error:
+            message |= {"type": "error", "payload": request_errors(error, running.request.id)}
+        if self._running.get(running.id) is running:
+            del self._running[running.id]
+            await self._write(orjson.dumps(message))
+
+    async def _write(self, message: bytes) -> None:
+        # If the socket has closed, `run` hears of it and stops every operation.
+        with suppress(WebSocketDisconnect, RuntimeError):
+            await self._socket.send_text(message.decode())
