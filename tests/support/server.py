@@ -1,0 +1,85 @@
+"""A real worker on a loopback port, in the test's own event loop."""
+
+import asyncio
+import socket
+from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
+from datetime import UTC, datetime, timedelta
+
+from core.clock import Clock
+from core.ids import global_id
+from datasources.accounts.tables import USERS, PlanTier, PlatformRole, UserKind
+from gateway.app import create_app
+from gateway.ready import as_operator
+from gateway.worker import Worker
+from resolvers.accounts import tokens
+from tests.support.client import Endpoint
+
+
+class MovableClock(Clock):
+    """Stands still until it is moved, so every timestamp in a test ties."""
+
+    def __init__(self, zone):
+        super().__init__(zone)
+        self.moment = datetime.now(UTC).replace(microsecond=0)
+
+    def now(self):
+        return self.moment
+
+    def advance(self, **amount):
+        self.moment += timedelta(**amount)
+
+
+class Moim(Endpoint):
+    def __init__(self, url, stack, app):
+        super().__init__(url, stack)
+        self.hub = app.state.hub
+        self.services = app.state.services
+        self.clock = self.services.clock
+        self.database = self.services.database
+
+    async def user(self, name="Someone", *, role=None, plan="FREE", kind="ACCOUNT"):
+        """A signed-in client, made the way `moim user create` makes one."""
+        async with as_operator(self.services) as ctx:
+            user = await USERS.insert(
+                ctx.db,
+                kind=UserKind(kind),
+                display_name=name,
+                role=role and PlatformRole(role),
+                plan=PlanTier(plan),
+                created_at=ctx.now,
+            )
+            token = (await tokens.issue(ctx, user)).token
+        return self.client(token, id=global_id("User", user.id), name=name)
+
+    async def statements(self, work):
+        """How many SQL statements `work` takes. Open streams would add their own."""
+        before = self.database.statements
+        await work
+        return self.database.statements - before
+
+
+class _Worker(Worker):
+    def capture_signals(self):
+        return nullcontext()
+
+    async def main_loop(self):
+        self.ready.set()
+        await self.stop.wait()
+
+
+@asynccontextmanager
+async def running(settings, clock, api=None):
+    app = create_app(settings, clock, api)
+    worker = _Worker(app, settings)
+    worker.ready, worker.stop = asyncio.Event(), asyncio.Event()
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        serving = asyncio.create_task(worker.serve([listener]))
+        try:
+            await asyncio.wait_for(worker.ready.wait(), 30)
+            async with AsyncExitStack() as stack:
+                yield Moim(url, stack, app)
+        finally:
+            worker.stop.set()
+            await serving
