@@ -5,7 +5,7 @@ import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import orjson
 import typer
@@ -38,7 +38,7 @@ class Role(StrEnum):
 
 @app.command()
 def serve(
-    demo: Annotated[bool, typer.Option("--demo", help="Fill an empty database.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="Add made-up data if empty.")] = False,
     host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1")] = None,
     port: Annotated[int | None, typer.Option(help="Default: 8000. 0 takes a free one.")] = None,
     data: Data = None,
@@ -46,6 +46,7 @@ def serve(
     jobs: Annotated[bool | None, typer.Option(help="Run background jobs too.")] = None,
 ) -> None:
     """Migrate, then serve /graphql, /healthz and /readyz."""
+    _exit_when_told(0)
     settings = _settings(
         demo=demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
     )
@@ -66,20 +67,25 @@ def migrate(data: Data = None) -> None:
 @app.command()
 def jobs(data: Data = None) -> None:
     """Run background jobs alone."""
+    _exit_when_told(0)
+    from datasources.embedded.servers import Use
     from gateway.jobs import run_jobs
     from gateway.ready import ready_settings
 
-    with ready_settings(_settings(data=data)) as settings:
+    with ready_settings(_settings(data=data), Use.JOBS) as settings:
+        print("Moim is running background jobs.", flush=True)
         asyncio.run(run_jobs(settings))
 
 
 @users.command("create")
 def create_users(
     names: Annotated[list[str], typer.Argument(help="A display name for each account.")],
-    role: Annotated[Role | None, typer.Option(case_sensitive=False)] = None,
+    role: Annotated[
+        Role | None, typer.Option(case_sensitive=False, help="A platform role.")
+    ] = None,
     data: Data = None,
 ) -> None:
-    """Make accounts, and print a JSON line with the name, id and token of each."""
+    """Make accounts. Prints a JSON line with the name, id and token of each."""
     from gateway.ready import ready_settings
     from gateway.users import checked_names, create_accounts
 
@@ -120,17 +126,31 @@ def _settings(**flags: Any) -> "Settings":
     return settings
 
 
+def _exit_when_told(status: int) -> None:
+    """Unwinding on a signal is what stops the embedded servers."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(status))
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # As under nohup.
+        # Whatever handles SIGTERM just then, such as the server's drain, handles this too.
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print("moim:", *message.split(), file=sys.stderr)
+    sys.exit(status)
+
+
 def main() -> None:
-    # Unwinding on a signal is what stops the embedded servers.
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) is signal.SIG_DFL:
-            signal.signal(number, lambda *_: sys.exit(0))
+    # A command that is cut short must not look as if it had finished.
+    _exit_when_told(128 + signal.SIGTERM)
     try:
         sys.exit(app(prog_name="moim", standalone_mode=False))
     except (SetupError, ApiError, UserError) as error:
-        sys.exit(f"moim: {' '.join(str(error).split())}")
+        _fail(str(error), 1)
     except typer.TyperException as error:
-        print(error.format_message(), file=sys.stderr)
+        message = error.format_message()
+        if not message.startswith("Usage:"):
+            _fail(message, error.exit_code)
+        print(message, file=sys.stderr)
         sys.exit(error.exit_code)
     except typer.Abort:
         sys.exit(130)

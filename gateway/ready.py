@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 from core.settings import Settings
-from datasources.embedded.servers import running_servers
+from datasources.embedded.servers import Use, running_servers
 from datasources.migrations import migrate
 from datasources.redis import check_redis
 from datasources.services import Services
@@ -13,9 +13,9 @@ from resolvers.context import Context
 
 
 @contextmanager
-def ready_settings(settings: Settings, *, serving: bool = False) -> Iterator[Settings]:
+def ready_settings(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settings]:
     """Gives settings whose Postgres and Redis answer, with the database migrated."""
-    with running_servers(settings, serving=serving) as running:
+    with running_servers(settings, use) as running:
         asyncio.run(migrate(str(running.database_url)))
         asyncio.run(check_redis(str(running.redis_url)))
         yield running

@@ -14,6 +14,7 @@ import structlog
 from core.errors import SetupError
 from core.settings import Settings
 from datasources.embedded.process import Child
+from datasources.embedded.servers import Use
 from gateway.demo.setup import prepare_demo
 from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
@@ -28,7 +29,7 @@ def serve(settings: Settings) -> None:
     load_api()
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(settings.host, settings.port))
-        settings = stack.enter_context(ready_settings(settings, serving=True))
+        settings = stack.enter_context(ready_settings(settings, Use.SERVE))
         url = _url(listener)
         banner = [f"Moim is serving {url}"]
         if settings.demo:

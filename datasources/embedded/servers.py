@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from enum import Enum, auto
 from pathlib import Path
 from typing import IO
 
@@ -14,6 +15,17 @@ from datasources.embedded import postgres, valkey
 
 _WAIT_SECONDS = 60
 _SERVERS = {"database_url": postgres, "redis_url": valkey}
+
+
+class Use(Enum):
+    """How a command uses the servers of a data folder."""
+
+    BRIEF = auto()
+    """Borrows them if they run. If it has to start them, other commands wait."""
+    JOBS = auto()
+    """Borrows them if they run. If it has to start them, it lends them."""
+    SERVE = auto()
+    """Starts them and lends them."""
 
 
 def private_folder(path: Path) -> Path:
@@ -27,8 +39,8 @@ def private_folder(path: Path) -> Path:
 
 
 @contextmanager
-def running_servers(settings: Settings, *, serving: bool = False) -> Iterator[Settings]:
-    """Gives `settings` with both URLs. A command shares the servers of a running `serve`."""
+def running_servers(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settings]:
+    """Gives `settings` with both URLs."""
     missing = {name: server for name, server in _SERVERS.items() if not getattr(settings, name)}
     if not missing:
         yield settings
@@ -38,10 +50,10 @@ def running_servers(settings: Settings, *, serving: bool = False) -> Iterator[Se
         try:
             owner = stack.enter_context(_lock_file(data / "owner.lock"))
             shared = stack.enter_context(_lock_file(data / "serving.lock"))
-            if _own(data, owner, shared, serving):
+            if _own(data, owner, shared, use):
                 for server in missing.values():
                     stack.callback(server.start(data).stop)
-                if serving:
+                if use is not Use.BRIEF:
                     fcntl.flock(shared, fcntl.LOCK_EX)
                     stack.callback(fcntl.flock, shared, fcntl.LOCK_UN)
             urls = {name: server.url(data) for name, server in missing.items()}
@@ -50,14 +62,14 @@ def running_servers(settings: Settings, *, serving: bool = False) -> Iterator[Se
         yield settings.model_copy(update=urls)
 
 
-def _own(data: Path, owner: IO[bytes], shared: IO[bytes], serving: bool) -> bool:
-    """True once this process owns the folder; False if a running `serve` does."""
+def _own(data: Path, owner: IO[bytes], shared: IO[bytes], use: Use) -> bool:
+    """True once this process owns the folder; False if its owner lends the servers."""
     deadline = time.monotonic() + _WAIT_SECONDS
     while not _try_lock(owner, fcntl.LOCK_EX):
         if _try_lock(shared, fcntl.LOCK_SH):
             fcntl.flock(shared, fcntl.LOCK_UN)
-        elif serving:
-            raise SetupError(f"another Moim is serving from {data}")
+        elif use is Use.SERVE:
+            raise SetupError(f"another Moim is running from {data}")
         else:
             return False
         if time.monotonic() > deadline:
