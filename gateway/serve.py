@@ -4,25 +4,18 @@ import asyncio
 import os
 import socket
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
-
-import structlog
 
 from core.errors import SetupError
 from core.settings import Settings
-from datasources.embedded.process import Child
+from datasources.embedded.process import Child, kept_running
 from datasources.embedded.servers import Use
 from gateway.demo.setup import prepare_demo
 from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
 from gateway.worker import run_worker
-
-_RESTART_SECONDS = 1
-
-log = structlog.get_logger()
 
 
 def serve(settings: Settings) -> None:
@@ -39,10 +32,10 @@ def serve(settings: Settings) -> None:
             listener.listen(2048)
         env = _environment(settings)
         for _ in range(settings.workers - 1):
-            command = ["gateway.worker", str(listener.fileno())]
-            stack.enter_context(_kept_running(command, env=env, pass_fds=[listener.fileno()]))
+            shared = listener.fileno()
+            stack.enter_context(_child("gateway.worker", str(shared), env=env, pass_fds=[shared]))
         if settings.jobs:
-            stack.enter_context(_kept_running(["gateway.jobs"], env=env))
+            stack.enter_context(_child("gateway.jobs", env=env))
         print(*banner, sep="\n", flush=True)
         if not run_worker(settings, listener):
             raise SetupError("the server could not start")
@@ -50,6 +43,8 @@ def serve(settings: Settings) -> None:
 
 def _bind(host: str, port: int) -> socket.socket:
     """Comes first, so that a busy port is reported before anything slow has begun."""
+    if not host:  # An unset shell variable must not open the server to every network.
+        raise SetupError("--host: cannot be empty; 0.0.0.0 means every address")
     with ExitStack() as stack, _port_errors(host, port):
         listener = stack.enter_context(
             socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -78,34 +73,11 @@ def _url(listener: socket.socket) -> str:
 
 def _environment(settings: Settings) -> dict[str, str]:
     """Children read the same settings, but for those that came from flags or embedded servers."""
-    return {
-        **os.environ,
-        "MOIM_DATABASE_URL": str(settings.database_url),
-        "MOIM_REDIS_URL": str(settings.redis_url),
-        "MOIM_DEMO": str(settings.demo),
-        "MOIM_DATA": str(settings.data),
-    }
+    names = ("database_url", "redis_url", "demo", "host", "port", "data", "workers", "jobs")
+    return {**os.environ, **{f"MOIM_{n.upper()}": str(getattr(settings, n)) for n in names}}
 
 
-@contextmanager
-def _kept_running(module: Sequence[str], **options: Any) -> Iterator[None]:
-    """Runs a module of Moim in a child process, and starts it again if it dies."""
-    stop = threading.Event()
-
-    def keep() -> None:
-        while not stop.is_set():
-            # -P keeps a `core` or `schema` folder in the current directory from shadowing ours.
-            child = Child([sys.executable, "-P", "-m", *module], **options)
-            while not stop.wait(_RESTART_SECONDS) and child.running:
-                pass
-            if not stop.is_set():
-                log.warning("a child process died and is started again", module=module[0])
-            child.stop()
-
-    keeper = threading.Thread(target=keep)
-    keeper.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        keeper.join()
+def _child(module: str, *arguments: str, **options: Any) -> AbstractContextManager[None]:
+    # -P keeps a `core` or `schema` folder in the current directory from shadowing ours.
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return kept_running(module, lambda: Child(command, **options))

@@ -8,6 +8,7 @@ import stat
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from core.errors import SetupError
 
@@ -42,6 +43,13 @@ def socket_folder(folder: Path) -> Path:
 def accepts_connections(path: Path) -> bool:
     with socket.socket(socket.AF_UNIX) as probe:
         return probe.connect_ex(str(path)) == 0
+
+
+def open_log(log: Path) -> IO[bytes]:
+    """Private, as Postgres quotes the rows that it refuses. The run before keeps its own."""
+    with suppress(FileNotFoundError):
+        log.replace(log.with_suffix(".old.log"))
+    return os.fdopen(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb")
 
 
 def last_line(log: Path) -> str:

@@ -6,12 +6,14 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 from core.errors import SetupError
 from core.settings import Settings
 from datasources.embedded import postgres, valkey
+from datasources.embedded.process import kept_running
 
 _WAIT_SECONDS = 60
 _SERVERS = {"database_url": postgres, "redis_url": valkey}
@@ -30,11 +32,14 @@ class Use(Enum):
 
 def private_folder(path: Path) -> Path:
     """Makes the folder if needed. One that exists keeps its mode; what Moim puts in is private."""
-    folder = path.expanduser().resolve()
     try:
+        folder = path.expanduser().resolve()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise SetupError(f"cannot use {folder} as the data folder: {error.strerror}") from error
+    except FileExistsError as error:
+        raise SetupError(f"cannot use {path} as the data folder: it is not a folder") from error
+    except (OSError, RuntimeError) as error:  # RuntimeError: a loop of links, or an unknown ~user.
+        cause = getattr(error, "strerror", None) or error
+        raise SetupError(f"cannot use {path} as the data folder: {cause}") from error
     return folder
 
 
@@ -52,7 +57,10 @@ def running_servers(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settin
             shared = stack.enter_context(_lock_file(data / "serving.lock"))
             if _own(data, owner, shared, use):
                 for server in missing.values():
-                    stack.callback(server.start(data).stop)
+                    if use is Use.BRIEF:
+                        stack.callback(server.start(data).stop)
+                    else:
+                        stack.enter_context(kept_running(server.NAME, partial(server.start, data)))
                 if use is not Use.BRIEF:
                     fcntl.flock(shared, fcntl.LOCK_EX)
                     stack.callback(fcntl.flock, shared, fcntl.LOCK_UN)

@@ -5,9 +5,10 @@ import time
 from pathlib import Path
 
 from core.errors import SetupError
-from datasources.embedded.paths import accepts_connections, last_line, socket_folder
+from datasources.embedded.paths import accepts_connections, last_line, open_log, socket_folder
 from datasources.embedded.process import Child, stop_leftovers
 
+NAME = "Valkey"
 _PROGRAM = "valkey-server"
 _START_SECONDS = 20
 
@@ -24,7 +25,7 @@ def start(data: Path) -> Child:
         *(_program(), "--port", "0", "--unixsocket", "valkey.sock", "--unixsocketperm", "700"),
         *("--save", "", "--appendonly", "no", "--locale-collate", "C"),
     ]
-    with log.open("w") as output:
+    with open_log(log) as output:
         server = Child(command, cwd=folder, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + _START_SECONDS
