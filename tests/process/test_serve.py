@@ -1,0 +1,181 @@
+"""`moim serve` on its embedded servers."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import stat
+import subprocess
+from contextlib import suppress
+
+import httpx2
+import psutil
+import pytest
+
+from tests.support.processes import alive, kill, until
+
+pytestmark = pytest.mark.timeout(400)
+
+VIEWER = "{ viewer { user { id } } }"
+HISTORY = "query($id: ID!) { space(id: $id) { messages(last: 50) { nodes { content } } } }"
+
+
+def mode(path):
+    return stat.S_IMODE(path.stat().st_mode)
+
+
+def read_demo(folder):
+    return json.loads((folder / "demo.json").read_text())
+
+
+async def say(endpoint, demo, content):
+    owner = endpoint.client(demo["tokens"]["space-owner"])
+    await owner.do("sendChatMessage", spaceId=demo["ids"]["space"], content=content)
+
+
+async def history(endpoint, demo):
+    owner = endpoint.client(demo["tokens"]["space-owner"])
+    space = await owner.query(HISTORY, id=demo["ids"]["space"])
+    return [message["content"] for message in space["messages"]["nodes"]]
+
+
+async def test_the_demo_works_as_printed(run, tmp_path, external):
+    server = run("serve", "--demo", "--port", 0, "--no-jobs")
+    elsewhere = run("serve", "--demo", "--port", 0, "--no-jobs", "--data", "other", env=external)
+    endpoint = await server.endpoint()
+    folder = tmp_path / ".moim"
+    demo = read_demo(folder)
+
+    assert endpoint.url.startswith("http://127.0.0.1:")
+    for path in ("/healthz", "/readyz"):
+        assert (await endpoint.http.get(path)).status_code == 200
+    listening = [
+        connection.laddr.port for process in server.family() for connection in _listeners(process)
+    ]
+    assert listening == [int(endpoint.url.rpartition(":")[2])]
+    assert server.children("gateway.jobs") == []
+
+    assert (mode(folder), mode(folder / "demo.json")) == (0o700, 0o600)
+    assert [path.name for path in folder.iterdir() if mode(path) & 0o077] == []
+    for persona, token in demo["tokens"].items():
+        assert await endpoint.client(token).query(VIEWER), persona
+    for role in ("owner", "staff", "participant"):
+        space = await endpoint.client(demo["tokens"][f"space-{role}"]).query(
+            "query($id: ID!) { space(id: $id) { viewerMember { role } } }", id=demo["ids"]["space"]
+        )
+        assert space == {"viewerMember": {"role": role.upper()}}
+    admin = endpoint.client(demo["tokens"]["super-admin"])
+    for name, id in demo["ids"].items():
+        found = await admin.send("query($id: ID!) { node(id: $id) { id } }", {"id": id})
+        assert found.value == (None if name == "space-whisper" else {"id": id}), name
+
+    await elsewhere.endpoint()
+    other_tokens = read_demo(tmp_path / "other")["tokens"].values()
+    assert len({*demo["tokens"].values(), *other_tokens}) == 2 * len(demo["tokens"])
+
+    # Commands and a second server, while the first one serves.
+    created = run("user", "create", "한지민", "Sam O'Neil", "--role", "super_admin")
+    second = run("serve", "--port", 0)
+    accounts = await created.records()
+    assert [account["name"] for account in accounts] == ["한지민", "Sam O'Neil"]
+    for account in accounts:
+        assert account.keys() == {"name", "id", "token"}
+        viewer = await endpoint.client(account["token"]).query("{ viewer { role user { id } } }")
+        assert viewer == {"role": "SUPER_ADMIN", "user": {"id": account["id"]}}
+    assert f"another Moim is running from {folder.resolve()}" in await second.error()
+
+    if not shutil.which("curl"):
+        pytest.skip("Everything passed but the curl line, which needs curl.")
+    (line,) = re.findall(r"^ +(curl .*)$", server.stdout, re.MULTILINE)
+    answer = json.loads(subprocess.check_output(line, shell=True, env={"PATH": os.environ["PATH"]}))
+    assert "errors" not in answer
+    assert len(answer["data"]["viewer"]["spaces"]["nodes"][0]["messages"]["nodes"]) == 3
+
+
+def _listeners(process):
+    with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
+        return [c for c in process.net_connections("tcp") if c.status == psutil.CONN_LISTEN]
+    return []
+
+
+async def test_every_way_of_stopping_keeps_the_data(run, tmp_path):
+    relative = f"우리 모임, it's 100% $HOME/{'아주 긴 이름 ' * 10}/data"
+    tmp_path.chmod(0o700)
+    above = {path: mode(path) for path in (tmp_path, *tmp_path.parents)}
+    port, first, said, earlier = 0, None, [], []
+
+    async def start(*flags):
+        nonlocal port, first
+        env = {"MOIM_PORT": "none"}  # A flag beats a bad variable, in the children too.
+        server = run("serve", "--demo", "--port", port, "--data", relative, *flags, env=env)
+        endpoint = await server.endpoint()
+        port = endpoint.url.rpartition(":")[2]
+        demo = read_demo(tmp_path / relative)
+        first = first or (demo, await history(endpoint, demo))
+        assert demo == first[0]
+        assert await history(endpoint, demo) == first[1] + said
+        await until(lambda: not any(old.family() for old in earlier))
+        said.append(f"Start {len(said) + 1}")
+        await say(endpoint, demo, said[-1])
+        earlier.append(server)
+        return server, endpoint
+
+    server, endpoint = await start("--workers", 2)
+    assert len(server.children("gateway.worker")) == len(server.children("gateway.jobs")) == 1
+    watcher = endpoint.client(first[0]["tokens"]["space-owner"])
+    await watcher.subscribe(
+        "subscription($id: ID!) { spaceEvents(spaceId: $id) { cursor } }",
+        id=first[0]["ids"]["space"],
+    )
+    assert await server.stop(signal.SIGTERM) == 0
+
+    server, _ = await start("--workers", 2)
+    assert await server.stop(signal.SIGINT) == 130
+
+    # Only the main process dies. The rest must follow with no help from a later start.
+    server, _ = await start("--workers", 2)
+    server.family()
+    server.process.kill()
+    await until(lambda: not server.family())
+
+    server, endpoint = await start("--workers", 2)
+    await children_that_die_are_started_again(server, endpoint, first[0])
+    kill(server.family())
+
+    # Postgres and Valkey are left running, with nobody to stop them but the next start.
+    server, _ = await start("--no-jobs")
+    kill([p for p in server.family() if _name(p) not in ("postgres", "valkey-server")])
+    assert {"postgres", "valkey-server"} <= set(map(_name, server.family()))
+
+    server, _ = await start("--no-jobs")
+    assert await server.stop(signal.SIGHUP) == 0
+    assert {path: mode(path) for path in above} == above
+
+
+def _name(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.name()
+
+
+async def children_that_die_are_started_again(server, endpoint, demo):
+    before = await history(endpoint, demo)
+    names = ("postgres", "valkey-server", "gateway.worker", "gateway.jobs")
+    old = [child for name in names for child in server.children(name)]
+    assert len(old) == len(names)
+    kill(old)
+    await until(lambda: not any(map(alive, old)) and all(map(server.children, names)))
+
+    async def ready():
+        with suppress(httpx2.TransportError):
+            return (await endpoint.http.get("/readyz")).status_code == 200
+
+    await until(ready)
+    (worker,) = server.children("gateway.worker")
+    main = psutil.Process(server.process.pid)
+    main.suspend()  # So that only the new worker can answer.
+    try:
+        assert await history(await server.endpoint(), demo) == before
+    finally:
+        main.resume()
+    assert alive(worker)
