@@ -3,7 +3,7 @@ from datetime import date, datetime
 from uuid import UUID
 
 from datasources.database import Session
-from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceMember
+from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
 
 
 async def memberships(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[SpaceMember | None]:
@@ -78,10 +78,11 @@ async def daily_messages(
 
 
 async def action_counts(db: Session, space_ids: Sequence[UUID]) -> list[dict[str, int]]:
+    """Leaves out deletions of private messages, whose entries name no message."""
     rows = await db.fetch(
-        "SELECT scope_id, action, count(*) FROM audit_log"
-        " WHERE scope_id = ANY($1) AND area = $2 GROUP BY 1, 2",
-        *(space_ids, AREA),
+        "SELECT scope_id, action, count(*) FROM audit_log WHERE scope_id = ANY($1) AND area = $2"
+        " AND (action <> $3 OR details ? 'message_id') GROUP BY 1, 2",
+        *(space_ids, AREA, SpaceAction.MESSAGE_DELETED),
     )
     counts: dict[UUID, dict[str, int]] = {key: {} for key in space_ids}
     for space_id, action, count in rows:

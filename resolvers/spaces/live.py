@@ -106,6 +106,8 @@ async def watch_signals(ctx: Context, space: Space) -> Notes:
 async def send_signal(ctx: Context, member: SpaceMember, payload: str) -> None:
     me = await own_member(ctx, member)
     require_active(member)
+    if member.id == me.id:
+        raise UserError(UserErrorCode.INVALID, "You cannot signal to yourself.", "memberId")
     sender_present, target_present = await are_present(ctx, [me, member])
     if not sender_present:
         raise UserError(UserErrorCode.NOT_PRESENT, "Subscribe to `spaceEvents` first.")

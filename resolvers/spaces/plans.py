@@ -93,9 +93,12 @@ async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
     (owned,) = await queries.owned_counts(ctx.db, [user_id])
     assert user
     plan = PLANS[user.plan]
-    if not _has_room(plan, owned):
-        message = f"The {plan.tier} plan's limit on spaces is {plan.max_spaces}."
-        raise ApiError(Code.PLAN_REQUIRED, message)
+    if _has_room(plan, owned):
+        return
+    if user_id != ctx.viewer.user_id:  # Which plan someone has is private.
+        raise ApiError(Code.PLAN_REQUIRED, "This member's plan has no room for another space.")
+    message = f"The {plan.tier} plan's limit on spaces is {plan.max_spaces}."
+    raise ApiError(Code.PLAN_REQUIRED, message)
 
 
 async def set_plan(

@@ -30,7 +30,7 @@ class SpaceMember(Node):
     name: str = related(members.names, "The person's display name.")
     role: SpaceRole = field("The member's role. PARTICIPANT after leaving.")
     permissions: list[SpacePermission] = related(
-        members.permissions, "What the member may do, for drawing menus."
+        members.permissions, "What the member's role allows, for menus. Stats also need a plan."
     )
     is_active: bool = field("False after leaving or being kicked.", get=lambda row: row.active)
     is_present: bool | None = related(

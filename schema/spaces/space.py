@@ -53,7 +53,7 @@ class Space(Node):
         members.viewer_members, "The viewer's record, or null if they are not a member."
     )
     viewer_permissions: list[SpacePermission] = related(
-        members.viewer_permissions, "What the viewer may do here, member or not."
+        members.viewer_permissions, "What the viewer's role allows here, member or not."
     )
     event_cursor: str | None = related(
         streams.cursors_of_owners,

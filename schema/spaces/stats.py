@@ -25,7 +25,7 @@ class SpaceModerationCounts:
     mutes: int = field("Mutes imposed.")
     kicks: int = field("Members kicked, with or without a ban.")
     bans: int = field("Bans imposed.")
-    deleted_messages: int = field("Messages deleted.")
+    deleted_messages: int = field("Messages deleted. Private messages are not counted.")
 
 
 class _Days:
