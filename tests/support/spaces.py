@@ -73,6 +73,33 @@ class Room:
     async def watch(self, client, after=None):
         return await client.subscribe(EVENTS, spaceId=self.id, after=after)
 
+    async def enter(self, client):
+        """Tries to join with the first invite code, and gives the outcome."""
+        return (await client.attempt("joinSpace", spaceId=self.id, inviteCode=self.code)).outcome
+
+    async def look(self, client, select):
+        """Like `read`, but gives the whole response, errors included."""
+        query = f"query($id: ID!) {{ space(id: $id) {{ {select} }} }}"
+        return await client.send(query, {"id": self.id})
+
+    async def nodes(self, client, connection, select):
+        """All of a short list, whose `totalCount` must agree."""
+        page = await self.read(
+            client, f"list: {connection}(first: 100) {{ totalCount nodes {{ {select} }} }}"
+        )
+        assert page["list"]["totalCount"] == len(page["list"]["nodes"])
+        return page["list"]["nodes"]
+
+    async def texts(self, client):
+        return [message["content"] for message in await self.nodes(client, "messages", "content")]
+
+    async def party(self, founder, *others):
+        """Returns the party's id."""
+        made = await founder.do("createSpaceParty", "party { id }", spaceId=self.id, name="Party")
+        for client in others:
+            await client.do("joinSpaceParty", partyId=made["party"]["id"])
+        return made["party"]["id"]
+
 
 @pytest.fixture
 async def room(moim):
