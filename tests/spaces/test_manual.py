@@ -1,0 +1,33 @@
+"""The examples in docs/spaces.md work."""
+
+import re
+from pathlib import Path
+
+PAGE = (Path(__file__).parents[2] / "docs" / "spaces.md").read_text(encoding="utf-8")
+EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PAGE, re.DOTALL))
+
+
+async def test_the_examples_run(moim):
+    owner, mina = await moim.user(plan="PRO"), await moim.user("민아")
+    socket = await mina.socket()
+
+    async def run(client, operation, **variables):
+        result = await client.send(EXAMPLES, variables, operation=operation)
+        assert "errors" not in result, result
+        assert not result.value.get("userErrors"), result
+        return result.value
+
+    id = (await run(owner, "Create"))["space"]["id"]
+    member = (await mina.do("joinSpace", "member { id }", spaceId=id))["member"]
+    cursor = (await run(mina, "History", id=id))["eventCursor"]
+    await run(owner, "Send", id=id)
+    signals, events, presence = [
+        await socket.subscribe(EXAMPLES, {"id": id, "eventCursor": cursor}, operationName=name)
+        for name in ("Signals", "Follow", "Presence")
+    ]
+    assert (await events.next())["message"]["content"] == "안녕하세요"
+    assert (await presence.next())["arrived"] == [member | {"name": "민아"}]
+    await (await owner.socket()).subscribe(EXAMPLES, {"id": id}, operationName="Follow")
+    await run(owner, "Signal", memberId=member["id"], payload="offer")
+    assert (await signals.next())["payload"] == "offer"
+    assert "독서 모임" in (await run(owner, "Export", id=id))["export"]["content"]
