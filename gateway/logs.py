@@ -11,6 +11,7 @@ from core.settings import Settings
 def configure_logs(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     logging.basicConfig(level=max(level, logging.WARNING), stream=sys.stderr)
+    logging.getLogger("asyncpg.pool").addFilter(_without_traceback)
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,
@@ -23,3 +24,11 @@ def configure_logs(settings: Settings) -> None:
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=structlog.PrintLoggerFactory(sys.stderr),
     )
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """While Postgres is down, the pool logs each attempt to reconnect."""
+    if record.exc_info:
+        record.msg, record.args = f"{record.getMessage()}: {record.exc_info[1]!r}", ()
+        record.exc_info = None
+    return True
