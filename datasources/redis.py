@@ -1,10 +1,12 @@
 """The connection to Redis, which holds only what may be lost."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
 from redis import RedisError
+from redis import TimeoutError as RedisTimeout
 from redis.asyncio import BlockingConnectionPool, Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
@@ -12,6 +14,8 @@ from redis.backoff import NoBackoff
 from core.errors import SetupError, unavailable
 
 _TIMEOUT_SECONDS = 2
+_PROBE_SECONDS = 0.2
+_DOWN = "This needs Redis, which is not available. Try again."
 
 
 class Store:
@@ -21,6 +25,7 @@ class Store:
         self.client = client
         self.prefix = prefix
         self._scripts: dict[str, Any] = {}
+        self._probe: asyncio.Task[None] | None = None
 
     @classmethod
     @asynccontextmanager
@@ -37,20 +42,37 @@ class Store:
                 decode_responses=True,
             )
         )
+        store = cls(client, prefix)
         try:
-            yield cls(client, prefix)
+            yield store
         finally:
+            if store._probe:
+                store._probe.cancel()
+                await asyncio.wait([store._probe])
             await client.aclose()
 
     async def run(self, lua: str, key: str, *args: str | bytes | int) -> Any:
         """Runs a script on one key. Raises UNAVAILABLE when Redis is."""
+        if self._probe and not self._probe.done():
+            raise unavailable(_DOWN)
         script = self._scripts.get(lua)
         if script is None:
             script = self._scripts[lua] = self.client.register_script(lua)
         try:
             return await script([self.prefix + key], args)
         except (RedisError, OSError) as error:
-            raise unavailable("This needs Redis, which is not available. Try again.") from error
+            if isinstance(error, RedisTimeout) and (self._probe is None or self._probe.done()):
+                self._probe = asyncio.create_task(self._await_answer())
+            raise unavailable(_DOWN) from error
+
+    async def _await_answer(self) -> None:
+        """While Redis is silent, calls fail at once rather than each wait for its own timeout."""
+        while True:
+            try:
+                await self.client.ping()
+                return
+            except (RedisError, OSError):
+                await asyncio.sleep(_PROBE_SECONDS)
 
     async def put(self, key: str, value: str, seconds: int) -> None:
         await self.run("redis.call('SET', KEYS[1], ARGV[1], 'EX', ARGV[2])", key, value, seconds)

@@ -91,6 +91,8 @@ async def callback(request: Request, ctx: Context, issuer: Issuer) -> Response:
             issuer, callback_url, code=code, verifier=verifier
         )
         claims = await ctx.services.providers.verify(id_token, nonce)
+        if claims.issuer != issuer.config.issuer:
+            raise unauthenticated()
         outcome = {"code": await offer_code(ctx, claims)}
     except ApiError as error:
         outcome = {"error": error.code}

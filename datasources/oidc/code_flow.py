@@ -27,7 +27,8 @@ async def fetch_id_token(issuer: Issuer, callback: str, *, code: str, verifier: 
             tokens = await client.fetch_token(endpoint, code=code, code_verifier=verifier)
     except AuthlibBaseError as error:
         raise unauthenticated("The provider refused the sign-in code.") from error
-    except (httpx2.HTTPError, ValueError) as error:
+    # Authlib takes for granted that the answer is a JSON object.
+    except (httpx2.HTTPError, httpx2.InvalidURL, ValueError, TypeError, AttributeError) as error:
         raise issuer.failure(repr(error)) from error
     if not isinstance(id_token := tokens.get("id_token"), str):
         raise issuer.failure("it sent no ID token")

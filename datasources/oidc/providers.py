@@ -55,6 +55,8 @@ class Providers:
         claims = _decode(id_token, keys) or _decode(id_token, await issuer.keys(instead_of=keys))
         if claims is None:
             raise _refused("its signature is wrong")
+        if str(unverified.headers().get("typ")).lower().endswith("at+jwt"):
+            raise _refused("it is not an ID token")
         self._check(claims, issuer.config, nonce)
         firebase = claims.get("firebase")
         email = claims.get("email") if claims.get("email_verified") is True else None

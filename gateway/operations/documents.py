@@ -12,20 +12,18 @@ from graphql import (
     OperationDefinitionNode,
     OperationType,
     get_operation_ast,
-    parse,
-    validate,
 )
 from graphql.execution import VariableValues, get_variable_values
 from graphql.execution.collect_fields import FragmentDetails, collect_fields
 
 from core.errors import ApiError, Code
 from core.settings import Settings
-from gateway.operations.errors import Formatted, Refusal
-from gateway.operations.limits import Meter, enforce, too_complex
+from gateway.operations.errors import MOST_ERRORS, Formatted, Refusal
+from gateway.operations.limits import Meter, check_variables, enforce, too_complex
+from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.policy.bindings import Api
 
-_MOST_ERRORS = 10
 # A parsed document takes up to a few hundred times the memory of its text.
 _CACHED_CHARACTERS = 250_000
 
@@ -86,8 +84,9 @@ class Documents:
         node = get_operation_ast(document.node, request.operation_name)
         if node is None:
             raise ApiError(Code.BAD_REQUEST, "`operationName` must name one of the operations.")
+        check_variables(request.variables, self._settings.max_tokens)
         variables = get_variable_values(
-            schema, node.variable_definitions or (), request.variables, _MOST_ERRORS
+            schema, node.variable_definitions or (), request.variables, MOST_ERRORS
         )
         if isinstance(variables, list):
             raise Refusal(Code.BAD_USER_INPUT, variables)
@@ -101,20 +100,16 @@ class Documents:
         if document := self._cache.get(text):
             self._cache.move_to_end(text)
             return document
-        document = self._cache[text] = self._read(text)
+        document = self._read(text)
+        if len(text) > _CACHED_CHARACTERS // 4:  # One huge document must not push all others out.
+            return document
+        self._cache[text] = document
         self._cached += len(text)
         while self._cached > _CACHED_CHARACTERS:
             self._cached -= len(self._cache.popitem(last=False)[0])
         return document
 
     def _read(self, text: str) -> Document:
-        try:
-            node = parse(text, max_tokens=self._settings.max_tokens)
-        except GraphQLError as error:
-            if "Parsing aborted" in error.message:
-                raise too_complex("number of tokens", self._settings.max_tokens) from None
-            raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error]) from None
-        if errors := validate(self._api.schema, node, max_errors=_MOST_ERRORS):
-            raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
+        node = read_document(self._api.schema, text, self._settings.max_tokens)
         fragments = [one for one in node.definitions if isinstance(one, FragmentDefinitionNode)]
         return Document(node, {fragment.name.value: fragment for fragment in fragments})

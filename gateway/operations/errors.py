@@ -9,6 +9,7 @@ from graphql import FieldNode, GraphQLError
 from core.errors import ApiError, Code
 
 Formatted = dict[str, Any]
+MOST_ERRORS = 10
 
 log = structlog.get_logger()
 

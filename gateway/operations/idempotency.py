@@ -19,7 +19,8 @@ class Idempotency:
 
     def __init__(self, ctx: Context, operation: Operation, key: str) -> None:
         request, viewer = operation.request, ctx.viewer
-        used = {name: request.variables.get(name) for name in operation.variables.sources}
+        # A variable that is left out is other input than one that is null.
+        used = {k: v for k, v in request.variables.items() if k in operation.variables.sources}
         name = operation.node.name.value if operation.node.name else ""
         given = (request.query, name, orjson.dumps(used, option=orjson.OPT_SORT_KEYS))
         # Signed out, only knowing both the key and the input shows that it is the same caller.

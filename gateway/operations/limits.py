@@ -22,8 +22,8 @@ from core.settings import Settings
 from gateway.policy.bindings import Api, Binding
 from resolvers.paging import DEFAULT_PAGE, MAX_PAGE
 
-# Makes GraphiQL's introspection query cost about a tenth of the default limit.
-_SCHEMA_TYPES = 20
+# Fixed, so that GraphiQL's query stays at about a quarter of the default limit as the schema grows.
+_INTROSPECTION_LISTS = {"types": 40, "fields": 3, "possibleTypes": 2}
 _LONGEST_LIST = 1_000
 
 
@@ -35,7 +35,7 @@ class Size(NamedTuple):
 
 def too_complex(what: str, limit: int, found: int | None = None) -> ApiError:
     amount = "" if found is None else f" ({min(found, 10**12):,})"
-    message = f"The operation's {what}{amount} is over the limit of {limit:,}."
+    message = f"The {what}{amount} is over the limit of {limit:,}."
     return ApiError(Code.QUERY_TOO_COMPLEX, message, limit=limit)
 
 
@@ -47,6 +47,16 @@ def enforce(size: Size, settings: Settings) -> None:
     ):
         if found > limit:
             raise too_complex(what, limit, found)
+
+
+def check_variables(variables: Mapping[str, Any], limit: int) -> None:
+    """Comes before they are coerced, which takes far longer for each value than parsing did."""
+    values = list(variables.values())
+    for value in values:
+        if isinstance(value, dict | list):
+            values += value.values() if isinstance(value, dict) else value
+        if len(values) > limit:
+            raise too_complex("number of values in variables", limit)
 
 
 class Meter:
@@ -105,7 +115,7 @@ class Meter:
             size = self._page_size(node) if kind.name.endswith("Connection") else 1
             inner = self._selections(node.selection_set, kind, size)
         if binding is None:
-            times = _SCHEMA_TYPES if name == "types" else 1
+            times = _INTROSPECTION_LISTS.get(name, 1)
         elif binding.cost.sized_by:
             default = binding.field.args[binding.cost.sized_by].default
             times = self._amount(node, binding.cost.sized_by) or getattr(default, "value", 1)

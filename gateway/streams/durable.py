@@ -45,15 +45,16 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
     reads = Reads(db, services.clock)
     lost = await lost_rights(reads, readers)
     farewells = await _farewells(services, stream_id, lost)
-    if farewells:
-        # The removal may have committed after the first read, and other events just before it.
-        earlier = await outbox.read(db, stream_id, min(r.position for r in farewells), _PAGE)
+    # The removal may have committed after the first read, and other events just before it.
+    positions = {reader: reader.position for reader in farewells}
+    earlier = {at: await outbox.read(db, stream_id, at, _PAGE) for at in set(positions.values())}
     deliveries: list[Delivery] = []
     endings = dict(lost)
     for reader in readers:
         if farewell := farewells.get(reader):
             until = farewell.envelope.position
-            due = [*(event for event in earlier if event.envelope.position < until), farewell]
+            due = [one for one in earlier[positions[reader]] if one.envelope.position < until]
+            due.append(farewell)
         elif reader in lost:
             continue
         elif events and events[0].envelope.position > reader.position + 1:

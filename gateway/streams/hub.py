@@ -157,6 +157,8 @@ class Hub:
         }
         spans = await reads.many(outbox.spans, list(streams))
         for topic, span in zip(streams.values(), spans, strict=True):
+            for reader in [r for r in topic.readers if r.position < span.pruned_through]:
+                reader.end(durable.cursor_expired())
             if any(reader.live and reader.position < span.head for reader in topic.readers):
                 self._hear(topic.feed.topic)
         for name, topic in self._topics.items():

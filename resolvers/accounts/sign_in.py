@@ -16,6 +16,7 @@ from resolvers.accounts.tokens import SignedIn, issue
 from resolvers.context import Context
 
 _CODE_SECONDS = 60
+_NO_NAME = "Anonymous"
 
 
 async def with_id_token(ctx: Context, id_token: str, label: str | None = None) -> SignedIn:
@@ -55,7 +56,7 @@ async def _account(ctx: Context, claims: Claims) -> User:
         user = await USERS.insert(
             ctx.db,
             kind=kind,
-            display_name=fit_line(claims.name or "", NAME_LENGTH) or "Anonymous",
+            display_name=_name(claims),
             email=_email(claims),
             created_at=ctx.now,
         )
@@ -67,8 +68,14 @@ async def _account(ctx: Context, claims: Claims) -> User:
             raise unauthenticated("This anonymous user has become a full account. Sign in to it.")
         # Firebase keeps the subject when an anonymous user registers. Their tokens stay behind.
         await queries.revoke_tokens(ctx.db, user.id)
-        user = await USERS.update(ctx.db, user, kind=kind, email=user.email or _email(claims))
+        name = _name(claims) if user.display_name == _NO_NAME else user.display_name
+        email = user.email or _email(claims)
+        user = await USERS.update(ctx.db, user, kind=kind, display_name=name, email=email)
     return user
+
+
+def _name(claims: Claims) -> str:
+    return fit_line(claims.name or "", NAME_LENGTH) or _NO_NAME
 
 
 def _email(claims: Claims) -> str | None:

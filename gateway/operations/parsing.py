@@ -1,0 +1,71 @@
+"""From text to a valid document, in bounded time whatever the text holds."""
+
+import re
+from bisect import bisect_right
+from functools import cached_property
+
+from graphql import (
+    DocumentNode,
+    GraphQLError,
+    GraphQLSchema,
+    OperationDefinitionNode,
+    Source,
+    SourceLocation,
+    TokenKind,
+    parse,
+    validate,
+)
+from graphql.validation.rules import overlapping_fields_can_be_merged as merging
+
+from core.errors import ApiError, Code
+from gateway.operations.errors import MOST_ERRORS, Refusal
+from gateway.operations.limits import too_complex
+
+# An alias is repeated in the response for every item of a list.
+_LONGEST_NAME = 128
+# Validation follows the fragments again for each operation.
+_MOST_OPERATIONS = 100
+# Fields of one name are compared in pairs. The library's own budget holds a worker for seconds,
+# and this attribute is its documented way to lower it.
+merging.MAX_COMPLEXITY_BUDGET = 50_000
+
+
+class _IndexedSource(Source):
+    """The library counts lines from the start of the text again for each error."""
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer(r"\r\n|[\n\r]", self.body))]
+
+    def get_location(self, position: int) -> SourceLocation:
+        line = bisect_right(self._line_starts, position)
+        return SourceLocation(line, position + 1 - self._line_starts[line - 1])
+
+
+def read_document(schema: GraphQLSchema, text: str, max_tokens: int) -> DocumentNode:
+    source = _IndexedSource(text)
+    try:
+        document = parse(source, max_tokens=max_tokens)
+    except GraphQLError as error:
+        if "Parsing aborted" in error.message:
+            raise too_complex("number of tokens", max_tokens) from None
+        raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error]) from None
+    _check_shape(document)
+    errors = validate(schema, document, max_errors=MOST_ERRORS)
+    if errors and errors[-1].message == "Validation aborted.":
+        message = "The document repeats fields or nests fragments too often to be checked."
+        raise ApiError(Code.QUERY_TOO_COMPLEX, message)
+    if errors:
+        raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
+    return document
+
+
+def _check_shape(document: DocumentNode) -> None:
+    operations = sum(isinstance(one, OperationDefinitionNode) for one in document.definitions)
+    if operations > _MOST_OPERATIONS:
+        raise too_complex("number of operations", _MOST_OPERATIONS, operations)
+    token = document.loc.start_token if document.loc else None
+    while token:
+        if token.kind is TokenKind.NAME and token.end - token.start > _LONGEST_NAME:
+            raise too_complex("length of a name", _LONGEST_NAME, token.end - token.start)
+        token = token.next
