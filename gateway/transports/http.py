@@ -52,7 +52,7 @@ async def graphql_endpoint(http: HttpRequest) -> Response:
         if operation.kind is OperationType.MUTATION and http.method != "POST":
             raise _HttpError(405, bad_request("Send mutations with POST."))
         if operation.kind is OperationType.SUBSCRIPTION:
-            if _EVENTS not in http.headers.get("accept", ""):
+            if _EVENTS not in http.headers.get("accept", "").lower():
                 raise bad_request(f"A subscription needs a WebSocket, or `Accept: {_EVENTS}`.")
             return sse.EventStream(http.state.hub, await http.state.hub.open(operation, ctx))
         return _respond(await engine.run(operation, ctx), 200, media, request.id)

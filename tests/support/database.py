@@ -1,4 +1,5 @@
 import secrets
+from contextlib import asynccontextmanager
 
 import asyncpg
 
@@ -21,3 +22,21 @@ async def empty_database(url):
     name = f"test_{secrets.token_hex(6)}"
     await execute(url, f"CREATE DATABASE {name}")
     return url.replace("/postgres?", f"/{name}?")
+
+
+async def dump(database):
+    """Every row of every table as text, in which a bytea shows as hex."""
+    tables = await database.fetch("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+    rows = [await database.fetch(f'SELECT t::text FROM "{name}" t') for (name,) in tables]
+    return "\n".join(text for table in rows for (text,) in table)
+
+
+@asynccontextmanager
+async def holding_lock(url, key):
+    """Holds the lock that mutations take on a group, as a slow transaction would."""
+    connection = await asyncpg.connect(url)
+    try:
+        await connection.execute("SELECT pg_advisory_lock(hashtextextended($1, 0))", str(key))
+        yield
+    finally:
+        await connection.close()

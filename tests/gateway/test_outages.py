@@ -1,0 +1,96 @@
+"""Redis holds only what may be lost, and Postgres may drop its connections."""
+
+from tests.support.spaces import Room
+from tests.support.transports import until
+
+
+async def heard(stream):
+    return (await stream.next())["message"]["content"]
+
+
+async def test_an_event_arrives_although_its_wake_up_was_lost(relay, start, room):
+    writer = room.owner.at(await start(redis_url=relay.url))
+    stream = await room.watch(room.participant)
+    relay.switch("down")
+    for text in ("one", "two"):
+        await room.say(writer, text)
+    assert [await heard(stream), await heard(stream)] == ["one", "two"]
+
+
+async def test_chat_goes_on_without_redis_but_sign_in_fails_closed(relay, start):
+    moim = await start(redis_url=relay.url)
+    room = await Room.create(moim, allowGuests=True)
+    relay.switch("down")
+    stream = await room.watch(room.owner)
+    await room.say(room.owner, "hello")
+    assert await heard(stream) == "hello"
+    for mutation, given in (
+        ("signIn", {"idToken": "a.b.c"}),
+        ("redeemSignInCode", {"code": "c"}),
+        ("joinSpaceAsGuest", {"spaceId": room.id, "name": "Guest"}),
+    ):
+        assert (await moim.visitor.attempt(mutation, **given)).outcome == "UNAVAILABLE"
+    relay.switch("up")
+    await room.guest()
+
+
+async def test_a_silent_redis_is_not_waited_for_again_until_it_answers(relay, start, monkeypatch):
+    monkeypatch.setattr("datasources.redis._TIMEOUT_SECONDS", 0.2)
+    moim = await start(redis_url=relay.url)
+
+    async def guess():
+        return (await moim.visitor.attempt("redeemSignInCode", code="c")).outcome
+
+    async def recovered():
+        return await guess() == "UNAUTHENTICATED"
+
+    relay.switch("silent")
+    assert await guess() == "UNAVAILABLE"
+    with monkeypatch.context() as patch:
+        patch.setattr(moim.services.store.client, "evalsha", None)
+        assert (await moim.visitor.send("{ __typename }")).codes == []
+        assert await guess() == "UNAVAILABLE"
+    relay.switch("up")
+    await until(recovered)
+
+
+async def test_a_worker_has_one_redis_subscription_and_renews_it(relay, start, moim, room):
+    other = await start(redis_url=relay.url)
+    store = moim.services.store
+
+    async def subscribers():
+        channels = await store.client.pubsub_channels(f"{store.prefix}*")
+        return sum(count for _, count in await store.client.pubsub_numsub(*channels))
+
+    async def down_to_one():
+        return await subscribers() == 1
+
+    async def one_each():
+        return await subscribers() == 2
+
+    await room.watch(room.owner)
+    for client in (room.staff, room.participant):
+        await room.watch(client.at(other))
+    signals = await room.staff.at(other).subscribe(
+        "subscription($id: ID!) { spaceSignals(spaceId: $id) { payload } }", id=room.id
+    )
+    await until(one_each)
+    relay.switch("down")
+    await until(down_to_one)
+    relay.switch("up")
+    await until(one_each)
+    await room.owner.do("sendSpaceSignal", memberId=room.staff.member_id, payload="offer")
+    assert await signals.next() == {"payload": "offer"}
+
+
+async def test_a_stream_outlives_its_servers_database_connections(start, room):
+    other = await start(pool_size=2)
+    stream = await room.watch(room.participant.at(other))
+    pool = other.database.pool
+    async with pool.acquire() as first, pool.acquire() as second:
+        backends = [first.get_server_pid(), second.get_server_pid()]
+    await room.moim.database.fetch(
+        "SELECT pg_terminate_backend(pid) FROM unnest($1::int[]) pid", backends
+    )
+    await room.say(room.owner, "hello")
+    assert await heard(stream) == "hello"
