@@ -1,0 +1,1 @@
+"""Reads tables as people save them: CSV, TSV and xlsx. Shared by every importer."""

@@ -1,0 +1,51 @@
+"""Checks on single cells. Each raises a UserError that names the cause."""
+
+import re
+import unicodedata
+
+from core.errors import UserError, UserErrorCode
+from core.sheets.problems import quoted
+from core.text import clean, one_line
+
+_FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|ERROR!|#+)")
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+
+
+def invalid(message: str) -> UserError:
+    return UserError(UserErrorCode.INVALID, message)
+
+
+def line(cell: str, *, most: int, required: bool = False) -> str:
+    """Text on one line. A break typed inside the cell becomes a space."""
+    if _FORMULA_ERROR.fullmatch(cell):
+        raise invalid(f"{quoted(cell)} is a spreadsheet's error, not a value.")
+    text = re.sub("[\r\n\t\u00a0]+", " ", cell)
+    return clean(text, most=most, least=int(required), form=one_line)
+
+
+def code(cell: str, *, most: int) -> str:
+    """An id or a phone number: digits in it are not an amount."""
+    if _ROUNDED.fullmatch(cell):
+        raise invalid(
+            f"A spreadsheet rounded this to {quoted(cell)}, and its digits are lost."
+            " Format the column as text and enter it again."
+        )
+    # Tools that take the column for numbers write 1001 as 1001.0.
+    return line(re.sub(r"^(\d+)[.,]0+$", r"\1", cell), most=most)
+
+
+def degrees(cell: str, limit: int) -> float:
+    """No coordinate reaches 1,000, so a comma in one can only be the decimal mark."""
+    if not cell:
+        raise UserError(UserErrorCode.REQUIRED, "This cannot be blank.")
+    plain = unicodedata.normalize("NFKC", cell[:50]).replace("\u2212", "-").replace(",", ".")
+    plain = plain.removeprefix("'").removesuffix("°").strip()
+    if len(cell) > 50 or not re.fullmatch(
+        r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", plain, re.ASCII
+    ):
+        raise invalid(f"{quoted(cell)} is not a number of degrees such as 37.5665.")
+    if abs(value := float(plain)) > limit:
+        raise UserError(
+            UserErrorCode.OUT_OF_RANGE, f"{quoted(cell)} is outside -{limit} to {limit}."
+        )
+    return value

@@ -1,0 +1,41 @@
+"""The rows of a CSV or TSV file."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from core.sheets.problems import BadFile, Problem
+
+_SEPARATORS = ",;\t|"
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*(\r\n|\r|\n)', re.IGNORECASE)
+
+
+def readings(text: str) -> list[Iterator[list[str]]]:
+    """The rows under each separator that the file might use. Its header tells which is right."""
+    if hint := _EXCEL_HINT.match(text):
+        if hint[1] not in _SEPARATORS:
+            raise BadFile("Separate the columns with commas, semicolons or tabs.")
+        return [_rows(text[hint.end() :], hint[1])]
+    return [_rows(text, separator) for separator in _SEPARATORS]
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ended
+        yield from io.StringIO(text, newline=None)
+        ended = True
+
+    number = 0
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    try:
+        for number, row in enumerate(reader, 1):
+            # The reader asks for a line past the last only from inside a quoted cell.
+            if ended:
+                raise BadFile(Problem('A quote (") opens here and is never closed.', number))
+            yield row
+    except csv.Error:
+        cause = 'A cell is far too long. A quote (") here may never be closed.'
+        raise BadFile(Problem(cause, number + 1)) from None

@@ -1,0 +1,74 @@
+"""From a file's bytes to its text, without guessing where a guess could be wrong."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from core.sheets.problems import BadFile, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AGAIN = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
+_NOT_A_TABLE = "Is it a CSV, TSV, xlsx or JSON file?"
+_BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    text = _strictly(data, encoding) if encoding else _unmarked(data)
+    # Files that were joined carry a mark in the middle; old DOS tools end with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if not text.strip():
+        raise BadFile("The file is empty.")
+    if found := _BINARY.search(text):
+        cause = f"Text cannot hold the control character U+{ord(found[0]):04X}. {_NOT_A_TABLE}"
+        raise BadFile(Problem(cause, _line_of(text[: found.start()])))
+    if "\ufffd" in text:
+        line = _line_of(text[: text.index("\ufffd")])
+        raise BadFile(Problem("Some letters were lost when the file was saved (�).", line))
+    return text
+
+
+def _unmarked(data: bytes) -> str:
+    start = data[:4096].rstrip(b"\x00")
+    if start.count(0) > 2:
+        # The high bytes of ASCII separators and digits show the byte order of UTF-16.
+        little = start[1::2].count(0) >= start[::2].count(0)
+        with suppress(UnicodeDecodeError):
+            return data.decode("utf-16-le" if little else "utf-16-be")
+        raise BadFile(f"The file is not text. {_NOT_A_TABLE}")
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        with suppress(UnicodeDecodeError):
+            if _reads_as_korean(text := data.decode("cp949")):
+                return text
+        line = _line_of(data[: error.start].decode())
+        cause = f"The text is not in UTF-8, UTF-16 or Korean CP949. {_SAVE_AGAIN}"
+        raise BadFile(Problem(cause, line)) from None
+
+
+def _reads_as_korean(text: str) -> bool:
+    """Western and Japanese code pages can pass as CP949, but give syllables nobody writes."""
+    syllables = re.findall("[가-힣]", text)
+    # The 2,350 everyday syllables are the ones that EUC-KR writes in two bytes.
+    everyday = {one for one in set(syllables) if len(one.encode("euc-kr")) == 2}
+    return sum(one in everyday for one in syllables) > 0.8 * len(syllables)
+
+
+def _strictly(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = _line_of(data[: error.start].decode(encoding, errors="ignore"))
+        cause = f"The file is marked as {encoding.upper()}, and this row is not. {_SAVE_AGAIN}"
+        raise BadFile(Problem(cause, line)) from None
+
+
+def _line_of(before: str) -> int:
+    return len(re.findall("\r\n|\r|\n", before)) + 1

@@ -1,0 +1,157 @@
+"""Finds a table's header, and gives its rows by column."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from core.sheets import delimited, workbook
+from core.sheets.encodings import decode
+from core.sheets.problems import BadFile, Problem, quoted
+
+MOST_BYTES = 5 * 2**20
+MOST_ROWS = 5_000
+_ROWS_ABOVE_HEADER = 30
+_MOST_EMPTY_ROWS = 50_000
+_EDGES = re.compile("^[\\s\u200b\u2060]+|(?<![\\s\u200b\u2060])[\\s\u200b\u2060]+$")
+
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    aliases: Sequence[str] = ()
+    """Other headers for it. Case, spaces, punctuation and a note in brackets are ignored."""
+    required: bool = False
+
+
+class Record(NamedTuple):
+    row: int
+    cells: dict[str, str]
+    """Trimmed and in NFC, for every column asked for. Empty where the file has nothing."""
+
+
+class _Header(NamedTuple):
+    number: int
+    cells: list[str]
+    places: dict[str, list[int]]
+    rest: _Rows
+
+
+def check_size(data: bytes) -> None:
+    if len(data) > MOST_BYTES:
+        raise BadFile(f"The file is over the limit of {MOST_BYTES >> 20} MB.")
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise BadFile("This is an old or password-protected workbook. Save it as plain xlsx.")
+    return data.startswith(b"PK\x03\x04")
+
+
+def too_many_rows() -> BadFile:
+    return BadFile(f"The file has more than {MOST_ROWS:,} rows. Split it.")
+
+
+def trim(value: str) -> str:
+    return unicodedata.normalize("NFC", _EDGES.sub("", value))
+
+
+def read_table(data: bytes, columns: Sequence[Column]) -> list[Record]:
+    check_size(data)
+    required = {column.name for column in columns if column.required}
+    if is_workbook(data):
+        found = {name: _header(rows, columns) for name, rows in workbook.sheets(data).items()}
+        whole = [name for name, one in found.items() if one and required <= one.places.keys()]
+        if len(whole) > 1:
+            names = " and ".join(map(quoted, whole[:2]))
+            raise BadFile(f"The sheets {names} both hold such a table. Hide or remove one.")
+        headers = list(found.values())
+    else:
+        headers = [_header(rows, columns) for rows in delimited.readings(decode(data))]
+    header = max(filter(None, headers), key=lambda one: _score(one, required), default=None)
+    if header is None:
+        names = ", ".join(column.name for column in columns if column.required)
+        raise BadFile(f"No header row was found. It needs the columns {names}.")
+    _check(header, columns)
+    return list(_records(header, columns))
+
+
+def _score(header: _Header, required: set[str]) -> tuple[int, int]:
+    return len(required & header.places.keys()), len(header.places)
+
+
+def _header(rows: Iterator[list[str]], columns: Sequence[Column]) -> _Header | None:
+    """The first row with every required column, or else the one that comes closest."""
+    known = {
+        _key(name): column.name for column in columns for name in (column.name, *column.aliases)
+    }
+    required = {column.name for column in columns if column.required}
+    numbered = enumerate(rows, 1)
+    candidates = []
+    with suppress(BadFile):  # Under the wrong separator, quotes do not pair up.
+        for number, cells in islice(numbered, _ROWS_ABOVE_HEADER):
+            places: dict[str, list[int]] = {}
+            for index, cell in enumerate(cells[: workbook.MOST_COLUMNS]):
+                if name := known.get(_key(cell[:100])):
+                    places.setdefault(name, []).append(index)
+            if places:
+                candidates.append(_Header(number, cells, places, numbered))
+                if required <= places.keys():
+                    break
+    return max(candidates, key=lambda one: _score(one, required), default=None)
+
+
+def _key(header: str) -> str:
+    plain = unicodedata.normalize("NFKC", header).casefold()
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain)
+
+
+def _check(header: _Header, columns: Sequence[Column]) -> None:
+    problems = []
+    for column in columns:
+        places = header.places.get(column.name, [])
+        if column.required and not places:
+            names = ", ".join(map(repr, (column.name, *column.aliases)))
+            problems.append(Problem(f"The header needs one of {names}.", header.number))
+        elif len(places) > 1:
+            both = " and ".join(quoted(header.cells[index]) for index in places[:2])
+            problems.append(Problem(f"{both} both mean {column.name}. Keep one.", header.number))
+    if problems:
+        raise BadFile(*problems)
+
+
+def _records(header: _Header, columns: Sequence[Column]) -> Iterator[Record]:
+    titles = _filled(header.cells)
+    count = 0
+    for number, raw in header.rest:
+        if number > MOST_ROWS + _MOST_EMPTY_ROWS:
+            raise too_many_rows()
+        cells = _filled(raw)
+        if not cells or cells == titles:  # Joined files repeat their header.
+            continue
+        if (count := count + 1) > MOST_ROWS:
+            raise too_many_rows()
+        if len(cells) > len(header.cells):
+            cause = "It has more cells than the header. Put quotes around text with a separator."
+            raise BadFile(Problem(cause, number))
+        found = {name: cells[at] for name, (at,) in header.places.items() if at < len(cells)}
+        yield Record(number, {column.name: found.get(column.name, "") for column in columns})
+
+
+def _filled(raw: list[str]) -> list[str]:
+    """Trimmed cells, without the empty ones at the end."""
+    cells = [_unwrapped(trim(cell)) if cell else "" for cell in raw]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _unwrapped(cell: str) -> str:
+    """Exporters write ="007" to keep a spreadsheet from reading a number."""
+    match = re.fullmatch(r'="([^"]*)"', cell)
+    return match[1] if match else cell

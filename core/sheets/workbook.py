@@ -1,0 +1,88 @@
+"""The rows of each visible sheet of an xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import Any
+
+from core.sheets.problems import BadFile
+
+MOST_COLUMNS = 100
+_MOST_UNPACKED_BYTES = 30 * 2**20
+_MOST_SHEETS = 50
+_MOST_MERGED_CELLS = 100_000
+_UNREADABLE = "This workbook cannot be read. Save it again as xlsx or CSV."
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+
+# Its warnings are about styles and extensions, which play no part in the values.
+warnings.filterwarnings("ignore", module="openpyxl")
+
+
+def sheets(data: bytes) -> dict[str, Iterator[list[str]]]:
+    from openpyxl import load_workbook  # Slow to import, and only imports need it.
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        # zipfile never unpacks more than the size that an entry declares.
+        if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
+            raise BadFile(f"The workbook unpacks to more than {_MOST_UNPACKED_BYTES >> 20} MB.")
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    except BadFile:
+        raise
+    except Exception as error:  # openpyxl has no base class for what a broken file raises.
+        raise BadFile(_UNREADABLE) from error
+    if len(visible) > _MOST_SHEETS:
+        raise BadFile(f"The workbook has more than {_MOST_SHEETS} sheets.")
+    return {sheet.title: _rows(archive, sheet) for sheet in visible}
+
+
+def _rows(archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[str]]:
+    try:
+        merged_from = _merged_downward(archive.read(sheet._worksheet_path))
+        sheet.reset_dimensions()  # Some writers state a wrong size, which would cut rows off.
+        above: list[str] = []
+        for number, cells in enumerate(sheet.iter_rows(max_col=MOST_COLUMNS), 1):
+            above = [
+                above[column] if (number, column) in merged_from else _text(cell)
+                for column, cell in enumerate(cells)
+            ]
+            yield above
+    except BadFile:
+        raise
+    except Exception as error:
+        raise BadFile(_UNREADABLE) from error
+
+
+def _merged_downward(xml: bytes) -> set[tuple[int, int]]:
+    """The cells that show the value of the cell above, as (row number, column index)."""
+    from openpyxl.utils import range_boundaries
+
+    cells: set[tuple[int, int]] = set()
+    for match in _MERGED.finditer(xml):
+        left, top, _, bottom = (edge or 0 for edge in range_boundaries(match[1].decode()))
+        if len(cells) + bottom - top > _MOST_MERGED_CELLS:
+            raise BadFile("The sheet has too many merged cells. Unmerge them.")
+        cells.update((row, left - 1) for row in range(top + 1, bottom + 1))
+    return cells
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime) and value.time() == time.min:
+        return value.date().isoformat()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int):
+        if abs(value) >= 1e15:  # A spreadsheet keeps 15 digits; this form tells importers so.
+            return f"{value:E}"
+        if re.fullmatch("0+", cell.number_format or ""):  # Shown with its leading zeros.
+            return str(value).zfill(len(cell.number_format))
+    return str(value)
