@@ -18,6 +18,7 @@ class Code(StrEnum):
     FORBIDDEN = auto()
     NOT_FOUND = auto()
     PLAN_REQUIRED = auto()
+    QUOTA_EXCEEDED = auto()
     RATE_LIMITED = auto()
     BAD_USER_INPUT = auto()
     QUERY_TOO_COMPLEX = auto()
@@ -74,6 +75,7 @@ class UserErrorCode(Choice):
     NOT_A_MEMBER = "NOT_A_MEMBER", "The person is not a member."
     NOT_PRESENT = "NOT_PRESENT", "The person has no live stream in the space."
     FULL_ACCOUNT_REQUIRED = "FULL_ACCOUNT_REQUIRED", "The person needs a full account for this."
+    BAD_FILE = "BAD_FILE", "The file cannot be imported. The message names the row and the cause."
     INVITE_REQUIRED = "INVITE_REQUIRED", "The current invite code is needed."
 
 

@@ -108,6 +108,11 @@ class Settings(BaseSettings):
     ] = ()
     oidc_providers: Annotated[list[OidcProvider], AfterValidator(_unique_providers)] = []
 
+    files_url: Annotated[str, _with_scheme("s3")] | None = None
+    max_upload_bytes: PositiveInt = 20 * 2**20
+    max_image_pixels: PositiveInt = 50_000_000
+    upload_quota_bytes: PositiveInt = 500 * 2**20
+
     max_body_bytes: PositiveInt = 1_048_576
     max_tokens: PositiveInt = 5_000
     max_depth: int = Field(default=15, ge=1, le=50)

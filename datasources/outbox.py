@@ -14,8 +14,6 @@ from sqlmodel import Field, SQLModel
 from datasources.database import Session, fetch_value
 
 KEPT_FOR = timedelta(days=7)
-HEAD_SQL = "coalesce((SELECT s.head FROM streams s WHERE s.id = t.id), 0)"
-"""The newest position in the stream of row `t`, read in the same snapshot as the row."""
 
 
 class Stream(SQLModel, table=True):
@@ -73,6 +71,11 @@ class Event(BaseModel):
 class Span(NamedTuple):
     pruned_through: int
     head: int
+
+
+def head_sql(stream: str = "t.id") -> str:
+    """A computed column: the newest position of a row's stream, in the row's own snapshot."""
+    return f"coalesce((SELECT s.head FROM streams s WHERE s.id = {stream}), 0)"
 
 
 async def append(

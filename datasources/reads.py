@@ -1,7 +1,7 @@
 """Batched, cached reads for one operation or one round of events."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Hashable, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from aiodataloader import DataLoader
@@ -25,9 +25,7 @@ class Reads:
         self._loaders: dict[Any, _Loader] = {}
 
     async def many(self, relation: Relation[K, V], keys: Sequence[K]) -> list[V]:
-        loader = self._loaders.get(relation)
-        if loader is None:
-            loader = self._loaders[relation] = _Loader(relation, self.db)
+        loader = self._loader(relation)
         known = loader.known
         if missing := [key for key in keys if key not in known]:
             await loader.load(missing)
@@ -41,6 +39,16 @@ class Reads:
         real = [key for key in keys if key is not None]
         values = iter(await self.many(relation, real))
         return [None if key is None else next(values) for key in keys]
+
+    def remember(self, relation: Relation[K, V], values: Mapping[K, V]) -> None:
+        """Saves a statement for values that another one has just read."""
+        known = self._loader(relation).known
+        known.update({key: value for key, value in values.items() if key not in known})
+
+    def _loader(self, relation: Relation[Any, Any]) -> "_Loader":
+        if relation not in self._loaders:
+            self._loaders[relation] = _Loader(relation, self.db)
+        return self._loaders[relation]
 
 
 class _Loader(DataLoader[list[Any], None]):

@@ -11,6 +11,7 @@ from core.settings import Settings
 from datasources import installation
 from datasources.bus import Bus
 from datasources.database import Database
+from datasources.files.blobs import Blobs
 from datasources.oidc.providers import Providers
 from datasources.presence import Presence
 from datasources.rates import Rates
@@ -28,6 +29,7 @@ class Services:
     rates: Rates
     presence: Presence
     providers: Providers
+    blobs: Blobs
 
 
 @asynccontextmanager
@@ -56,4 +58,5 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 rates=Rates(store, clock),
                 presence=Presence(store, bus, clock),
                 providers=Providers(settings.oidc_providers, clock),
+                blobs=Blobs(settings),
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from types import FunctionType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
 from uuid import UUID, uuid4
@@ -11,6 +11,7 @@ import asyncpg
 from sqlmodel import Field, SQLModel
 
 from datasources.database import Session, fetch_value
+from datasources.reads import Relation
 
 
 class Row(SQLModel):
@@ -60,6 +61,18 @@ class Table(Generic[R]):
     async def by_id(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
         found = {row.id: row for row in await self.select(db, "t.id = ANY($1)", ids)}
         return [found.get(key) for key in ids]
+
+    def by_pair(self, first: str, second: str) -> Relation[tuple[UUID, UUID], R | None]:
+        """A relation from the values of two id columns that are unique together."""
+        clause = f"(t.{first}, t.{second}) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"
+        key_of = attrgetter(first, second)
+
+        async def rows(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[R | None]:
+            selected = await self.select(db, clause, *zip(*keys, strict=True))
+            found = {key_of(row): row for row in selected}
+            return [found.get(key) for key in keys]
+
+        return rows
 
     async def lock_group(self, db: Session, key: UUID) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""

@@ -18,7 +18,7 @@ from core.errors import ApiError
 from core.settings import Settings
 from datasources.database import ping
 from datasources.services import open_services
-from gateway import browser_sign_in
+from gateway import browser_sign_in, files
 from gateway.operations.engine import Engine
 from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
@@ -56,6 +56,8 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
     routes = [
         Route("/graphql", graphql_endpoint, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", graphql_socket),
+        Route("/files", files.upload, methods=["POST"]),
+        Route("/files/{file}/{part}", files.download),
         Route("/auth/{provider}/login", browser_sign_in.login),
         Route("/auth/{provider}/callback", browser_sign_in.callback),
         Route("/healthz", _alive),

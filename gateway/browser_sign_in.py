@@ -31,12 +31,12 @@ _Step = Callable[[Request, Context, Issuer], Awaitable[Response]]
 def _endpoint(step: _Step) -> Callable[[Request], Awaitable[Response]]:
     @functools.wraps(step)
     async def run(request: Request) -> Response:
-        ctx = Context(request.state.engine.services, address=caller_of(request, None).address)
+        ctx = Context(request.state.engine.services, client=caller_of(request, None).client)
         try:
             issuer = ctx.services.providers.by_name.get(request.path_params["provider"])
             if issuer is None:
                 raise ApiError(Code.NOT_FOUND, "There is no such sign-in provider.")
-            await ctx.services.rates.spend(_RATE, str(ctx.address))
+            await ctx.services.rates.spend(_RATE, str(ctx.client.address))
             response = await step(request, ctx, issuer)
         except ApiError as error:
             response = PlainTextResponse(error.message, _STATUS.get(error.code, 400))
@@ -55,7 +55,7 @@ async def login(request: Request, ctx: Context, issuer: Issuer) -> Response:
     if len(app_state.encode()) > _LONGEST_STATE:
         raise bad_input(f"`state` can be at most {_LONGEST_STATE} bytes.")
     state, nonce, verifier = (secrets.token_urlsafe(size) for size in (16, 16, 48))
-    callback_url = _callback_url(request, ctx, issuer)
+    callback_url = _callback_url(ctx, issuer)
     url = await code_flow.authorization_url(
         issuer, callback_url, state=state, nonce=nonce, verifier=verifier
     )
@@ -83,7 +83,7 @@ async def callback(request: Request, ctx: Context, issuer: Issuer) -> Response:
     if flow is None or orjson.loads(flow)[0] < ctx.services.clock.millis():
         raise bad_input("This sign-in has expired or began in another browser. Start again.")
     _, nonce, verifier, return_to, app_state = orjson.loads(flow)
-    callback_url = _callback_url(request, ctx, issuer)
+    callback_url = _callback_url(ctx, issuer)
     try:
         if not (code := request.query_params.get("code")):
             raise unauthenticated()
@@ -111,6 +111,5 @@ def _may_return_to(ctx: Context, url: str) -> bool:
     return False
 
 
-def _callback_url(request: Request, ctx: Context, issuer: Issuer) -> str:
-    base = ctx.services.settings.public_url or str(request.base_url)
-    return f"{base.rstrip('/')}/auth/{issuer.config.name}/callback"
+def _callback_url(ctx: Context, issuer: Issuer) -> str:
+    return f"{ctx.client.base_url}/auth/{issuer.config.name}/callback"

@@ -11,6 +11,7 @@ import orjson
 import typer
 
 from core.errors import ApiError, SetupError, UserError
+from gateway import imports
 
 if TYPE_CHECKING:
     from core.settings import Settings
@@ -26,6 +27,7 @@ users = typer.Typer(help="Manage accounts.", **_OPTIONS)
 schema = typer.Typer(help="Print or check the schema.", **_OPTIONS)
 app.add_typer(users, name="user")
 app.add_typer(schema, name="schema")
+app.add_typer(imports.commands, name="import")
 
 Data = Annotated[Path | None, typer.Option(help="The data folder. Default: .moim")]
 

@@ -14,6 +14,7 @@ from datasources.accounts.queries import prune_tokens
 from datasources.jobs import run_schedules
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
+from resolvers.files.uploading import sweep
 
 _BATCH = 2_000
 _RETRY_SECONDS = 2
@@ -30,6 +31,7 @@ async def prune(services: Services) -> None:
 
 SCHEDULE: dict[str, tuple[str, Callable[[Services], Awaitable[None]]]] = {
     "prune": ("*/10 * * * *", prune),
+    "sweep-files": ("5-59/10 * * * *", sweep),
 }
 
 

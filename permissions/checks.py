@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from core.errors import unauthenticated
 from datasources.reads import Reads
-from permissions import accounts, spaces
+from permissions import accounts, places, spaces
 from permissions.rule import Ask, Check, Rule, Verdict
 from permissions.viewer import Viewer
 
-CHECKS: dict[Rule, Check] = accounts.CHECKS | spaces.CHECKS
+CHECKS: dict[Rule, Check] = accounts.CHECKS | spaces.CHECKS | places.CHECKS
 
 
 def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:

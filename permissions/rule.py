@@ -2,12 +2,14 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from core.choice import Choice
 from core.errors import ApiError
 from datasources.reads import Reads
 from permissions.viewer import Viewer
+
+F = TypeVar("F")
 
 
 class Rule(Choice):
@@ -49,6 +51,24 @@ class Rule(Choice):
         "The space's staff or owner, who sent the message or has a higher role than its sender.",
     )
 
+    GUIDE_OWNER = "GUIDE_OWNER", "The guide's owner."
+    GUIDE_MEMBER = "GUIDE_MEMBER", "An approved member of the guide, or its owner."
+    GUIDE_JOINED = "GUIDE_JOINED", "Someone who has joined the guide, approved or not."
+    GUIDE_SELF = "GUIDE_SELF", "The person whose member record it is."
+    GUIDE_OWNER_OR_SELF = "GUIDE_OWNER_OR_SELF", "The guide's owner, or the record's own person."
+    GUIDE_OWNER_NOT_TARGET = "GUIDE_OWNER_NOT_TARGET", "The guide's owner, acting on someone else."
+    GUIDE_AUTHOR = "GUIDE_AUTHOR", "The approved member who wrote it."
+    GUIDE_AUTHOR_OR_OWNER = (
+        "GUIDE_AUTHOR_OR_OWNER",
+        "The approved member who wrote it, or the guide's owner.",
+    )
+    PLACE_VISIBLE = "PLACE_VISIBLE", "Anyone if the place is active, else the guide's owner."
+    PLACE_CONTENT_READER = (
+        "PLACE_CONTENT_READER",
+        "An approved member who can see the place. If it is hidden: its author and the owner.",
+    )
+    REVIEW_EVENT_READER = "REVIEW_EVENT_READER", "Someone who may read the event's review."
+
 
 Ask = tuple[Viewer, Any]
 """A viewer and the thing they ask about."""
@@ -64,6 +84,21 @@ class Check:
     """The models it can judge. Empty if it looks at the viewer alone."""
     signed_out: bool = False
     """Whether it is asked about signed-out viewers. If not, they are refused beforehand."""
+
+
+def given_facts(
+    facts: Callable[[Reads, Sequence[Ask]], Awaitable[Sequence[F]]],
+    decide: Callable[[F, Any], Verdict],
+    *about: type,
+    signed_out: bool = False,
+) -> Check:
+    """A check that reads its facts in one batch, then decides each ask from them."""
+
+    async def decide_all(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
+        found = await facts(reads, asks)
+        return [decide(fact, ask[1]) for fact, ask in zip(found, asks, strict=True)]
+
+    return Check(decide_all, about, signed_out)
 
 
 def at_once(

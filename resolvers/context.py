@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from core.errors import unauthenticated
@@ -15,26 +15,36 @@ from permissions.viewer import SIGNED_OUT, Viewer
 from resolvers.feeds import stream_topic
 
 
+class Client(NamedTuple):
+    """Where a request came from, and the address at which it reached Moim."""
+
+    address: str | None = None
+    base_url: str = ""
+
+
+NO_CLIENT = Client()
+
+
 class Context:
     """Lives for one query, one mutation field or one event. Resolvers never commit."""
 
-    __slots__ = ("address", "reads", "services", "viewer")
+    __slots__ = ("client", "reads", "services", "viewer")
 
     def __init__(
         self,
         services: Services,
         viewer: Viewer = SIGNED_OUT,
-        address: str | None = None,
+        client: Client = NO_CLIENT,
         reads: Reads | None = None,
     ) -> None:
         self.services = services
         self.viewer = viewer
-        self.address = address
+        self.client = client
         self.reads = reads or Reads(services.database, services.clock)
 
     def on(self, db: Session) -> "Context":
         """The same caller with empty loaders, reading from `db`."""
-        return Context(self.services, self.viewer, self.address, Reads(db, self.services.clock))
+        return Context(self.services, self.viewer, self.client, Reads(db, self.services.clock))
 
     @property
     def db(self) -> Session:
@@ -78,7 +88,7 @@ class Context:
             actor_id=self.viewer.user_id,
             target_id=target_id,
             details=details,
-            address=self.address,
+            address=self.client.address,
             now=self.now,
         )
 

@@ -73,6 +73,8 @@ async def pages(
             valid[index] = (items.listing, Slice(items.key, size + 1, backward, start, end))
     loaded = await _by_listing(ctx, list(valid.values()), lambda listing: listing.slices)
     for index, rows in zip(valid, loaded, strict=True):
+        # Rules about a child often look at its parent, which a page has usually just read.
+        ctx.reads.remember(lists[index].listing.table.by_id, {row.id: row for row in rows})
         more, nodes = len(rows) > size, rows[:size]
         if backward:
             found[index] = Page(lists[index], nodes[::-1], more, before is not None, keys)

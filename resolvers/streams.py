@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from uuid import UUID
 
 from datasources import outbox
 from resolvers.context import Context
@@ -12,16 +13,20 @@ async def cursors_of_owners(ctx: Context, owners: Sequence[Any]) -> list[str]:
     """Where each owner's stream stood when its row was read.
 
     The owner's children are read after its row, so nothing falls between them and the cursor.
-    Events for other people do not move it.
     """
-    keys = [(owner.id, owner.event_head, ctx.viewer.user_id) for owner in owners]
+    return await cursors_at(ctx, [(owner.id, owner.event_head) for owner in owners])
+
+
+async def cursors_at(ctx: Context, heads: Sequence[tuple[UUID, int]]) -> list[str]:
+    """The cursor for each (stream, position). Events for other people do not move it."""
+    keys = [(stream_id, head, ctx.viewer.user_id) for stream_id, head in heads]
     positions = await ctx.reads.many(outbox.last_seen, keys)
     return [
-        event_cursor(ctx.services.keys, owner.id, position)
-        for owner, position in zip(owners, positions, strict=True)
+        event_cursor(ctx.services.keys, stream_id, position)
+        for (stream_id, _), position in zip(heads, positions, strict=True)
     ]
 
 
 async def cursors_of_events(ctx: Context, events: Sequence[outbox.Event]) -> list[str]:
-    keys = ctx.services.keys
-    return [event_cursor(keys, event.group_id, event.envelope.position) for event in events]
+    envelopes = [event.envelope for event in events]
+    return [event_cursor(ctx.services.keys, one.stream_id, one.position) for one in envelopes]

@@ -9,12 +9,15 @@ from strawberry.schema.config import StrawberryConfig
 from core.choice import Choice
 from schema.accounts import mutations as account_mutations
 from schema.accounts.types import AccountQueries
+from schema.kit.events import event_types
 from schema.kit.fields import object_type
 from schema.kit.inputs import describe
 from schema.kit.roots import mutation_type
 from schema.kit.scalars import SCALARS
 from schema.nodes import NodeQueries, entity_types
-from schema.spaces import events as space_events
+from schema.places import mutations as place_mutations
+from schema.places.events import GuideSubscriptions
+from schema.places.queries import PlaceQueries
 from schema.spaces import mutations as space_mutations
 from schema.spaces.live import SpaceSubscriptions
 from schema.spaces.queries import SpaceQueries
@@ -22,17 +25,17 @@ from schema.viewer import ViewerQueries
 
 
 @object_type()
-class Query(SpaceQueries, AccountQueries, NodeQueries, ViewerQueries):
+class Query(PlaceQueries, SpaceQueries, AccountQueries, NodeQueries, ViewerQueries):
     """Reads."""
 
 
 @object_type()
-class Subscription(SpaceSubscriptions):
+class Subscription(GuideSubscriptions, SpaceSubscriptions):
     """Live streams. Each ends with a coded error as soon as its reader loses the right to it."""
 
 
 Mutation = mutation_type(
-    [account_mutations, *space_mutations.MODULES],
+    [account_mutations, *space_mutations.MODULES, *place_mutations.MODULES],
     "Writes. Each field is one transaction, and a request's fields run in order.",
 )
 
@@ -42,7 +45,7 @@ def build_schema() -> strawberry.Schema:
         Query,
         Mutation,
         Subscription,
-        types=[*entity_types(), *space_events.SpaceEvent.__subclasses__()],
+        types=[*entity_types(), *event_types()],
         config=StrawberryConfig(scalar_map=SCALARS),
     )
     _describe_choices(schema)

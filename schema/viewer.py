@@ -8,11 +8,12 @@ from schema.accounts.types import ViewerAccount
 from schema.kit.directives import PUBLIC
 from schema.kit.fields import object_type
 from schema.kit.roots import root
+from schema.places.queries import ViewerGuides
 from schema.spaces.queries import ViewerSpaces
 
 
 @object_type(of=viewer.Viewer)
-class Viewer(ViewerSpaces, ViewerAccount):
+class Viewer(ViewerGuides, ViewerSpaces, ViewerAccount):
     """The caller, and what is theirs alone."""
 
 

@@ -41,6 +41,7 @@ class User(Row, table=True):
     display_name: str
     email: str | None = None
     phone: str | None = None
+    photo_id: UUID | None = Field(default=None, foreign_key="files.id", index=True)
     role: PlatformRole | None = Field(default=None, sa_type=Text)
     plan: PlanTier = Field(default=PlanTier.FREE, sa_type=Text)
     created_at: datetime

@@ -6,8 +6,10 @@ from sqlmodel import SQLModel
 
 import datasources.accounts.tables
 import datasources.audit
+import datasources.files.tables
 import datasources.installation
 import datasources.outbox
+import datasources.places.tables
 import datasources.receipts
 import datasources.spaces.tables  # noqa: F401
 

@@ -6,7 +6,7 @@ from sqlalchemy import BigInteger, Index, Text, UniqueConstraint, text
 from sqlmodel import Field
 
 from core.choice import Choice
-from datasources.outbox import HEAD_SQL
+from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
 AREA = "spaces"
@@ -72,6 +72,7 @@ class Space(Row, table=True):
     name: str
     description: str | None = None
     logo_url: str | None = None
+    logo_id: UUID | None = Field(default=None, foreign_key="files.id", index=True)
     color: str | None = None
     invite_only: bool = False
     invite_code: str = Field(unique=True)
@@ -170,7 +171,7 @@ class SpaceLogEntry(Row):
     created_at: datetime
 
 
-SPACES = Table(Space, computed={"event_head": HEAD_SQL})
+SPACES = Table(Space, computed={"event_head": head_sql()})
 PARTIES = Table(SpaceParty, group="space_id")
 MEMBERS = Table(SpaceMember, group="space_id")
 MESSAGES = Table(ChatMessage, group="space_id")

@@ -18,7 +18,7 @@ from datasources.accounts.tables import USERS, PlatformRole
 from datasources.database import lock
 from datasources.embedded.servers import private_folder
 from datasources.services import open_services
-from gateway.demo import spaces
+from gateway.demo import places, spaces
 from gateway.demo.cast import Cast
 from gateway.ready import as_operator
 from permissions.viewer import identify, token_digest
@@ -61,6 +61,7 @@ async def _fill(ctx: Context) -> dict[str, Any]:
     await cast.person("Demo Moderator", "moderator", PlatformRole.MODERATOR)
     await cast.person("정지우", "outsider")
     await spaces.fill(cast, admin)
+    await places.fill(cast)
     return {"personas": cast.personas, "ids": cast.ids}
 
 

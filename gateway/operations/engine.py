@@ -25,14 +25,15 @@ class Engine:
 
     async def admit(self, caller: Caller) -> Context:
         """Identifies the caller and counts the request against their rate."""
-        ctx = Context(self.services, address=caller.address)
+        ctx = Context(self.services, client=caller.client)
+        address = str(caller.client.address)
         try:
             ctx.viewer = await identify(ctx.reads, caller.token_digest)
         except ApiError as error:
             if error.code is Code.UNAUTHENTICATED:
-                await self.services.rates.spend(self._rate, caller.address)
+                await self.services.rates.spend(self._rate, address)
             raise
-        await self.services.rates.spend(self._rate, str(ctx.viewer.user_id or caller.address))
+        await self.services.rates.spend(self._rate, str(ctx.viewer.user_id or address))
         return ctx
 
     async def prepare(self, request: Request, caller: Caller) -> tuple[Operation, Context]:

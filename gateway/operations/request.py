@@ -7,6 +7,7 @@ from uuid import uuid4
 import orjson
 
 from core.errors import ApiError, Code, bad_input
+from resolvers.context import Client
 
 _KEY_LENGTHS = range(16, 256)
 
@@ -14,7 +15,7 @@ _KEY_LENGTHS = range(16, 256)
 @dataclass(frozen=True, slots=True)
 class Caller:
     token_digest: bytes | None
-    address: str
+    client: Client
 
 
 @dataclass(slots=True)

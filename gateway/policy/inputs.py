@@ -8,6 +8,7 @@ from core.ids import key_of
 from gateway.policy.bindings import Binding, Input
 from permissions.checks import require
 from resolvers.context import Context
+from resolvers.files.attaching import Claim, claim_uploads
 from schema.kit.roots import Mutate
 
 
@@ -42,6 +43,8 @@ async def read_arguments(
     """Raises every problem at once: as user errors for a mutation, else as BAD_USER_INPUT."""
     reader = _Reader(ctx, subject)
     keywords = await reader.fields(own_inputs(binding), given, ())
+    if reader.uploads and not reader.errors:
+        reader.errors += await claim_uploads(ctx, reader.uploads)
     if not reader.errors:
         return keywords
     if isinstance(binding.root, Mutate):
@@ -52,6 +55,7 @@ async def read_arguments(
 class _Reader:
     def __init__(self, ctx: Context, subject: Any) -> None:
         self.errors: list[UserError] = []
+        self.uploads: list[Claim] = []
         self._ctx = ctx
         self._subject = subject
 
@@ -78,7 +82,10 @@ class _Reader:
                 return await self.fields(one.fields, value, path)
             if accepts.table:
                 return self._subject if accepts.subject else await self._row(one, value)
-            return accepts.check(value) if accepts.check else value
+            value = accepts.check(value) if accepts.check else value
+            if accepts.upload:
+                self.uploads.append(Claim(value, accepts.upload, path))
+            return value
         except UserError as error:
             self.errors.append(UserError(error.code, error.message, *path))
             return None

@@ -32,7 +32,7 @@ class Reader:
         self.feed = feed
         self.subject_id: Any = subject.id if subject else None
         self.viewer: Viewer = ctx.viewer
-        self.address = ctx.address
+        self.client = ctx.client
         self.position = 0
         """The last event of a durable stream that it was given or passed over."""
         self.opened_at = 0

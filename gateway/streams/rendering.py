@@ -55,7 +55,7 @@ async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[int]:
 async def _result(services: Services, reads: Reads, delivery: Delivery) -> bytes | None:
     reader, viewer, event = delivery
     operation = reader.operation
-    ctx = Context(services, viewer, reader.address, reads)
+    ctx = Context(services, viewer, reader.client, reads)
     result = await execute(operation, ctx, reader.nodes, event)
     errors = result.errors or ()
     if any(isinstance(error.original_error, Outage) for error in errors):

@@ -9,7 +9,9 @@ from starlette.requests import HTTPConnection
 from core.settings import Settings
 from gateway.operations.request import Caller
 from permissions.viewer import token_digest
+from resolvers.context import Client
 
+_HOST = re.compile(r"[\w.:\[\]-]{1,260}", re.ASCII)
 _LOCALHOST = r"https?://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?"
 
 
@@ -20,7 +22,17 @@ def caller_of(connection: HTTPConnection, authorization: str | None) -> Caller:
         scheme, _, token = authorization.strip().partition(" ")
         digest = token_digest(token.strip() if scheme.lower() == "bearer" else "")
     client = connection.scope.get("client")
-    return Caller(digest, _network(client[0]) if client else "unknown")
+    address = _network(client[0]) if client else "unknown"
+    return Caller(digest, Client(address, _base_url(connection)))
+
+
+def _base_url(connection: HTTPConnection) -> str:
+    settings: Settings = connection.app.state.services.settings
+    if settings.public_url:
+        return settings.public_url.rstrip("/")
+    scheme = "https" if connection.scope["scheme"] in ("https", "wss") else "http"
+    host = connection.headers.get("host", "")
+    return f"{scheme}://{host}" if _HOST.fullmatch(host) else ""
 
 
 def origin_pattern(settings: Settings) -> str | None:

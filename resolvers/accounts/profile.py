@@ -1,6 +1,7 @@
 """Accounts and their profiles."""
 
 from collections.abc import Sequence
+from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from datasources.accounts.tables import USERS, PlatformRole, User, UserKind
@@ -39,7 +40,9 @@ async def update(
     display_name: str | Absent = ABSENT,
     email: str | Absent | None = ABSENT,
     phone: str | Absent | None = ABSENT,
+    photo_id: UUID | Absent | None = ABSENT,
 ) -> Viewer:
     (user,) = await own_rows(ctx, [ctx.viewer])
-    await USERS.update(ctx.db, user, **given(display_name=display_name, email=email, phone=phone))
+    changes = given(display_name=display_name, email=email, phone=phone, photo_id=photo_id)
+    await USERS.update(ctx.db, user, **changes)
     return ctx.viewer

@@ -1,6 +1,7 @@
 """Creating, changing and deleting a space."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 from uuid import UUID
 
@@ -13,6 +14,9 @@ from resolvers.context import Context
 from resolvers.spaces import invites, plans
 from resolvers.spaces.plans import PlanFeature
 
+_BRANDING_COLUMNS = ("logo_id", "logo_url", "color")
+_BRANDING = attrgetter(*_BRANDING_COLUMNS)
+
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
     return [listings.SPACES_OF_USER.of(viewer.user_id, viewer.scope_id) for viewer in viewers]
@@ -22,7 +26,7 @@ async def brandings(ctx: Context, spaces: Sequence[Space]) -> list[Space | None]
     """Branding is kept through a downgrade, and shown only while the plan has it."""
     current = await plans.of_spaces(ctx, [space.id for space in spaces])
     return [
-        space if PlanFeature.BRANDING in plan.features and (space.logo_url or space.color) else None
+        space if PlanFeature.BRANDING in plan.features and any(_BRANDING(space)) else None
         for space, plan in zip(spaces, current, strict=True)
     ]
 
@@ -68,7 +72,7 @@ async def update(
     )
     if branding is not ABSENT:
         await _allow_branding(ctx, space, branding)
-        wanted |= {"logo_url": None, "color": None} if branding is None else branding
+        wanted |= dict.fromkeys(_BRANDING_COLUMNS) if branding is None else branding
     changes = {key: value for key, value in wanted.items() if getattr(space, key) != value}
     if changes:
         await ctx.audit(AREA, space.id, SpaceAction.SPACE_UPDATED, settings=sorted(changes))

@@ -9,7 +9,7 @@ from resolvers.accounts import profile, sign_in, tokens
 from schema.accounts.types import User
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.fields import field, id_of
-from schema.kit.inputs import line, opaque, subject, text
+from schema.kit.inputs import line, opaque, subject, text, upload
 from schema.kit.roots import mutation
 from schema.viewer import Viewer
 
@@ -71,6 +71,7 @@ class UpdateProfile:
             "A private address. It is not verified.", most=profile.EMAIL_LENGTH, form=email_address
         )
         phone: str | None = text("A private number.", most=30, form=phone_number)
+        photo_id: ID | None = upload("An upload, to show as the public photo.")
 
     class Payload:
         viewer: Viewer | None = field("The viewer after the change.")

@@ -3,8 +3,10 @@ from datetime import datetime
 import strawberry
 
 from datasources.accounts.tables import TOKENS, USERS, PlatformRole, UserKind
+from datasources.files.tables import FILES
 from permissions.rule import Rule
 from resolvers.accounts import profile, sign_in, tokens
+from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
 from schema.kit.fields import field, link, related
 from schema.kit.relay import Connection, Node, entity, paged
@@ -18,6 +20,7 @@ class User(Node):
     """A person's public profile."""
 
     display_name: str = field("The name that others see.")
+    photo: Image | None = link(FILES, "photo_id", "Their public photo.")
     kind: UserKind = field("Whether this is a full account.")
 
 

@@ -10,9 +10,12 @@ import strawberry
 
 from core.errors import UserError, UserErrorCode
 from core.text import Form, clean, one_line
+from datasources.files.tables import FileKind
 from datasources.table import Table
+from resolvers.files.attaching import file_key
 
 ACCEPTS = "accepts"
+REASON_LENGTH = 500
 T = TypeVar("T", bound=type)
 
 
@@ -26,6 +29,8 @@ class Accepts:
     unseen: bool = False
     clearable: bool = True
     most_items: int | None = None
+    upload: FileKind | None = None
+    """Makes the value the id of a file of this kind, which the caller must have uploaded."""
 
 
 def input_type(cls: T) -> T:
@@ -56,6 +61,10 @@ def text(
 
 def line(description: str, *, most: int, least: int = 1, clearable: bool = True) -> Any:
     return text(description, most=most, least=least, form=one_line, clearable=clearable)
+
+
+def reason(description: str) -> Any:
+    return text(description, most=REASON_LENGTH, least=0)
 
 
 def opaque(description: str, *, most: int = 1_000) -> Any:
@@ -97,6 +106,11 @@ def subject(table: Table[Any], description: str, *, unseen: bool = False) -> Any
 def ref(table: Table[Any], description: str) -> Any:
     """Another id, which must be visible to the caller and in the subject's group."""
     return _field(description, Accepts(table=table))
+
+
+def upload(description: str, kind: FileKind = FileKind.IMAGE) -> Any:
+    """The id that `POST /files` gave. The resolver gets its UUID, checked to be the caller's."""
+    return _field(description, Accepts(file_key, upload=kind))
 
 
 def many(item: Any, *, most: int) -> Any:

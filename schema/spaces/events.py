@@ -6,10 +6,10 @@ from datasources.accounts.tables import USERS
 from datasources.spaces import events
 from datasources.spaces.tables import MEMBERS, MESSAGES, SPACES, SpaceRole
 from permissions.rule import Rule
-from resolvers import streams
 from schema.accounts.types import User
 from schema.kit.directives import requires
-from schema.kit.fields import field, id_of, interface, link, object_type, related
+from schema.kit.events import StreamEvent
+from schema.kit.fields import field, id_of, interface, link, object_type
 from schema.spaces.member import SpaceMember
 from schema.spaces.message import ChatMessage
 from schema.spaces.space import Space
@@ -18,11 +18,8 @@ _READER = requires(Rule.CHAT_EVENT_READER)
 
 
 @interface
-class SpaceEvent:
-    """Something that happened in a space. The objects it names are shown as they are now."""
-
-    cursor: str = related(streams.cursors_of_events, "Pass it as `after` to resume from here.")
-    occurred_at: datetime = field("When it happened.", get=lambda event: event.envelope.created_at)
+class SpaceEvent(StreamEvent):
+    """Something that happened in a space."""
 
 
 @interface

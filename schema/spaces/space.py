@@ -1,12 +1,14 @@
 from datetime import datetime
 
+from datasources.files.tables import FILES
 from datasources.spaces.tables import SPACES, ChatMessageType, SpaceAction, SpaceRole
 from permissions.rule import Rule
 from permissions.spaces.standing import SpacePermission
 from resolvers import streams
 from resolvers.spaces import chat, invites, live, log, members, parties, spaces, stats
+from schema.files import Image
 from schema.kit.directives import requires
-from schema.kit.fields import field, object_type, related
+from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import value
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.spaces.access import MEMBER, STAFF
@@ -20,7 +22,8 @@ from schema.spaces.stats import SpaceStats
 class SpaceBranding:
     """How a space looks."""
 
-    logo_url: str | None = field("The address of its logo.")
+    logo: Image | None = link(FILES, "logo_id", "Its uploaded logo.")
+    logo_url: str | None = field("The address of a logo kept elsewhere.")
     color: str | None = field("Its colour, as #rrggbb.")
 
 

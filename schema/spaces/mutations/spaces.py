@@ -8,7 +8,7 @@ from resolvers.spaces import invites, plans, spaces, stats
 from schema.accounts.types import User
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, id_of
-from schema.kit.inputs import input_type, line, number, subject, text, value
+from schema.kit.inputs import input_type, line, number, subject, text, upload, value
 from schema.kit.roots import mutation
 from schema.spaces.access import OWNER
 from schema.spaces.plans import Plan
@@ -23,8 +23,9 @@ _GUESTS = "Whether people without a full account may join. A ban cannot hold the
 
 @input_type
 class SpaceBrandingInput:
-    """How a space looks. Setting either part needs a plan with BRANDING."""
+    """How a space looks. Setting any part needs a plan with BRANDING."""
 
+    logo_id: ID | None = upload("An upload, to show as the logo.")
     logo_url: str | None = text("An http or https address.", most=2_000, form=web_url)
     color: str | None = text("A colour as #rrggbb.", most=7, form=hex_color)
 

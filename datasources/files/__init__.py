@@ -1,0 +1,1 @@
+"""Uploaded files: their records, their bytes and their conversion."""

@@ -1,0 +1,75 @@
+"""Turns an uploaded picture into WebP that carries pixels and nothing else."""
+
+import io
+import warnings
+from contextlib import suppress
+from typing import IO, NamedTuple
+
+import pi_heif
+from PIL import Image, ImageCms, ImageOps, UnidentifiedImageError
+
+from core.errors import ApiError, bad_input
+
+LONGEST_SIDE = 4_096
+THUMBNAIL_SIDE = 400
+_FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
+
+pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
+Image.MAX_IMAGE_PIXELS = None  # `convert` applies the configured limit instead.
+warnings.filterwarnings("ignore", module="PIL")  # About damaged metadata, which is dropped anyway.
+
+
+class Converted(NamedTuple):
+    full: bytes
+    thumbnail: bytes
+    width: int
+    height: int
+
+
+def convert(file: IO[bytes], most_pixels: int) -> Converted:
+    """Slow: call it in a thread. An animation gives its first frame."""
+    try:
+        with Image.open(file, formats=_FORMATS) as source:
+            # Only the header has been read so far.
+            if source.width * source.height > most_pixels:
+                raise bad_input(f"The image has more than {most_pixels:,} pixels.")
+            picture = _pixels(source)
+    except ApiError:
+        raise
+    except UnidentifiedImageError:
+        raise bad_input("The file is not a JPEG, PNG, WebP or HEIC image.") from None
+    except Exception as error:  # Each decoder has its own errors for a damaged file.
+        raise bad_input("The image is damaged or cut off.") from error
+    full, size = _webp(picture), picture.size
+    picture.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
+    return Converted(full, _webp(picture), *size)
+
+
+def _pixels(source: Image.Image) -> Image.Image:
+    """Upright, in sRGB, no larger than the longest side allows, with no metadata."""
+    source.load()
+    with suppress(Exception):  # Damaged EXIF is no reason to refuse the picture.
+        ImageOps.exif_transpose(source, in_place=True)
+    profile, picture = source.info.get("icc_profile"), source
+    if picture.mode.startswith("I"):  # Converting 16-bit grey would clip it to white.
+        picture = picture.point(lambda value: value / 257).convert("L")
+    mode = "RGBA" if picture.has_transparency_data else "RGB"
+    if picture.mode not in ("CMYK", mode):
+        picture = picture.convert(mode)
+    picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
+    if profile:
+        with suppress(ImageCms.PyCMSError):
+            srgb = ImageCms.createProfile("sRGB")
+            converted = ImageCms.profileToProfile(
+                picture, io.BytesIO(profile), srgb, outputMode=mode
+            )
+            picture = converted or picture
+    picture = picture.convert(mode)
+    picture.info = {}
+    return picture
+
+
+def _webp(picture: Image.Image) -> bytes:
+    out = io.BytesIO()
+    picture.save(out, "WEBP", quality=82, method=2)
+    return out.getvalue()

@@ -1,0 +1,1 @@
+"""Stored guides, members, places, reviews, visits and change requests."""

@@ -1,0 +1,92 @@
+"""The paged lists of guides. Each filters in SQL, so pages and counts reveal nothing."""
+
+from datasources.files.tables import FILES
+from datasources.listing import BY_AGE, Listing
+from datasources.places.tables import GUIDES, LOG, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS
+
+GUIDES_OF_USER = Listing(
+    "guides",
+    GUIDES,
+    keys={"user_id": "uuid"},
+    join="JOIN guide_members m ON m.guide_id = t.id",
+    where="m.user_id = k.user_id AND m.left_at IS NULL",
+    order={"m.joined_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+GUIDE_MEMBERS = Listing(
+    "guide-members",
+    MEMBERS,
+    keys={"guide_id": "uuid", "role": "text"},
+    where="t.guide_id = k.guide_id AND t.left_at IS NULL AND t.role = coalesce(k.role, t.role)",
+    order={"t.joined_at": "timestamptz", "t.id": "uuid"},
+)
+
+PLACES_BY_STATUS = Listing(
+    "places-by-status",
+    PLACES,
+    keys={"guide_id": "uuid", "status": "text"},
+    where="t.guide_id = k.guide_id AND t.status = k.status",
+    order={"t.sort_name": "text", "t.id": "uuid"},
+)
+
+PLACE_REVIEWS = Listing(
+    "reviews",
+    REVIEWS,
+    keys={"place_id": "uuid", "member_id": "uuid", "owner": "bool", "tier": "text"},
+    where="""
+        t.place_id = k.place_id AND (k.tier IS NULL OR t.tier = k.tier)
+        AND (t.hidden_at IS NULL OR k.owner OR t.author_id = k.member_id)
+    """,
+    order=BY_AGE,
+    descending=True,
+)
+
+HIDDEN_REVIEWS = Listing(
+    "hidden-reviews",
+    REVIEWS,
+    keys={"guide_id": "uuid"},
+    where="t.guide_id = k.guide_id AND t.hidden_at IS NOT NULL",
+    order={"t.hidden_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+PLACE_PHOTOS = Listing(
+    "place-photos",
+    FILES,
+    keys={"place_id": "uuid"},
+    join="JOIN review_photos p ON p.file_id = t.id JOIN reviews r ON r.id = p.review_id",
+    where="r.place_id = k.place_id AND r.hidden_at IS NULL",
+    order={"r.created_at": "timestamptz", "r.id": "uuid", "-p.position": "int"},
+    descending=True,
+)
+
+PLACE_VISITS = Listing(
+    "visits",
+    VISITS,
+    keys={"place_id": "uuid"},
+    where="t.place_id = k.place_id",
+    order={"t.visited_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+CHANGE_REQUESTS = Listing(
+    "change-requests",
+    REQUESTS,
+    keys={"guide_id": "uuid", "member_id": "uuid", "owner": "bool", "status": "text"},
+    where="""
+        t.guide_id = k.guide_id AND (k.owner OR t.author_id = k.member_id)
+        AND (k.status IS NULL OR t.status = k.status)
+    """,
+    order=BY_AGE,
+    descending=True,
+)
+
+GUIDE_LOG = Listing(
+    "guide-log",
+    LOG,
+    keys={"guide_id": "uuid", "action": "text"},
+    where="t.scope_id = k.guide_id AND (k.action IS NULL OR t.action = k.action)",
+    order={"t.number": "bigint"},
+    descending=True,
+)

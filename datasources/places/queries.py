@@ -1,0 +1,84 @@
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from datasources.database import Session
+from datasources.files.tables import FILES, File
+from datasources.places.tables import MEMBERS, GuideMember, PlaceSource
+
+memberships = MEMBERS.by_pair("guide_id", "user_id")
+"""The present or past member for each (guide, user)."""
+
+
+async def owners(db: Session, guide_ids: Sequence[UUID]) -> list[GuideMember | None]:
+    rows = await MEMBERS.select(db, "t.guide_id = ANY($1) AND t.role = 'OWNER'", guide_ids)
+    found = {row.guide_id: row for row in rows}
+    return [found.get(key) for key in guide_ids]
+
+
+async def review_photos(db: Session, review_ids: Sequence[UUID]) -> list[list[File]]:
+    rows = await db.fetch(
+        f"SELECT {FILES.columns}, p.review_id FROM review_photos p JOIN files t ON t.id = p.file_id"
+        " WHERE p.review_id = ANY($1) ORDER BY p.position",
+        review_ids,
+        row=FILES.row,
+    )
+    found: dict[UUID, list[File]] = {key: [] for key in review_ids}
+    for row in rows:
+        found[row[-1]].append(row)
+    return [found[key] for key in review_ids]
+
+
+async def drop_photos(db: Session, review_id: UUID) -> None:
+    await db.fetch("DELETE FROM review_photos WHERE review_id = $1", review_id)
+
+
+async def add_photos(db: Session, review_id: UUID, file_ids: Sequence[UUID]) -> None:
+    await db.fetch(
+        "INSERT INTO review_photos (id, review_id, position, file_id)"
+        " SELECT gen_random_uuid(), $1, n, id FROM unnest($2::uuid[]) WITH ORDINALITY k(id, n)",
+        *(review_id, list(dict.fromkeys(file_ids))),
+    )
+
+
+async def taken_external_ids(db: Session, guide_id: UUID, wanted: Sequence[str]) -> set[str]:
+    sql = "SELECT external_id FROM places WHERE guide_id = $1 AND external_id = ANY($2)"
+    return {row[0] for row in await db.fetch(sql, guide_id, wanted)}
+
+
+async def insert_places(
+    db: Session,
+    creator: GuideMember,
+    source: PlaceSource,
+    now: datetime,
+    places: Sequence[Mapping[str, Any]],
+) -> None:
+    await db.fetch(
+        """
+        INSERT INTO places (
+            id, guide_id, created_by, source, created_at, status,
+            external_id, name, address, category, lat, lng, sort_name, search_text,
+            count_s, count_a, count_b, count_c, count_f, review_count, average, visit_count)
+        SELECT gen_random_uuid(), $1, $2, $3, $4, 'ACTIVE', p.*, 0, 0, 0, 0, 0, 0, 0, 0
+        FROM jsonb_to_recordset($5) p(
+            external_id text, name text, address text, category text, lat float8, lng float8,
+            sort_name text, search_text text)
+        """,
+        *(creator.guide_id, creator.id, source, now, places),
+    )
+
+
+async def categories(db: Session, guide_ids: Sequence[UUID]) -> list[list[str]]:
+    """Each guide's 100 most used categories, among its active places."""
+    rows = await db.fetch(
+        """
+        SELECT ARRAY(
+            SELECT category FROM places
+            WHERE guide_id = k.id AND status = 'ACTIVE' AND category IS NOT NULL
+            GROUP BY category ORDER BY count(*) DESC, category COLLATE "C" LIMIT 100)
+        FROM unnest($1::uuid[]) WITH ORDINALITY k(id, n) ORDER BY k.n
+        """,
+        guide_ids,
+    )
+    return [row[0] for row in rows]

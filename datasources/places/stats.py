@@ -1,0 +1,58 @@
+"""The stored stats of places. Hidden reviews do not count."""
+
+from collections.abc import Mapping
+from uuid import UUID
+
+from datasources.database import Session
+from datasources.places.tables import SCORES, RatingTier
+
+_COUNTS = {tier: f"count_{tier.lower()}" for tier in RatingTier}
+_COLUMNS = ", ".join([*_COUNTS.values(), "review_count", "average", "visit_count"])
+
+
+def _values(counts: Mapping[RatingTier, str], visits: str) -> str:
+    """The expressions for `_COLUMNS`. Adjusting and recomputing share them, so they round alike."""
+    total = " + ".join(counts.values())
+    score = " + ".join(f"{SCORES[tier]} * {count}" for tier, count in counts.items())
+    return ", ".join([*counts.values(), total, f"({score})::float8 / greatest({total}, 1)", visits])
+
+
+_ADJUSTED = _values(
+    {tier: f"({column} + ${n})" for n, (tier, column) in enumerate(_COUNTS.items(), 3)},
+    "visit_count + $2",
+)
+_RECOMPUTED = _values({tier: f"fresh.{tier}" for tier in RatingTier}, "fresh.visits")
+_TALLIES = ", ".join(
+    f"count(r.id) FILTER (WHERE r.tier = '{tier}') AS {tier}" for tier in RatingTier
+)
+
+
+async def adjust(
+    db: Session,
+    place_id: UUID,
+    *,
+    added: RatingTier | None = None,
+    removed: RatingTier | None = None,
+    visits: int = 0,
+) -> None:
+    changes = [int(tier is added) - int(tier is removed) for tier in RatingTier]
+    if visits or any(changes):
+        sql = f"UPDATE places SET ({_COLUMNS}) = ({_ADJUSTED}) WHERE id = $1"
+        await db.fetch(sql, place_id, visits, *changes)
+
+
+async def recompute(db: Session, guide_id: UUID) -> int:
+    """Counts every place's stats from its rows. Returns how many places had other numbers."""
+    corrected = await db.fetch(
+        f"""
+        UPDATE places SET ({_COLUMNS}) = ({_RECOMPUTED})
+        FROM (
+            SELECT p.id, {_TALLIES}, (SELECT count(*) FROM visits WHERE place_id = p.id) AS visits
+            FROM places p LEFT JOIN reviews r ON r.place_id = p.id AND r.hidden_at IS NULL
+            WHERE p.guide_id = $1 GROUP BY p.id
+        ) fresh
+        WHERE places.id = fresh.id AND ({_COLUMNS}) <> ({_RECOMPUTED}) RETURNING 1
+        """,
+        guide_id,
+    )
+    return len(corrected)

@@ -1,0 +1,150 @@
+"""`POST /files` takes an upload; `GET /files/...` serves an image to a signed address."""
+
+import re
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+from uuid import UUID, uuid4
+
+import orjson
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+
+from core.errors import ApiError, Code, bad_input, forbidden, not_found, unauthenticated
+from core.ids import global_id
+from core.sheets.table import MOST_BYTES
+from datasources.files.blobs import FULL, THUMBNAIL
+from datasources.files.tables import FileKind
+from datasources.rates import Rate
+from gateway.operations.errors import request_errors
+from gateway.transports.callers import caller_of
+from resolvers.files import links, uploading
+
+_RATE = Rate("uploads", 60)
+_IN_MEMORY_BYTES = 2**20
+_FORM_OVERHEAD = 16 * 2**10
+_STATUS = {
+    Code.BAD_USER_INPUT: 400,
+    Code.UNAUTHENTICATED: 401,
+    Code.FORBIDDEN: 403,
+    Code.QUOTA_EXCEEDED: 403,
+    Code.NOT_FOUND: 404,
+    Code.RATE_LIMITED: 429,
+    Code.UNAVAILABLE: 503,
+}
+
+
+class _TooLarge(ApiError):
+    def __init__(self, limit: int) -> None:
+        message = f"The file is over the limit of {limit:,} bytes."
+        super().__init__(Code.BAD_USER_INPUT, message, limit=limit)
+
+
+async def upload(request: Request) -> Response:
+    try:
+        caller = caller_of(request, request.headers.get("authorization"))
+        ctx = await request.state.engine.admit(caller)
+        if ctx.viewer.user_id is None:
+            raise unauthenticated()
+        kind = FileKind.__members__.get(request.query_params.get("kind", "image").upper())
+        if kind is None:
+            raise bad_input("`kind` is `image` or `document`.")
+        await ctx.services.rates.spend(_RATE, str(ctx.user_id))
+        await uploading.require_quota(ctx, 1)
+        limit = ctx.services.settings.max_upload_bytes
+        async with _received(
+            request, limit if kind is FileKind.IMAGE else min(limit, MOST_BYTES)
+        ) as file:
+            stored = await uploading.store(ctx, kind, file)
+    except Exception as error:
+        return _failure(error)
+    sizes = {"size": stored.size, "width": stored.width, "height": stored.height}
+    return _json({"id": global_id("File", stored.id), "kind": kind, **sizes}, 201)
+
+
+async def download(request: Request) -> Response:
+    services = request.app.state.services
+    name, part = request.path_params["file"], request.path_params["part"]
+    expires, signature = (request.query_params.get(key, "") for key in ("expires", "signature"))
+    try:
+        if not re.fullmatch("[0-9a-f]{32}", name) or part not in (FULL, THUMBNAIL):
+            raise not_found()
+        until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
+        if not (seconds := links.seconds_left(services, UUID(name), part, until, signature)):
+            raise forbidden("This address has expired or is not signed. Query for a new one.")
+        if (data := await services.blobs.get(UUID(name), part)) is None:
+            raise not_found()
+    except Exception as error:
+        return _failure(error)
+    headers = {"cache-control": f"private, max-age={seconds}", "x-content-type-options": "nosniff"}
+    return Response(data, headers=headers, media_type="image/webp")
+
+
+@asynccontextmanager
+async def _received(request: Request, limit: int) -> AsyncIterator[IO[bytes]]:
+    """The body, or the one file of a form, refused as soon as it passes the limit."""
+    form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    chunks = _chunks(request, limit, _FORM_OVERHEAD if form else 0)
+    file = await _from_form(request, chunks) if form else await _from_body(chunks)
+    try:
+        if not file.size:
+            raise bad_input("The file is empty.")
+        if file.size > limit:
+            raise _TooLarge(limit)
+        await file.seek(0)
+        yield file.file
+    finally:
+        await file.close()
+
+
+async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator[bytes, None]:
+    if int(request.headers.get("content-length", 0)) > limit + overhead:
+        raise _TooLarge(limit)
+    received = 0
+    try:
+        async for chunk in request.stream():
+            if (received := received + len(chunk)) > limit + overhead:
+                raise _TooLarge(limit)
+            yield chunk
+    except ClientDisconnect:
+        raise bad_input("The upload was cut off.") from None
+
+
+async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:
+    spool: Any = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+    file = UploadFile(spool, size=0)
+    try:
+        async for chunk in chunks:
+            await file.write(chunk)
+    except BaseException:
+        await file.close()
+        raise
+    return file
+
+
+async def _from_form(request: Request, chunks: AsyncGenerator[bytes, None]) -> UploadFile:
+    try:
+        form = await MultiPartParser(request.headers, chunks, max_files=1, max_fields=20).parse()
+    except (MultiPartException, ValueError) as error:
+        raise bad_input(f"The form cannot be read: {error}") from None
+    for _, value in form.multi_items():
+        if isinstance(value, UploadFile):
+            return value
+    raise bad_input("The form holds no file.")
+
+
+def _failure(error: Exception) -> Response:
+    errors = request_errors(error, uuid4().hex)
+    details = errors[0]["extensions"]
+    status = 413 if isinstance(error, _TooLarge) else _STATUS.get(details["code"], 500)
+    response = _json({"errors": errors}, status)
+    if "retryAfter" in details:
+        response.headers["retry-after"] = str(details["retryAfter"])
+    return response
+
+
+def _json(body: dict[str, Any], status: int) -> Response:
+    return Response(orjson.dumps(body), status, {"cache-control": "no-store"}, "application/json")

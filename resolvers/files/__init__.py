@@ -1,0 +1,1 @@
+"""Uploading, attaching, showing and sweeping files."""

@@ -1,0 +1,42 @@
+"""Signed addresses of images. Only a field that its rule has admitted hands one out."""
+
+import hmac
+from collections.abc import Sequence
+from uuid import UUID
+
+from datasources.files.blobs import FULL, THUMBNAIL
+from datasources.files.tables import File
+from datasources.services import Services
+from resolvers.context import Context
+
+# Expiry moves in steps, so an address stays the same long enough for a browser's cache to help.
+_STEP_SECONDS = 300
+
+
+async def urls(ctx: Context, files: Sequence[File]) -> list[str]:
+    return _signed(ctx, files, FULL)
+
+
+async def thumbnail_urls(ctx: Context, files: Sequence[File]) -> list[str]:
+    return _signed(ctx, files, THUMBNAIL)
+
+
+def seconds_left(services: Services, file_id: UUID, part: str, expires: int, signature: str) -> int:
+    """How long an address still works: 0 if it has expired or was not made here."""
+    expected = _signature(services, file_id, part, expires)
+    genuine = hmac.compare_digest(expected.encode(), signature.encode(errors="replace"))
+    return max(0, expires - services.clock.millis() // 1000) if genuine else 0
+
+
+def _signed(ctx: Context, files: Sequence[File], part: str) -> list[str]:
+    services = ctx.services
+    expires = (services.clock.millis() // 1000 // _STEP_SECONDS + 2) * _STEP_SECONDS
+    return [
+        f"{ctx.client.base_url}/files/{file.id.hex}/{part}"
+        f"?expires={expires}&signature={_signature(services, file.id, part, expires)}"
+        for file in files
+    ]
+
+
+def _signature(services: Services, file_id: UUID, part: str, expires: int) -> str:
+    return services.keys.digest("file", file_id.hex, part, str(expires))[:20].hex()

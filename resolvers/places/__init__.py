@@ -1,0 +1,1 @@
+"""Guides: a circle's shared map of places."""

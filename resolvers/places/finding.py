@@ -1,0 +1,78 @@
+"""Reading places: search, stats and distance."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from core.errors import bad_input
+from datasources.listing import Items
+from datasources.places import listings
+from datasources.places.search import EARTH_RADIUS_METERS, PlaceSort, folded, search
+from datasources.places.tables import SCORES, Guide, Place, PlaceStatus, RatingTier
+from resolvers.context import Context
+
+_TIERS = {score: tier for tier, score in SCORES.items()}
+
+
+@dataclass(frozen=True)
+class TierCount:
+    tier: RatingTier
+    count: int
+
+
+async def active(
+    ctx: Context,
+    guides: Sequence[Guide],
+    sort: PlaceSort,
+    text: str | None = None,
+    category: str | None = None,
+    tier: RatingTier | None = None,
+    bounds: Mapping[str, float] | None = None,
+    near: Mapping[str, float] | None = None,
+    within_meters: float | None = None,
+) -> list[Items]:
+    if near is None and (sort is PlaceSort.DISTANCE or within_meters is not None):
+        raise bad_input("Sorting by distance, and `withinMeters`, need `near`.")
+    if bounds and bounds["south"] > bounds["north"]:
+        raise bad_input("`bounds.south` cannot be north of `bounds.north`.")
+    filters = {
+        "words": folded(text or "") or None,
+        "category": category,
+        "score": SCORES[tier] if tier else None,
+        "within_meters": within_meters,
+        **(bounds or {}),
+        **(near or {}),
+    }
+    return [search(guide.id, sort, **filters) for guide in guides]
+
+
+async def hidden(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
+    return [listings.PLACES_BY_STATUS.of(guide.id, PlaceStatus.HIDDEN) for guide in guides]
+
+
+async def deleted(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
+    return [listings.PLACES_BY_STATUS.of(guide.id, PlaceStatus.DELETED) for guide in guides]
+
+
+def average(place: Place) -> float | None:
+    return place.average if place.review_count else None
+
+
+def overall_tier(place: Place) -> RatingTier | None:
+    return _TIERS.get(math.floor(place.average + 0.5))
+
+
+def tier_counts(place: Place) -> list[TierCount]:
+    counts = (place.count_s, place.count_a, place.count_b, place.count_c, place.count_f)
+    return [TierCount(tier, count) for tier, count in zip(RatingTier, counts, strict=True)]
+
+
+async def distances(ctx: Context, places: Sequence[Place], to: Mapping[str, float]) -> list[float]:
+    return [_meters(place, math.radians(to["lat"]), math.radians(to["lng"])) for place in places]
+
+
+def _meters(place: Place, lat: float, lng: float) -> float:
+    own_lat, own_lng = math.radians(place.lat), math.radians(place.lng)
+    across = math.cos(own_lat) * math.cos(lat) * math.sin((own_lng - lng) / 2) ** 2
+    half_chord = math.sqrt(math.sin((own_lat - lat) / 2) ** 2 + across)
+    return 2 * EARTH_RADIUS_METERS * math.asin(min(1, half_chord))

@@ -1,0 +1,146 @@
+"""Reviews. Each change adjusts its place's stats in the same transaction."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from core.absent import ABSENT, Absent, given
+from core.errors import UserError, UserErrorCode
+from datasources.files.tables import File
+from datasources.listing import Items
+from datasources.places import events, listings, queries, stats
+from datasources.places.tables import (
+    PLACES,
+    REVIEWS,
+    Guide,
+    GuideAction,
+    Place,
+    RatingTier,
+    Review,
+    Visit,
+)
+from permissions.places.members import is_owner
+from resolvers.context import Context
+from resolvers.places import log, visits
+from resolvers.places.own import admitted_members, own_member
+from resolvers.places.places import require_active
+
+
+async def of_places(
+    ctx: Context, places: Sequence[Place], tier: RatingTier | None = None
+) -> list[Items]:
+    return [
+        listings.PLACE_REVIEWS.of(place.id, me.id, is_owner(me), tier)
+        for place, me in zip(places, await admitted_members(ctx, places), strict=True)
+    ]
+
+
+async def hidden(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
+    return [listings.HIDDEN_REVIEWS.of(guide.id) for guide in guides]
+
+
+async def photos(ctx: Context, reviews: Sequence[Review]) -> list[list[File]]:
+    return await ctx.reads.many(queries.review_photos, [review.id for review in reviews])
+
+
+async def place_photos(ctx: Context, places: Sequence[Place]) -> list[Items]:
+    return [listings.PLACE_PHOTOS.of(place.id) for place in places]
+
+
+async def create(
+    ctx: Context,
+    place: Place,
+    tier: RatingTier,
+    body: str,
+    photo_ids: Sequence[UUID] | None = None,
+    visit: Visit | None = None,
+    new_visit: Mapping[str, Any] | None = None,
+) -> Review:
+    require_active(place)
+    me = await own_member(ctx, place)
+    if visit and new_visit:
+        raise UserError(UserErrorCode.INVALID, "Give `visitId` or `newVisit`.", "newVisit")
+    if new_visit:
+        visits.require_past(ctx, new_visit["visited_at"], "newVisit", "visitedAt")
+        visit = await visits.create(ctx, place, **new_visit)
+    review = await REVIEWS.insert(
+        ctx.db,
+        guide_id=place.guide_id,
+        place_id=place.id,
+        author_id=me.id,
+        visit_id=_own_visit(visit, place.id, me.id),
+        tier=tier,
+        body=body,
+        created_at=ctx.now,
+    )
+    if photo_ids:
+        await queries.add_photos(ctx.db, review.id, photo_ids)
+    await stats.adjust(ctx.db, place.id, added=tier)
+    await ctx.emit(
+        place.guide_id, events.ReviewPosted(guide_id=place.guide_id, review_id=review.id)
+    )
+    return review
+
+
+async def update(
+    ctx: Context,
+    review: Review,
+    tier: RatingTier | Absent = ABSENT,
+    body: str | Absent = ABSENT,
+    photo_ids: Sequence[UUID] | Absent | None = ABSENT,
+    visit: Visit | Absent | None = ABSENT,
+) -> Review:
+    changes = given(tier=tier, body=body)
+    if visit is not ABSENT:
+        changes["visit_id"] = _own_visit(visit, review.place_id, review.author_id)
+    if photo_ids is not ABSENT:
+        await queries.drop_photos(ctx.db, review.id)
+        await queries.add_photos(ctx.db, review.id, photo_ids or ())
+    elif not changes:
+        return review
+    return await _change(ctx, review, edited_at=ctx.now, **changes)
+
+
+async def delete(ctx: Context, review: Review) -> tuple[UUID, Place | None]:
+    await stats.adjust(ctx.db, review.place_id, removed=_counted(review))
+    await REVIEWS.delete(ctx.db, review.id)
+    (place,) = await PLACES.by_id(ctx.db, [review.place_id])
+    return review.id, place
+
+
+async def hide(ctx: Context, review: Review, reason: str | None = None) -> Review:
+    if review.hidden_at:
+        return review
+    await log.record(ctx, GuideAction.REVIEW_HIDDEN, review, reason=reason, Place=review.place_id)
+    await _tell_author(ctx, review, hidden=True)
+    return await _change(ctx, review, hidden_at=ctx.now, hidden_reason=reason)
+
+
+async def restore(ctx: Context, review: Review) -> Review:
+    if not review.hidden_at:
+        return review
+    await log.record(ctx, GuideAction.REVIEW_RESTORED, review, Place=review.place_id)
+    await _tell_author(ctx, review, hidden=False)
+    return await _change(ctx, review, hidden_at=None, hidden_reason=None)
+
+
+async def _change(ctx: Context, review: Review, **values: Any) -> Review:
+    changed = await REVIEWS.update(ctx.db, review, **values)
+    await stats.adjust(ctx.db, review.place_id, added=_counted(changed), removed=_counted(review))
+    return changed
+
+
+def _counted(review: Review) -> RatingTier | None:
+    return None if review.hidden_at else review.tier
+
+
+def _own_visit(visit: Visit | None, place_id: UUID, author_id: UUID) -> UUID | None:
+    if visit and (visit.place_id, visit.author_id) != (place_id, author_id):
+        message = "Name one of your own visits to this place."
+        raise UserError(UserErrorCode.INVALID, message, "visitId")
+    return visit.id if visit else None
+
+
+async def _tell_author(ctx: Context, review: Review, *, hidden: bool) -> None:
+    ids = {"guide_id": review.guide_id, "review_id": review.id}
+    await ctx.emit(review.author_id, events.ReviewVisibilityChanged(**ids, hidden=hidden))

@@ -1,0 +1,1 @@
+"""Guides, places, reviews and their events."""

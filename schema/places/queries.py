@@ -1,0 +1,25 @@
+import strawberry
+
+from datasources.places.tables import GUIDES, PLACES
+from permissions.rule import Rule
+from resolvers.places import guides
+from schema.kit.directives import requires
+from schema.kit.relay import Connection, paged
+from schema.kit.roots import lookup
+from schema.places.guide import Guide
+from schema.places.place import Place
+
+
+@strawberry.type
+class PlaceQueries:
+    guide: Guide | None = lookup(GUIDES, "A guide by its id.")
+    place: Place | None = lookup(PLACES, "A place by its id.")
+
+
+@strawberry.type
+class ViewerGuides:
+    guides: Connection[Guide] | None = paged(
+        guides.of_viewers,
+        "The guides the viewer has joined, approved or not, last joined first.",
+        requires(Rule.ACCOUNT),
+    )
