@@ -17,6 +17,7 @@ class Code(StrEnum):
     UNAUTHENTICATED = auto()
     FORBIDDEN = auto()
     NOT_FOUND = auto()
+    MEMBERSHIP_REQUIRED = auto()
     PLAN_REQUIRED = auto()
     QUOTA_EXCEEDED = auto()
     RATE_LIMITED = auto()
@@ -77,6 +78,12 @@ class UserErrorCode(Choice):
     FULL_ACCOUNT_REQUIRED = "FULL_ACCOUNT_REQUIRED", "The person needs a full account for this."
     BAD_FILE = "BAD_FILE", "The file cannot be imported. The message names the row and the cause."
     INVITE_REQUIRED = "INVITE_REQUIRED", "The current invite code is needed."
+    CONFLICT = "CONFLICT", "The thing has changed since the version that the input is based on."
+    EXPIRED = "EXPIRED", "The time for this has passed."
+    LIMIT_REACHED = "LIMIT_REACHED", "There is no room, or no use, left."
+    ALREADY_DONE = "ALREADY_DONE", "This can be done only once, and it has been."
+    SIGN_IN_FAILED = "SIGN_IN_FAILED", "The details do not match. It never says which is wrong."
+    PAYMENT_FAILED = "PAYMENT_FAILED", "The payment provider declined."
 
 
 class UserError(Exception):

@@ -2,32 +2,66 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 from typing import Any
+from uuid import UUID
 
-from pgqueuer import PgQueuer
+from datasources.database import Session, connect
 
-from datasources.database import connect
+Timed = Callable[[], Awaitable[None]]
+Queued = Callable[[UUID], Awaitable[None]]
 
-Job = Callable[[], Awaitable[None]]
+_ATTEMPTS = 12
+_AT_ONCE = 4
 
 
-async def run_schedules(url: str, jobs: Mapping[str, tuple[str, Job]], stop: asyncio.Event) -> None:
-    """Runs each named (cron line, job) once a turn, however many runners there are."""
+async def enqueue(db: Session, name: str, key: UUID) -> None:
+    """Part of `db`'s transaction, so a job exists exactly when what it is about does."""
+    from pgqueuer import Queries
+
+    driver: Any = db  # Enqueuing calls `fetch` alone.
+    await Queries(driver).enqueue(name, key.bytes)
+
+
+async def run_queue(
+    url: str,
+    timed: Mapping[str, tuple[str, Timed]],
+    queued: Mapping[str, Queued],
+    stop: asyncio.Event,
+) -> None:
+    """Runs each (cron line, job) once a turn, however many runners there are."""
+    from pgqueuer import PgQueuer
+    from pgqueuer.core.executors import DatabaseRetryEntrypointExecutor
+
     connection = await connect(url)
     queue = PgQueuer.from_asyncpg_connection(connection)
-    for name, (cron, job) in jobs.items():
+    for name, (cron, job) in timed.items():
         queue.schedule(name, cron, clean_old=False)(_ignoring_schedule(job))
+    retrying = partial(DatabaseRetryEntrypointExecutor, max_attempts=_ATTEMPTS)
+    for name, task in queued.items():
+        queue.entrypoint(name, executor_factory=retrying)(_given_key(task))
     stopping = asyncio.create_task(stop.wait())
     stopping.add_done_callback(lambda _: queue.shutdown.set())
     try:
-        await queue.run(shutdown_on_listener_failure=True)
+        await queue.run(
+            batch_size=_AT_ONCE // 2,
+            max_concurrent_tasks=_AT_ONCE,
+            shutdown_on_listener_failure=True,
+        )
     finally:
         stopping.cancel()
         connection.terminate()
 
 
-def _ignoring_schedule(job: Job) -> Any:
+def _ignoring_schedule(job: Timed) -> Any:
     async def run(schedule: Any) -> None:
         await job()
+
+    return run
+
+
+def _given_key(task: Queued) -> Any:
+    async def run(job: Any) -> None:
+        await task(UUID(bytes=job.payload))
 
     return run

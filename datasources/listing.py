@@ -59,7 +59,9 @@ class Listing(Generic[R]):
 
     def place(self, row: Any) -> Place:
         start = self.table.width
-        return tuple(str(row[start + index]) for index in range(len(self._order)))
+        values = [row[start + index] for index in range(len(self._order))]
+        # A cursor's length must not tell how large a position is: that counts private rows too.
+        return tuple(f"{value:020}" if type(value) is int else str(value) for value in values)
 
     async def slices(self, db: Session, wanted: Sequence[Slice]) -> list[list[R]]:
         """Each slice's rows, nearest to its starting end first."""

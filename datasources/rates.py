@@ -1,6 +1,7 @@
 """Rate limits that hold across workers."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from core.clock import Clock
@@ -36,7 +37,7 @@ class Rates:
 
     async def spend(self, rate: Rate, who: str) -> None:
         """Counts one attempt, or raises RATE_LIMITED."""
-        key = f"rate:{rate.name}:{who}"
+        key = _key(rate, who)
         try:
             wait = await self._store.run(
                 _SPEND, key, self._clock.millis(), rate.limit, rate.seconds * 1000
@@ -49,3 +50,16 @@ class Rates:
             seconds = min(math.ceil(wait / 1000), rate.seconds)
             message = f"Too many attempts. Try again in {seconds} s."
             raise ApiError(Code.RATE_LIMITED, message, retryAfter=seconds)
+
+    async def refund(self, rate: Rate, who: str) -> None:
+        """Takes one attempt back. To count failures only, spend first and refund a success."""
+        with suppress(ApiError):
+            await self._store.run("redis.call('LPOP', KEYS[1])", _key(rate, who))
+
+    async def clear(self, rate: Rate, who: str) -> None:
+        with suppress(ApiError):
+            await self._store.run("redis.call('DEL', KEYS[1])", _key(rate, who))
+
+
+def _key(rate: Rate, who: str) -> str:
+    return f"rate:{rate.name}:{who}"

@@ -1,9 +1,10 @@
 """Everything a worker holds open. Passed down explicitly; there are no module singletons."""
 
 import secrets
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing, asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from core.clock import Clock
 from core.keys import Keys
@@ -16,6 +17,8 @@ from datasources.oidc.providers import Providers
 from datasources.presence import Presence
 from datasources.rates import Rates
 from datasources.redis import Store
+
+P = TypeVar("P")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,19 @@ class Services:
     presence: Presence
     providers: Providers
     blobs: Blobs
+    _parts: dict[Any, Any] = field(default_factory=dict)
+
+    def part(self, build: Callable[["Services"], P]) -> P:
+        """This worker's one `build(self)`, made at first use. Its `aclose` runs at the end."""
+        if build not in self._parts:
+            self._parts[build] = build(self)
+        made: P = self._parts[build]
+        return made
+
+    async def aclose(self) -> None:
+        for part in self._parts.values():
+            if close := getattr(part, "aclose", None):
+                await close()
 
 
 @asynccontextmanager
@@ -48,7 +64,7 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
         prefix = f"moim:{keys.digest('redis').hex()[:8]}:"
         async with Store.open(settings.redis_url, prefix) as store:
             bus = Bus(store)
-            yield Services(
+            services = Services(
                 settings=settings,
                 clock=clock,
                 keys=keys,
@@ -60,3 +76,5 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 providers=Providers(settings.oidc_providers, clock),
                 blobs=Blobs(settings),
             )
+            async with aclosing(services):
+                yield services

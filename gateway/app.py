@@ -18,10 +18,10 @@ from core.errors import ApiError
 from core.settings import Settings
 from datasources.database import ping
 from datasources.services import open_services
-from gateway import browser_sign_in, files
 from gateway.operations.engine import Engine
 from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
+from gateway.routes import browser_sign_in, exports, files, shares, stickers, webhooks
 from gateway.streams.hub import Hub
 from gateway.transports.callers import origin_pattern
 from gateway.transports.http import graphql_endpoint
@@ -56,10 +56,12 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
     routes = [
         Route("/graphql", graphql_endpoint, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", graphql_socket),
-        Route("/files", files.upload, methods=["POST"]),
-        Route("/files/{file}/{part}", files.download),
-        Route("/auth/{provider}/login", browser_sign_in.login),
-        Route("/auth/{provider}/callback", browser_sign_in.callback),
+        *browser_sign_in.ROUTES,
+        *exports.ROUTES,
+        *files.ROUTES,
+        *shares.ROUTES,
+        *stickers.ROUTES,
+        *webhooks.ROUTES,
         Route("/healthz", _alive),
         Route("/readyz", _ready),
     ]

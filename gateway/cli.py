@@ -5,31 +5,17 @@ import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import orjson
 import typer
 
 from core.errors import ApiError, SetupError, UserError
-from gateway import imports
+from gateway.commands import cohorts, memberships, places, study  # noqa: F401
+from gateway.commands.common import Data, app, group, settings_from
 
-if TYPE_CHECKING:
-    from core.settings import Settings
-
-_OPTIONS: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
-app = typer.Typer(
-    help="A GraphQL gateway for community and learning apps.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    **_OPTIONS,
-)
-users = typer.Typer(help="Manage accounts.", **_OPTIONS)
-schema = typer.Typer(help="Print or check the schema.", **_OPTIONS)
-app.add_typer(users, name="user")
-app.add_typer(schema, name="schema")
-app.add_typer(imports.commands, name="import")
-
-Data = Annotated[Path | None, typer.Option(help="The data folder. Default: .moim")]
+users = group("user", "Manage accounts.")
+schema = group("schema", "Print or check the schema.")
 
 
 class Role(StrEnum):
@@ -49,7 +35,7 @@ def serve(
 ) -> None:
     """Migrate, then serve /graphql, /healthz and /readyz."""
     _exit_when_told(0)
-    settings = _settings(
+    settings = settings_from(
         demo=demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
     )
     from gateway.serve import serve
@@ -62,7 +48,7 @@ def migrate(data: Data = None) -> None:
     """Bring the database up to date."""
     from gateway.ready import ready_settings
 
-    with ready_settings(_settings(data=data)):
+    with ready_settings(settings_from(data=data)):
         print("The database is up to date.")
 
 
@@ -74,7 +60,7 @@ def jobs(data: Data = None) -> None:
     from gateway.jobs import run_jobs
     from gateway.ready import ready_settings
 
-    with ready_settings(_settings(data=data), Use.JOBS) as settings:
+    with ready_settings(settings_from(data=data), Use.JOBS) as settings:
         print("Moim is running background jobs.", flush=True)
         asyncio.run(run_jobs(settings))
 
@@ -92,7 +78,7 @@ def create_users(
     from gateway.users import checked_names, create_accounts
 
     names = checked_names(names)
-    with ready_settings(_settings(data=data)) as settings:
+    with ready_settings(settings_from(data=data)) as settings:
         for account in asyncio.run(create_accounts(settings, names, role.name if role else None)):
             sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
 
@@ -117,15 +103,6 @@ def check_schema(path: Annotated[Path, typer.Argument()] = Path("schema.graphql"
     if saved != schema_text():
         raise SetupError(f"{path} is stale; run: moim schema print > {path}")
     print(f"{path} is up to date.")
-
-
-def _settings(**flags: Any) -> "Settings":
-    from core.settings import load_settings
-    from gateway.logs import configure_logs
-
-    settings = load_settings(**flags)
-    configure_logs(settings)
-    return settings
 
 
 def _exit_when_told(status: int) -> None:

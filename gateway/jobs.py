@@ -2,7 +2,6 @@
 
 import asyncio
 import signal
-from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 
@@ -11,10 +10,16 @@ import structlog
 from core.settings import Settings, load_settings
 from datasources import outbox, receipts
 from datasources.accounts.queries import prune_tokens
-from datasources.jobs import run_schedules
+from datasources.jobs import run_queue
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
+from resolvers.admin import jobs as admin
+from resolvers.cohorts import jobs as cohorts
 from resolvers.files.uploading import sweep
+from resolvers.jobs import Job, Schedule, Task
+from resolvers.memberships import jobs as memberships
+from resolvers.study import jobs as study
+from resolvers.writings import jobs as writings
 
 _BATCH = 2_000
 _RETRY_SECONDS = 2
@@ -29,10 +34,15 @@ async def prune(services: Services) -> None:
             pass
 
 
-SCHEDULE: dict[str, tuple[str, Callable[[Services], Awaitable[None]]]] = {
-    "prune": ("*/10 * * * *", prune),
-    "sweep-files": ("5-59/10 * * * *", sweep),
-}
+JOBS: list[Job] = [
+    Schedule("prune", "*/10 * * * *", prune),
+    Schedule("sweep-files", "5-59/10 * * * *", sweep),
+    *admin.JOBS,
+    *memberships.JOBS,
+    *study.JOBS,
+    *cohorts.JOBS,
+    *writings.JOBS,
+]
 
 
 async def run_jobs(settings: Settings) -> None:
@@ -43,10 +53,13 @@ async def run_jobs(settings: Settings) -> None:
     while not stop.is_set():
         try:
             async with open_services(settings) as services:
-                jobs = {
-                    name: (cron, partial(job, services)) for name, (cron, job) in SCHEDULE.items()
+                timed = {
+                    job.name: (job.cron, partial(job.run, services))
+                    for job in JOBS
+                    if isinstance(job, Schedule)
                 }
-                await run_schedules(str(settings.database_url), jobs, stop)
+                queued = {j.name: partial(j.run, services) for j in JOBS if isinstance(j, Task)}
+                await run_queue(str(settings.database_url), timed, queued, stop)
         except Exception as error:
             if not stop.is_set():
                 log.warning("the job runner will start again", cause=repr(error))

@@ -1,15 +1,13 @@
 """What every command does first."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from core.settings import Settings
 from datasources.embedded.servers import Use, running_servers
 from datasources.migrations import migrate
 from datasources.redis import check_redis
-from datasources.services import Services
-from resolvers.context import Context
 
 
 @contextmanager
@@ -19,10 +17,3 @@ def ready_settings(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Setting
         asyncio.run(migrate(str(running.database_url)))
         asyncio.run(check_redis(str(running.redis_url)))
         yield running
-
-
-@asynccontextmanager
-async def as_operator(services: Services) -> AsyncIterator[Context]:
-    """One transaction for calling resolvers directly. No rule is asked."""
-    async with services.database.transaction() as transaction:
-        yield Context(services).on(transaction)

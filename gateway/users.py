@@ -8,8 +8,8 @@ from core.settings import Settings
 from core.text import clean, one_line
 from datasources.accounts.tables import NAME_LENGTH, PlatformRole
 from datasources.services import open_services
-from gateway.ready import as_operator
 from resolvers.accounts import profile, tokens
+from resolvers.context import as_operator
 
 
 def checked_names(names: Sequence[str]) -> list[str]:

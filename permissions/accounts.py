@@ -2,8 +2,17 @@
 
 from core.errors import forbidden, not_found
 from datasources.accounts.tables import AccessToken
-from permissions.rule import Rule, Verdict, at_once
+from permissions.rule import Checks, Rule, Verdict, at_once
 from permissions.viewer import Viewer
+
+
+class AccountRule(Rule):
+    SIGNED_IN = "SIGNED_IN", "Anyone with a valid token, a guest's included."
+    ACCOUNT = "ACCOUNT", "A full or anonymous account. Not a sign-in that opens one group."
+    FULL_ACCOUNT = "FULL_ACCOUNT", "A full account."
+    ADMIN = "ADMIN", "An admin or a super admin."
+    SUPER_ADMIN = "SUPER_ADMIN", "A super admin."
+    TOKEN_HOLDER = "TOKEN_HOLDER", "The user the token belongs to."
 
 
 def _account(viewer: Viewer, _: object) -> Verdict:
@@ -12,6 +21,10 @@ def _account(viewer: Viewer, _: object) -> Verdict:
 
 def _full_account(viewer: Viewer, _: object) -> Verdict:
     return None if viewer.full_account else forbidden("This needs a full account.")
+
+
+def _admin(viewer: Viewer, _: object) -> Verdict:
+    return None if viewer.admin else forbidden("Only an admin may do this.")
 
 
 def _super_admin(viewer: Viewer, _: object) -> Verdict:
@@ -23,10 +36,11 @@ def _token_holder(viewer: Viewer, token: AccessToken) -> Verdict:
     return None if own else not_found()
 
 
-CHECKS = {
-    Rule.SIGNED_IN: at_once(lambda viewer, _: None),
-    Rule.ACCOUNT: at_once(_account),
-    Rule.FULL_ACCOUNT: at_once(_full_account),
-    Rule.SUPER_ADMIN: at_once(_super_admin),
-    Rule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
+CHECKS: Checks = {
+    AccountRule.SIGNED_IN: at_once(lambda viewer, _: None),
+    AccountRule.ACCOUNT: at_once(_account),
+    AccountRule.FULL_ACCOUNT: at_once(_full_account),
+    AccountRule.ADMIN: at_once(_admin),
+    AccountRule.SUPER_ADMIN: at_once(_super_admin),
+    AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
 }

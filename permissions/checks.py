@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+from core.choice import merged
 from core.errors import unauthenticated
 from datasources.reads import Reads
-from permissions import accounts, places, spaces
-from permissions.rule import Ask, Check, Rule, Verdict
+from permissions import accounts, admin, cohorts, memberships, places, spaces, study, writings
+from permissions.rule import Ask, Checks, Rule, Verdict
 from permissions.viewer import Viewer
 
-CHECKS: dict[Rule, Check] = accounts.CHECKS | spaces.CHECKS | places.CHECKS
+_AREAS = (accounts, admin, cohorts, memberships, places, spaces, study, writings)
+CHECKS: Checks = {rule: check for area in _AREAS for rule, check in area.CHECKS.items()}
+RULES = merged(Rule)
 
 
 def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:

@@ -31,6 +31,10 @@ class Viewer:
     def super_admin(self) -> bool:
         return self.role is PlatformRole.SUPER_ADMIN
 
+    @property
+    def admin(self) -> bool:
+        return self.role in (PlatformRole.ADMIN, PlatformRole.SUPER_ADMIN)
+
     def reaches(self, group_id: UUID) -> bool:
         return self.scope_id is None or self.scope_id == group_id
 

@@ -1,13 +1,14 @@
 """What every resolver is given."""
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from core.errors import unauthenticated
-from datasources import audit, outbox
+from datasources import audit, jobs, outbox
 from datasources.database import Session, Transaction
 from datasources.reads import Reads
 from datasources.services import Services
@@ -92,7 +93,17 @@ class Context:
             now=self.now,
         )
 
+    async def enqueue(self, task: str, key: UUID) -> None:
+        await jobs.enqueue(self._transaction(), task, key)
+
     def _transaction(self) -> Transaction:
         if not isinstance(self.db, Transaction):
             raise RuntimeError("Only a durable mutation may write events and audit rows.")
         return self.db
+
+
+@asynccontextmanager
+async def as_operator(services: Services) -> AsyncIterator[Context]:
+    """One transaction for calling resolvers directly. No rule is asked."""
+    async with services.database.transaction() as transaction:
+        yield Context(services).on(transaction)

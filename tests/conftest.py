@@ -36,6 +36,7 @@ async def start(servers):
     clock = MovableClock(servers.timezone)
     # The secret also names the test's keys in Redis, so rates and presence start empty.
     shared = servers.model_dump() | {"secret_key": secrets.token_hex(16)}
+    await database.execute(servers.database_url, "DELETE FROM pgqueuer")
     async with AsyncExitStack() as stack:
 
         async def start_server(api=None, **overrides):

@@ -44,7 +44,13 @@ class User(Row, table=True):
     photo_id: UUID | None = Field(default=None, foreign_key="files.id", index=True)
     role: PlatformRole | None = Field(default=None, sa_type=Text)
     plan: PlanTier = Field(default=PlanTier.FREE, sa_type=Text)
+    plan_expires_at: datetime | None = None
+    """When `plan` falls back to FREE, grace included. None if it does not."""
     created_at: datetime
+
+    def plan_at(self, now: datetime) -> PlanTier:
+        lapsed = self.plan_expires_at is not None and self.plan_expires_at <= now
+        return PlanTier.FREE if lapsed else self.plan
 
 
 class Identity(Row, table=True):

@@ -5,13 +5,18 @@ from typing import Any, Literal
 from sqlmodel import SQLModel
 
 import datasources.accounts.tables
+import datasources.admin.tables
 import datasources.audit
+import datasources.cohorts.tables
 import datasources.files.tables
 import datasources.installation
+import datasources.memberships.tables
 import datasources.outbox
 import datasources.places.tables
 import datasources.receipts
-import datasources.spaces.tables  # noqa: F401
+import datasources.spaces.tables
+import datasources.study.tables
+import datasources.writings.tables  # noqa: F401
 
 METADATA = SQLModel.metadata
 

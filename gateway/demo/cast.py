@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from core.ids import global_id
-from datasources.accounts.tables import PlatformRole, User
+from datasources.accounts.tables import USERS, PlatformRole, User
 from permissions.viewer import Viewer
 from resolvers.accounts.profile import create_account
 from resolvers.context import Context
@@ -23,6 +23,11 @@ class Cast:
         user = await create_account(self.ctx, name, role)
         if persona:
             self.personas[persona] = (user.id, None)
+        return user
+
+    async def persona(self, name: str) -> User:
+        user = await self.ctx.reads.one(USERS.by_id, self.personas[name][0])
+        assert user
         return user
 
     def acting(self, user: User) -> Context:

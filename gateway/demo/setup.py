@@ -18,12 +18,11 @@ from datasources.accounts.tables import USERS, PlatformRole
 from datasources.database import lock
 from datasources.embedded.servers import private_folder
 from datasources.services import open_services
-from gateway.demo import places, spaces
+from gateway.demo import admin, cohorts, memberships, places, spaces, study, writings
 from gateway.demo.cast import Cast
-from gateway.ready import as_operator
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
-from resolvers.context import Context
+from resolvers.context import Context, as_operator
 
 _EXAMPLE = (
     "{ viewer { spaces(first: 1) { nodes {"
@@ -56,12 +55,13 @@ async def prepare_demo(settings: Settings, url: str) -> list[str]:
 
 async def _fill(ctx: Context) -> dict[str, Any]:
     cast = Cast(ctx)
-    admin = await cast.person("Demo Super Admin", "super-admin", PlatformRole.SUPER_ADMIN)
+    super_admin = await cast.person("Demo Super Admin", "super-admin", PlatformRole.SUPER_ADMIN)
     await cast.person("Demo Admin", "admin", PlatformRole.ADMIN)
     await cast.person("Demo Moderator", "moderator", PlatformRole.MODERATOR)
     await cast.person("정지우", "outsider")
-    await spaces.fill(cast, admin)
-    await places.fill(cast)
+    await spaces.fill(cast, super_admin)
+    for area in (places, memberships, study, cohorts, writings, admin):
+        await area.fill(cast)
     return {"personas": cast.personas, "ids": cast.ids}
 
 

@@ -19,7 +19,7 @@ from graphql import (
 from core.errors import SetupError
 from gateway.policy.bindings import Api, Binding, Input, directive, rule_of, shape_of
 from gateway.policy.inputs import own_inputs, subject_input
-from permissions.checks import CHECKS
+from permissions.checks import CHECKS, RULES
 from permissions.rule import Rule
 from schema.kit.directives import Public, RateScope
 from schema.kit.relay import PAGE_ARGUMENTS
@@ -47,7 +47,7 @@ def checked_api(declared: strawberry.Schema) -> Api:
 
 
 def _problems(api: Api) -> Iterator[str]:
-    yield from (f"rule {rule} has no check" for rule in Rule if rule not in CHECKS)
+    yield from (f"rule {rule} has no check" for rule in RULES if rule not in CHECKS)
     roots = (api.schema.query_type, api.schema.mutation_type, api.schema.subscription_type)
     for kind in api.objects:
         if any(interface.name == "Node" for interface in kind.interfaces) and not _declared(kind):

@@ -7,7 +7,8 @@ from datasources.places.events import ReviewPosted
 from datasources.places.tables import PLACES, REVIEWS, Place, PlaceStatus, Review, Visit
 from datasources.reads import Reads
 from permissions.places.members import Me, is_owner, member, own_records
-from permissions.rule import Ask, Check, Rule, Verdict
+from permissions.places.rules import GuideRule
+from permissions.rule import Ask, Check, Checks, Verdict
 
 
 async def _place_visible(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
@@ -46,8 +47,8 @@ async def _event_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     return [next(verdicts) if review else not_found() for review in reviews]
 
 
-CHECKS = {
-    Rule.PLACE_VISIBLE: Check(_place_visible, (Place,), signed_out=True),
-    Rule.PLACE_CONTENT_READER: Check(_content_reader, (Review, Visit)),
-    Rule.REVIEW_EVENT_READER: Check(_event_reader, (ReviewPosted,)),
+CHECKS: Checks = {
+    GuideRule.PLACE_VISIBLE: Check(_place_visible, (Place,), signed_out=True),
+    GuideRule.PLACE_CONTENT_READER: Check(_content_reader, (Review, Visit)),
+    GuideRule.REVIEW_EVENT_READER: Check(_event_reader, (ReviewPosted,)),
 }

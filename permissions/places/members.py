@@ -17,7 +17,8 @@ from datasources.places.tables import (
     Visit,
 )
 from datasources.reads import Reads
-from permissions.rule import Ask, Rule, Verdict, at_once, given_facts
+from permissions.places.rules import GuideRule
+from permissions.rule import Ask, Checks, Verdict, at_once, given_facts
 from permissions.viewer import Viewer
 
 Me = GuideMember | None
@@ -83,13 +84,13 @@ def _author_or_owner(me: Me, written: Review | Visit | PlaceChangeRequest) -> Ve
     return None if is_owner(me) else _author(me, written)
 
 
-CHECKS = {
-    Rule.GUIDE_OWNER: given_facts(own_records, _owner, *_IN_A_GUIDE),
-    Rule.GUIDE_MEMBER: given_facts(own_records, member, *_IN_A_GUIDE, *_OUTCOMES),
-    Rule.GUIDE_JOINED: given_facts(own_records, _joined, Guide),
-    Rule.GUIDE_SELF: at_once(_self, GuideMember),
-    Rule.GUIDE_OWNER_OR_SELF: given_facts(_viewers_and_records, _owner_or_self, GuideMember),
-    Rule.GUIDE_OWNER_NOT_TARGET: given_facts(own_records, _owner_not_target, GuideMember),
-    Rule.GUIDE_AUTHOR: given_facts(own_records, _author, *_WRITTEN),
-    Rule.GUIDE_AUTHOR_OR_OWNER: given_facts(own_records, _author_or_owner, *_WRITTEN),
+CHECKS: Checks = {
+    GuideRule.GUIDE_OWNER: given_facts(own_records, _owner, *_IN_A_GUIDE),
+    GuideRule.GUIDE_MEMBER: given_facts(own_records, member, *_IN_A_GUIDE, *_OUTCOMES),
+    GuideRule.GUIDE_JOINED: given_facts(own_records, _joined, Guide),
+    GuideRule.GUIDE_SELF: at_once(_self, GuideMember),
+    GuideRule.GUIDE_OWNER_OR_SELF: given_facts(_viewers_and_records, _owner_or_self, GuideMember),
+    GuideRule.GUIDE_OWNER_NOT_TARGET: given_facts(own_records, _owner_not_target, GuideMember),
+    GuideRule.GUIDE_AUTHOR: given_facts(own_records, _author, *_WRITTEN),
+    GuideRule.GUIDE_AUTHOR_OR_OWNER: given_facts(own_records, _author_or_owner, *_WRITTEN),
 }

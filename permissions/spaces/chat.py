@@ -6,8 +6,9 @@ from core.errors import not_found
 from datasources.reads import Reads
 from datasources.spaces.events import ChatMessageDeleted, ChatMessagePosted
 from datasources.spaces.tables import MESSAGES, ChatMessage
-from permissions.rule import Ask, Check, Rule, Verdict
+from permissions.rule import Ask, Check, Checks, Verdict
 from permissions.spaces.members import member, outranks, staff
+from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import Standing, acting_roles, by_standing, standings_for
 
 
@@ -49,8 +50,8 @@ async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     return verdicts
 
 
-CHECKS = {
-    Rule.CHAT_READER: by_standing(_reader, ChatMessage),
-    Rule.CHAT_EVENT_READER: Check(_event_reader, (ChatMessagePosted, ChatMessageDeleted)),
-    Rule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,)),
+CHECKS: Checks = {
+    SpaceRule.CHAT_READER: by_standing(_reader, ChatMessage),
+    SpaceRule.CHAT_EVENT_READER: Check(_event_reader, (ChatMessagePosted, ChatMessageDeleted)),
+    SpaceRule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,)),
 }

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from core.errors import forbidden, not_found
 from datasources.reads import Reads
 from datasources.spaces.tables import Space, SpaceLogEntry, SpaceMember, SpaceParty, SpaceRole
-from permissions.rule import Ask, Check, Rule, Verdict
+from permissions.rule import Ask, Check, Checks, Verdict
+from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import (
     RANK,
     Standing,
@@ -87,16 +88,16 @@ async def _staff_above_target(reads: Reads, asks: Sequence[Ask]) -> list[Verdict
     return [staff(me) or outranks(me, role) for me, role in zip(mine, theirs, strict=True)]
 
 
-CHECKS = {
-    Rule.SPACE_VISIBLE: by_standing(_visible, Space, signed_out=True),
-    Rule.SPACE_JOINABLE: by_standing(_joinable, Space),
-    Rule.SPACE_OPEN_TO_GUESTS: by_standing(_open_to_guests, Space, signed_out=True),
-    Rule.SPACE_MEMBER: by_standing(member, *_IN_A_SPACE),
-    Rule.SPACE_MEMBER_OR_SELF: by_standing(_member_or_self, SpaceMember),
-    Rule.SPACE_SPEAKER: by_standing(_speaker, *_IN_A_SPACE),
-    Rule.SPACE_STAFF: by_standing(staff, *_IN_A_SPACE),
-    Rule.SPACE_STAFF_OR_SELF: by_standing(_staff_or_self, SpaceMember),
-    Rule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
-    Rule.SPACE_OWNER: by_standing(_owner, *_IN_A_SPACE),
-    Rule.SPACE_OWNER_NOT_TARGET: by_standing(_owner_not_target, SpaceMember),
+CHECKS: Checks = {
+    SpaceRule.SPACE_VISIBLE: by_standing(_visible, Space, signed_out=True),
+    SpaceRule.SPACE_JOINABLE: by_standing(_joinable, Space),
+    SpaceRule.SPACE_OPEN_TO_GUESTS: by_standing(_open_to_guests, Space, signed_out=True),
+    SpaceRule.SPACE_MEMBER: by_standing(member, *_IN_A_SPACE),
+    SpaceRule.SPACE_MEMBER_OR_SELF: by_standing(_member_or_self, SpaceMember),
+    SpaceRule.SPACE_SPEAKER: by_standing(_speaker, *_IN_A_SPACE),
+    SpaceRule.SPACE_STAFF: by_standing(staff, *_IN_A_SPACE),
+    SpaceRule.SPACE_STAFF_OR_SELF: by_standing(_staff_or_self, SpaceMember),
+    SpaceRule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
+    SpaceRule.SPACE_OWNER: by_standing(_owner, *_IN_A_SPACE),
+    SpaceRule.SPACE_OWNER_NOT_TARGET: by_standing(_owner_not_target, SpaceMember),
 }

@@ -4,7 +4,7 @@ from strawberry import ID
 
 from core.text import email_address, phone_number
 from datasources.accounts.tables import NAME_LENGTH, TOKENS
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
 from resolvers.accounts import profile, sign_in, tokens
 from schema.accounts.types import User
 from schema.kit.directives import PUBLIC, guess_limit, requires
@@ -45,12 +45,12 @@ class RedeemSignInCode:
         user: User | None = field("The account.")
 
 
-@mutation(tokens.sign_out, requires(Rule.SIGNED_IN))
+@mutation(tokens.sign_out, requires(AccountRule.SIGNED_IN))
 class SignOut:
     """Revokes the token of this request, and ends its streams."""
 
 
-@mutation(tokens.revoke, requires(Rule.TOKEN_HOLDER))
+@mutation(tokens.revoke, requires(AccountRule.TOKEN_HOLDER))
 class RevokeAccessToken:
     """Revokes one of the viewer's tokens, and ends its streams."""
 
@@ -61,7 +61,7 @@ class RevokeAccessToken:
         revoked_token_id: ID | None = id_of(TOKENS, "The token's id.", "revoked_token_id")
 
 
-@mutation(profile.update, requires(Rule.ACCOUNT))
+@mutation(profile.update, requires(AccountRule.ACCOUNT))
 class UpdateProfile:
     """Changes the viewer's profile. A field left out stays; null clears it."""
 

@@ -4,7 +4,7 @@ import strawberry
 
 from datasources.accounts.tables import TOKENS, USERS, PlatformRole, UserKind
 from datasources.files.tables import FILES
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
 from resolvers.accounts import profile, sign_in, tokens
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
@@ -12,7 +12,7 @@ from schema.kit.fields import field, link, related
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import root
 
-_ACCOUNT = requires(Rule.ACCOUNT)
+_ACCOUNT = requires(AccountRule.ACCOUNT)
 
 
 @entity(USERS, PUBLIC)
@@ -24,7 +24,7 @@ class User(Node):
     kind: UserKind = field("Whether this is a full account.")
 
 
-@entity(TOKENS, requires(Rule.TOKEN_HOLDER))
+@entity(TOKENS, requires(AccountRule.TOKEN_HOLDER))
 class AccessToken(Node):
     """One sign-in. The token itself is shown only when it is issued."""
 

@@ -1,10 +1,17 @@
 """The directives. The gateway enforces the very instances that `schema.graphql` prints."""
 
+from typing import TYPE_CHECKING
+
 import strawberry
 from strawberry.schema_directive import Location
 
 from core.choice import Choice
-from permissions.rule import Rule
+from permissions.checks import RULES
+
+if TYPE_CHECKING:
+    from permissions.rule import Rule
+else:
+    Rule = RULES
 
 _GUARDED = [Location.FIELD_DEFINITION, Location.OBJECT]
 

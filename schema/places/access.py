@@ -1,8 +1,8 @@
 """The directives that many fields of this area share."""
 
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from schema.kit.directives import requires
 
-MEMBER = requires(Rule.GUIDE_MEMBER)
-OWNER = requires(Rule.GUIDE_OWNER)
-AUTHOR = requires(Rule.GUIDE_AUTHOR)
+MEMBER = requires(GuideRule.GUIDE_MEMBER)
+OWNER = requires(GuideRule.GUIDE_OWNER)
+AUTHOR = requires(GuideRule.GUIDE_AUTHOR)

@@ -10,7 +10,7 @@ from datasources.places.tables import (
     ChangeRequestStatus,
     GuideRole,
 )
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from resolvers.places import live
 from schema.kit.directives import requires
 from schema.kit.events import StreamEvent, after
@@ -28,7 +28,7 @@ class GuideActivityEvent(StreamEvent):
     """Something that a guide's members get to see."""
 
 
-@object_type(requires(Rule.REVIEW_EVENT_READER), of=events.ReviewPosted)
+@object_type(requires(GuideRule.REVIEW_EVENT_READER), of=events.ReviewPosted)
 class ReviewPosted(GuideActivityEvent):
     """A member wrote a review. Passed over if it has since been hidden or deleted."""
 
@@ -128,7 +128,7 @@ class GuideSubscriptions:
     guide_outcomes: GuideOutcomeEvent | None = root(
         live.watch_outcomes,
         "What the owner decides about the viewer, their requests and their reviews.",
-        requires(Rule.GUIDE_JOINED),
+        requires(GuideRule.GUIDE_JOINED),
         args=_watching("GuideMember.eventCursor"),
     )
     guide_activity: GuideActivityEvent | None = root(

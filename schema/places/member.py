@@ -5,7 +5,7 @@ import strawberry
 
 from datasources.accounts.tables import USERS
 from datasources.places.tables import AUTHORS, GUIDES, MEMBERS, GuideRole
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from resolvers import streams
 from schema.accounts.types import User
 from schema.kit.directives import requires
@@ -26,7 +26,7 @@ class GuideAuthor(Node):
     nickname: str = field("Their nickname in this guide.")
 
 
-@entity(MEMBERS, requires(Rule.GUIDE_OWNER_OR_SELF))
+@entity(MEMBERS, requires(GuideRule.GUIDE_OWNER_OR_SELF))
 class GuideMember(Node):
     """A person's record in a guide. It stays, with its id, through leaving and joining again."""
 
@@ -40,5 +40,5 @@ class GuideMember(Node):
     event_cursor: str | None = related(
         streams.cursors_of_owners,
         "Pass it to `guideOutcomes` as `after` to get all that follows this result.",
-        requires(Rule.GUIDE_SELF),
+        requires(GuideRule.GUIDE_SELF),
     )

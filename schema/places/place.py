@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from datasources.places.tables import AUTHORS, GUIDES, PLACES, PlaceSource, PlaceStatus, RatingTier
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from resolvers.places import finding, reviews, visits
 from schema.files import Image
 from schema.kit.directives import Cost, requires
@@ -41,7 +41,7 @@ class _To:
     to: PointInput = value("The other point.")
 
 
-@entity(PLACES, requires(Rule.PLACE_VISIBLE))
+@entity(PLACES, requires(GuideRule.PLACE_VISIBLE))
 class Place(Node):
     """A place in a guide. Anyone sees its basics and stats; members see what people wrote."""
 

@@ -1,7 +1,7 @@
 import strawberry
 
 from datasources.places.tables import GUIDES, PLACES
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
 from resolvers.places import guides
 from schema.kit.directives import requires
 from schema.kit.relay import Connection, paged
@@ -21,5 +21,5 @@ class ViewerGuides:
     guides: Connection[Guide] | None = paged(
         guides.of_viewers,
         "The guides the viewer has joined, approved or not, last joined first.",
-        requires(Rule.ACCOUNT),
+        requires(AccountRule.ACCOUNT),
     )

@@ -7,7 +7,7 @@ from datasources.places.tables import (
     ChangeRequestStatus,
     ChangeRequestType,
 )
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from resolvers.places import requests
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type
@@ -28,7 +28,7 @@ class PlaceProposal:
     lng: float | None = field("The new longitude.")
 
 
-@entity(REQUESTS, requires(Rule.GUIDE_AUTHOR_OR_OWNER))
+@entity(REQUESTS, requires(GuideRule.GUIDE_AUTHOR_OR_OWNER))
 class PlaceChangeRequest(Node):
     """A member's request that the owner edit or delete a place."""
 

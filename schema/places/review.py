@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import strawberry
 
 from datasources.places.tables import AUTHORS, PLACES, REVIEWS, VISITS, RatingTier, RevisitIntent
-from permissions.rule import Rule
+from permissions.places.rules import GuideRule
 from resolvers.places import reviews
 from schema.files import Image
 from schema.kit.directives import Cost, requires
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 LazyPlace = Annotated["Place", strawberry.lazy("schema.places.place")]
 MOST_PHOTOS = 10
-_READER = requires(Rule.PLACE_CONTENT_READER)
+_READER = requires(GuideRule.PLACE_CONTENT_READER)
 
 
 @entity(VISITS, _READER)

@@ -1,9 +1,9 @@
 """The directives that many fields of this area share."""
 
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from schema.kit.directives import requires
 
-MEMBER = requires(Rule.SPACE_MEMBER)
-SPEAKER = requires(Rule.SPACE_SPEAKER)
-STAFF = requires(Rule.SPACE_STAFF)
-OWNER = requires(Rule.SPACE_OWNER)
+MEMBER = requires(SpaceRule.SPACE_MEMBER)
+SPEAKER = requires(SpaceRule.SPACE_SPEAKER)
+STAFF = requires(SpaceRule.SPACE_STAFF)
+OWNER = requires(SpaceRule.SPACE_OWNER)

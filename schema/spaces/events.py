@@ -5,7 +5,7 @@ from strawberry import ID
 from datasources.accounts.tables import USERS
 from datasources.spaces import events
 from datasources.spaces.tables import MEMBERS, MESSAGES, SPACES, SpaceRole
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from schema.accounts.types import User
 from schema.kit.directives import requires
 from schema.kit.events import StreamEvent
@@ -14,7 +14,7 @@ from schema.spaces.member import SpaceMember
 from schema.spaces.message import ChatMessage
 from schema.spaces.space import Space
 
-_READER = requires(Rule.CHAT_EVENT_READER)
+_READER = requires(SpaceRule.CHAT_EVENT_READER)
 
 
 @interface

@@ -5,7 +5,7 @@ import strawberry
 
 from datasources.accounts.tables import USERS
 from datasources.spaces.tables import MEMBERS, PARTIES, SPACES, SpaceRestriction, SpaceRole
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import SpacePermission
 from resolvers.spaces import live, members, parties
 from schema.accounts.types import User
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from schema.spaces.space import Space
 
 LazySpace = Annotated["Space", strawberry.lazy("schema.spaces.space")]
-_PRIVATE = requires(Rule.SPACE_STAFF_OR_SELF)
+_PRIVATE = requires(SpaceRule.SPACE_STAFF_OR_SELF)
 
 
-@entity(MEMBERS, requires(Rule.SPACE_MEMBER_OR_SELF))
+@entity(MEMBERS, requires(SpaceRule.SPACE_MEMBER_OR_SELF))
 class SpaceMember(Node):
     """A person in a space. The record, and its id, stay through leaving and joining again."""
 

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from datasources.accounts.tables import USERS
 from datasources.spaces.tables import MESSAGES, PARTIES, SPACES, ChatMessageType, ChatSenderKind
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat
 from schema.accounts.types import User
 from schema.kit.directives import requires
@@ -11,7 +11,7 @@ from schema.kit.relay import Node, entity
 from schema.spaces.member import LazySpace, SpaceMember, SpaceParty
 
 
-@entity(MESSAGES, requires(Rule.CHAT_READER))
+@entity(MESSAGES, requires(SpaceRule.CHAT_READER))
 class ChatMessage(Node):
     """A message in a space. A deleted one keeps its place and loses its text."""
 

@@ -2,7 +2,7 @@ import strawberry
 from strawberry import ID
 
 from datasources.spaces.tables import SPACES
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
 from resolvers.spaces import invites, plans, spaces
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.fields import field, id_of, object_type, related
@@ -39,9 +39,13 @@ class SpaceQueries:
 @strawberry.type
 class ViewerSpaces:
     spaces: Connection[Space] | None = paged(
-        spaces.of_viewers, "The viewer's spaces, last joined first.", requires(Rule.SIGNED_IN)
+        spaces.of_viewers,
+        "The viewer's spaces, last joined first.",
+        requires(AccountRule.SIGNED_IN),
     )
-    plan: Plan | None = related(plans.of_viewers, "The viewer's plan.", requires(Rule.FULL_ACCOUNT))
+    plan: Plan | None = related(
+        plans.of_viewers, "The viewer's plan.", requires(AccountRule.FULL_ACCOUNT)
+    )
     plan_usage: PlanUsage | None = related(
-        plans.usages, "How much of it they use.", requires(Rule.FULL_ACCOUNT)
+        plans.usages, "How much of it they use.", requires(AccountRule.FULL_ACCOUNT)
     )

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from datasources.files.tables import FILES
 from datasources.spaces.tables import SPACES, ChatMessageType, SpaceAction, SpaceRole
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import SpacePermission
 from resolvers import streams
 from resolvers.spaces import chat, invites, live, log, members, parties, spaces, stats
@@ -39,7 +39,7 @@ class _ByAction:
     action: SpaceAction | None = value("Only entries of this action.")
 
 
-@entity(SPACES, requires(Rule.SPACE_VISIBLE))
+@entity(SPACES, requires(SpaceRule.SPACE_VISIBLE))
 class Space(Node):
     """A room with roles, chat and live moderation."""
 

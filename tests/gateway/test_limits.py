@@ -89,7 +89,8 @@ async def test_cost_is_limited_through_fragments_and_variables(start):
 
 
 async def test_a_page_size_out_of_range_cannot_lower_the_cost(moim):
-    big = "spaces(first: 100) { nodes { members(first: 100) { nodes { id name role isActive joinedAt } } } }"
+    members = "members(first: 100) { nodes { id name role isActive joinedAt } }"
+    big = f"spaces(first: 100) {{ nodes {{ {members} }} }}"
     cheat = "tokens(first: -2000000000) { nodes { id } }"
     assert (await moim.visitor.send(f"{{ viewer {{ {big} {cheat} }} }}")).codes == TOO_COMPLEX
 

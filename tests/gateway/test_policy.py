@@ -7,8 +7,9 @@ from strawberry import ID
 from core.errors import SetupError
 from datasources.accounts.tables import TOKENS, USERS
 from gateway.policy.startup import checked_api
+from permissions.accounts import AccountRule
 from permissions.checks import CHECKS
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute, requires
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import input_type, line, value
@@ -16,7 +17,9 @@ from schema.kit.relay import Node, entity
 from schema.kit.roots import root
 from tests.support.transports import TRANSPORTS, send_over
 
-SIGNED_IN, ADMIN, HOLDER = map(requires, (Rule.SIGNED_IN, Rule.SUPER_ADMIN, Rule.TOKEN_HOLDER))
+SIGNED_IN, ADMIN, HOLDER = map(
+    requires, (AccountRule.SIGNED_IN, AccountRule.SUPER_ADMIN, AccountRule.TOKEN_HOLDER)
+)
 RATE = per_minute(1, RateScope.CALLER)
 
 
@@ -165,7 +168,7 @@ def test_a_hole_is_refused(problem, broken, sound):
 
 
 def test_a_rule_without_a_check_is_refused(monkeypatch):
-    monkeypatch.delitem(CHECKS, Rule.SPACE_STAFF)
+    monkeypatch.delitem(CHECKS, SpaceRule.SPACE_STAFF)
     with pytest.raises(SetupError, match="rule SPACE_STAFF has no check"):
         checked_api(beside_query())
 

@@ -4,13 +4,12 @@ import asyncio
 import socket
 from contextlib import suppress
 
-
 from core.ids import split_id
 from datasources import outbox
 from datasources.spaces.events import SpaceUpdated
 from gateway.jobs import prune
-from gateway.ready import as_operator
 from gateway.streams import durable
+from resolvers.context import as_operator
 from tests.support.spaces import EVENTS, Room
 from tests.support.transports import until
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from core.settings import Settings
 
-PAGE = Path(__file__).parents[2] / "docs/settings.md"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def shown(default):
@@ -12,8 +12,9 @@ def shown(default):
     return "none" if default in (None, (), []) else f"`{default}`"
 
 
-def test_the_page_lists_every_setting_with_its_default():
-    rows = re.findall(r"^\| `(MOIM_\w+)` \| (.+?) \| \S.+ \|$", PAGE.read_text(), re.MULTILINE)
+def test_the_docs_list_every_setting_with_its_default():
+    pages = "\n".join(page.read_text() for page in DOCS.glob("*.md"))
+    rows = re.findall(r"^\| `(MOIM_\w+)` \| (.+?) \| \S.+ \|$", pages, re.MULTILINE)
     assert dict(rows) == {
         f"MOIM_{name.upper()}": shown(field.default)
         for name, field in Settings.model_fields.items()

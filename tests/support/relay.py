@@ -13,7 +13,7 @@ class Relay:
         self._tasks = set()
 
     def switch(self, mode):
-        """`up`; `down`, which drops connections; or `silent`, which holds them and never answers."""
+        """`up`; `down`, which drops connections; or `silent`, which never answers them."""
         self.mode = mode
         for writer in self._writers:
             writer.close()

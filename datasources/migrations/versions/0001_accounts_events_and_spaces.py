@@ -83,6 +83,7 @@ def upgrade() -> None:
         sa.Column("phone", sa.String(), nullable=True),
         sa.Column("role", sa.Text(), nullable=True),
         sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("plan_expires_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id"),
     )

@@ -3,7 +3,8 @@ from typing import Any
 from strawberry import ID
 
 from datasources.places.tables import GUIDES, MEMBERS
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
+from permissions.places.rules import GuideRule
 from resolvers.places import members
 from schema.kit.directives import per_minute, requires
 from schema.kit.fields import field
@@ -12,14 +13,14 @@ from schema.kit.roots import mutation
 from schema.places.guide import Guide
 from schema.places.member import GuideMember
 
-_OWNER_ON_OTHER = requires(Rule.GUIDE_OWNER_NOT_TARGET)
+_OWNER_ON_OTHER = requires(GuideRule.GUIDE_OWNER_NOT_TARGET)
 
 
 def nickname() -> Any:
     return line("The viewer's name in this guide.", least=2, most=20)
 
 
-@mutation(members.join, requires(Rule.ACCOUNT), per_minute(30))
+@mutation(members.join, requires(AccountRule.ACCOUNT), per_minute(30))
 class JoinGuide:
     """Asks to join, as PENDING. For someone who has already joined, changes nothing."""
 
@@ -31,7 +32,7 @@ class JoinGuide:
         member: GuideMember | None = field("The viewer's record.")
 
 
-@mutation(members.rename, requires(Rule.GUIDE_SELF))
+@mutation(members.rename, requires(GuideRule.GUIDE_SELF))
 class UpdateGuideMember:
     """Changes the viewer's nickname, the one part of their record that they can change."""
 
@@ -43,7 +44,7 @@ class UpdateGuideMember:
         member: GuideMember | None = field("The record after the change.")
 
 
-@mutation(members.leave, requires(Rule.GUIDE_JOINED))
+@mutation(members.leave, requires(GuideRule.GUIDE_JOINED))
 class LeaveGuide:
     """Leaves a guide. What the viewer wrote stays. The owner must hand it over first."""
 

@@ -4,7 +4,7 @@ from strawberry import ID
 
 from datasources.accounts.tables import NAME_LENGTH
 from datasources.spaces.tables import MEMBERS, SPACES
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import joining, roles
 from schema.kit.directives import guess_limit, requires
 from schema.kit.fields import field
@@ -15,10 +15,10 @@ from schema.spaces.member import SpaceMember
 from schema.spaces.space import Space
 
 _CODE = "The invite code, if the space is invite-only."
-_OWNER_ON_OTHER = requires(Rule.SPACE_OWNER_NOT_TARGET)
+_OWNER_ON_OTHER = requires(SpaceRule.SPACE_OWNER_NOT_TARGET)
 
 
-@mutation(joining.join, requires(Rule.SPACE_JOINABLE))
+@mutation(joining.join, requires(SpaceRule.SPACE_JOINABLE))
 class JoinSpace:
     """Makes the viewer a participant. For someone who is a member, changes nothing."""
 
@@ -30,7 +30,7 @@ class JoinSpace:
         member: SpaceMember | None = field("The viewer's record.")
 
 
-@mutation(joining.join_as_guest, requires(Rule.SPACE_OPEN_TO_GUESTS), guess_limit())
+@mutation(joining.join_as_guest, requires(SpaceRule.SPACE_OPEN_TO_GUESTS), guess_limit())
 class JoinSpaceAsGuest:
     """Joins under just a name, and gives a token that opens this space only."""
 

@@ -1,7 +1,7 @@
 from strawberry import ID
 
 from datasources.spaces.tables import MEMBERS, MESSAGES
-from permissions.rule import Rule
+from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat, moderation
 from schema.kit.directives import per_minute, requires
 from schema.kit.fields import field
@@ -10,12 +10,12 @@ from schema.kit.roots import mutation
 from schema.spaces.member import SpaceMember
 from schema.spaces.message import ChatMessage
 
-_ABOVE_TARGET = requires(Rule.SPACE_STAFF_ABOVE_TARGET)
+_ABOVE_TARGET = requires(SpaceRule.SPACE_STAFF_ABOVE_TARGET)
 _REASON_LENGTH = 500
 _YEAR_IN_MINUTES = 525_600
 
 
-@mutation(chat.delete, requires(Rule.CHAT_MODERATOR), per_minute(10))
+@mutation(chat.delete, requires(SpaceRule.CHAT_MODERATOR), per_minute(10))
 class DeleteChatMessage:
     """Takes a message's text out of history and replay."""
 

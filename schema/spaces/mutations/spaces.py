@@ -3,7 +3,7 @@ from strawberry import ID
 from core.text import hex_color, web_url
 from datasources.accounts.tables import USERS, PlanTier
 from datasources.spaces.tables import SPACES
-from permissions.rule import Rule
+from permissions.accounts import AccountRule
 from resolvers.spaces import invites, plans, spaces, stats
 from schema.accounts.types import User
 from schema.kit.directives import Cost, requires
@@ -30,7 +30,7 @@ class SpaceBrandingInput:
     color: str | None = text("A colour as #rrggbb.", most=7, form=hex_color)
 
 
-@mutation(spaces.create, requires(Rule.FULL_ACCOUNT))
+@mutation(spaces.create, requires(AccountRule.FULL_ACCOUNT))
 class CreateSpace:
     """Creates a space that the viewer owns. PLAN_REQUIRED if their plan has no room."""
 
@@ -95,7 +95,7 @@ class ExportSpaceStats:
         export: Export | None = field("The file.")
 
 
-@mutation(plans.set_plan, requires(Rule.SUPER_ADMIN))
+@mutation(plans.set_plan, requires(AccountRule.SUPER_ADMIN))
 class SetUserPlan:
     """Puts an account on a plan without payment. Spaces over the new limit stay."""
 

@@ -9,6 +9,7 @@ from urllib.parse import urlencode, urlsplit
 import orjson
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.routing import Route
 
 from core.errors import ApiError, Code, bad_input, unauthenticated
 from core.text import web_url
@@ -113,3 +114,6 @@ def _may_return_to(ctx: Context, url: str) -> bool:
 
 def _callback_url(ctx: Context, issuer: Issuer) -> str:
     return f"{ctx.client.base_url}/auth/{issuer.config.name}/callback"
+
+
+ROUTES = [Route("/auth/{provider}/login", login), Route("/auth/{provider}/callback", callback)]

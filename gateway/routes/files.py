@@ -12,6 +12,7 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
+from starlette.routing import Route
 
 from core.errors import ApiError, Code, bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
@@ -148,3 +149,6 @@ def _failure(error: Exception) -> Response:
 
 def _json(body: dict[str, Any], status: int) -> Response:
     return Response(orjson.dumps(body), status, {"cache-control": "no-store"}, "application/json")
+
+
+ROUTES = [Route("/files", upload, methods=["POST"]), Route("/files/{file}/{part}", download)]

@@ -1,16 +1,12 @@
 """Every setting, read from `MOIM_*` environment variables."""
 
-import ipaddress
-import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     PositiveInt,
@@ -19,42 +15,13 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from core.errors import SetupError
-
-
-def _split(value: Any) -> Any:
-    return value.replace(",", " ").split() if isinstance(value, str) else value
-
-
-def _with_scheme(*schemes: str) -> AfterValidator:
-    def check(value: str) -> str:
-        parts = urlsplit(value)
-        if parts.scheme not in schemes:
-            raise ValueError(f"must start with {' or '.join(s + '://' for s in schemes)}")
-        if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?(,.*)?", parts.netloc.rpartition("@")[2]):
-            raise ValueError("has a bad host or port; percent-encode the password")
-        return value
-
-    return AfterValidator(check)
-
-
-def _origin(value: str) -> str:
-    origin = value.lower().rstrip("/")
-    if not re.fullmatch(r"[a-z][a-z0-9+.-]*://[^/*\s]+", origin):
-        raise ValueError(f"{value!r} is not an origin such as https://app.example.com")
-    return origin
-
-
-def _network(value: str) -> str:
-    ipaddress.ip_network(value)
-    return value
-
-
-def _secure_url(value: str) -> str:
-    parts = urlsplit(value)
-    local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
-    if not local and (parts.scheme != "https" or not parts.hostname):
-        raise ValueError("must be an https address (or http on localhost)")
-    return value
+from core.settings.admin import AdminSettings
+from core.settings.assistant import AssistantSettings
+from core.settings.cohorts import CohortSettings
+from core.settings.forms import Listed, Network, Origin, SecureUrl, with_scheme
+from core.settings.memberships import MembershipSettings
+from core.settings.study import StudySettings
+from core.settings.writings import WritingSettings
 
 
 def _unique_providers(providers: list["OidcProvider"]) -> list["OidcProvider"]:
@@ -62,10 +29,6 @@ def _unique_providers(providers: list["OidcProvider"]) -> list["OidcProvider"]:
         if len({getattr(provider, key) for provider in providers}) < len(providers):
             raise ValueError(f"two providers have the same {key}")
     return providers
-
-
-SecureUrl = Annotated[str, AfterValidator(_secure_url)]
-_Listed = BeforeValidator(_split)
 
 
 class OidcProvider(BaseModel):
@@ -79,7 +42,15 @@ class OidcProvider(BaseModel):
     jwks_url: SecureUrl | None = None
 
 
-class Settings(BaseSettings):
+class Settings(
+    AssistantSettings,
+    AdminSettings,
+    MembershipSettings,
+    StudySettings,
+    CohortSettings,
+    WritingSettings,
+    BaseSettings,
+):
     model_config = SettingsConfigDict(env_prefix="MOIM_", env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
@@ -88,27 +59,24 @@ class Settings(BaseSettings):
     data: Path = Path(".moim")
     demo: bool = False
     jobs: bool = True
-    database_url: Annotated[str, _with_scheme("postgresql", "postgres")] | None = Field(
+    database_url: Annotated[str, with_scheme("postgresql", "postgres")] | None = Field(
         default=None, repr=False
     )
-    redis_url: Annotated[str, _with_scheme("redis", "rediss", "unix")] | None = Field(
+    redis_url: Annotated[str, with_scheme("redis", "rediss", "unix")] | None = Field(
         default=None, repr=False
     )
     pool_size: int = Field(default=10, ge=2)
     secret_key: str | None = Field(default=None, min_length=32, repr=False)
     timezone: ZoneInfo = ZoneInfo("Asia/Seoul")
+    executor: Literal["breadth-first", "reference"] = "breadth-first"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
-    public_url: Annotated[str, _with_scheme("https", "http")] | None = None
-    allowed_origins: Annotated[
-        tuple[Annotated[str, AfterValidator(_origin)], ...], NoDecode, _Listed
-    ] = ()
-    trusted_proxies: Annotated[
-        tuple[Annotated[str, AfterValidator(_network)], ...], NoDecode, _Listed
-    ] = ()
+    public_url: Annotated[str, with_scheme("https", "http")] | None = None
+    allowed_origins: Annotated[tuple[Origin, ...], NoDecode, Listed] = ()
+    trusted_proxies: Annotated[tuple[Network, ...], NoDecode, Listed] = ()
     oidc_providers: Annotated[list[OidcProvider], AfterValidator(_unique_providers)] = []
 
-    files_url: Annotated[str, _with_scheme("s3")] | None = None
+    files_url: Annotated[str, with_scheme("s3")] | None = None
     max_upload_bytes: PositiveInt = 20 * 2**20
     max_image_pixels: PositiveInt = 50_000_000
     upload_quota_bytes: PositiveInt = 500 * 2**20

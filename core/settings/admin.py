@@ -1,0 +1,5 @@
+from pydantic import BaseModel
+
+
+class AdminSettings(BaseModel):
+    """The settings of platform administration."""

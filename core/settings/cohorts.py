@@ -1,0 +1,5 @@
+from pydantic import BaseModel
+
+
+class CohortSettings(BaseModel):
+    """The settings of cohorts."""

@@ -1,0 +1,50 @@
+"""The forms that the values of settings take."""
+
+import ipaddress
+import re
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator
+
+
+def _split(value: Any) -> Any:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+def with_scheme(*schemes: str) -> AfterValidator:
+    def check(value: str) -> str:
+        parts = urlsplit(value)
+        if parts.scheme not in schemes:
+            raise ValueError(f"must start with {' or '.join(s + '://' for s in schemes)}")
+        if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?(,.*)?", parts.netloc.rpartition("@")[2]):
+            raise ValueError("has a bad host or port; percent-encode the password")
+        return value
+
+    return AfterValidator(check)
+
+
+def _origin(value: str) -> str:
+    origin = value.lower().rstrip("/")
+    if not re.fullmatch(r"[a-z][a-z0-9+.-]*://[^/*\s]+", origin):
+        raise ValueError(f"{value!r} is not an origin such as https://app.example.com")
+    return origin
+
+
+def _network(value: str) -> str:
+    ipaddress.ip_network(value)
+    return value
+
+
+def _secure_url(value: str) -> str:
+    parts = urlsplit(value)
+    local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    if not local and (parts.scheme != "https" or not parts.hostname):
+        raise ValueError("must be an https address (or http on localhost)")
+    return value
+
+
+SecureUrl = Annotated[str, AfterValidator(_secure_url)]
+Origin = Annotated[str, AfterValidator(_origin)]
+Network = Annotated[str, AfterValidator(_network)]
+Listed = BeforeValidator(_split)

@@ -1,0 +1,5 @@
+from pydantic import BaseModel
+
+
+class MembershipSettings(BaseModel):
+    """The settings of memberships and billing."""

@@ -1,0 +1,5 @@
+from pydantic import BaseModel
+
+
+class StudySettings(BaseModel):
+    """The settings of cards, quizzes, stats and shares."""

@@ -1,0 +1,5 @@
+from pydantic import BaseModel
+
+
+class WritingSettings(BaseModel):
+    """The settings of teams and writings."""

@@ -1,0 +1,1 @@
+"""The stored data of platform administration."""

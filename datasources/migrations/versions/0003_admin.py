@@ -1,0 +1,8 @@
+"""Platform administration."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass

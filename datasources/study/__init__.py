@@ -1,0 +1,1 @@
+"""The stored data of cards, quizzes, stats and shares."""

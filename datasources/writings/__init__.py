@@ -1,0 +1,1 @@
+"""The stored data of teams and writings."""

@@ -1,0 +1,1 @@
+"""The commands that areas add to `moim`."""

@@ -1,0 +1,13 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from core.place_files import read_places
+from gateway.commands.common import import_checks, print_rows
+
+
+@import_checks.command()
+def places(file: Annotated[Path, typer.Argument(help="Naver JSON, CSV, TSV or xlsx.")]) -> None:
+    """Check a file of places."""
+    print_rows(file, lambda data: [place.values for place in read_places(data).places])

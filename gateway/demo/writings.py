@@ -1,0 +1,5 @@
+from gateway.demo.cast import Cast
+
+
+async def fill(cast: Cast) -> None:
+    pass

@@ -1,0 +1,5 @@
+"""Downloads of a person's data."""
+
+from starlette.routing import Route
+
+ROUTES: list[Route] = []

@@ -1,0 +1,5 @@
+"""The payment providers' webhooks."""
+
+from starlette.routing import Route
+
+ROUTES: list[Route] = []

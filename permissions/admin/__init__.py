@@ -1,0 +1,5 @@
+"""The rules of platform administration."""
+
+from permissions.rule import Checks
+
+CHECKS: Checks = {}

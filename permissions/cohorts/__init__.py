@@ -1,0 +1,5 @@
+"""The rules of cohorts."""
+
+from permissions.rule import Checks
+
+CHECKS: Checks = {}

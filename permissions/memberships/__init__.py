@@ -1,0 +1,5 @@
+"""The rules of memberships and billing."""
+
+from permissions.rule import Checks
+
+CHECKS: Checks = {}

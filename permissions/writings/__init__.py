@@ -1,0 +1,5 @@
+"""The rules of teams and writings."""
+
+from permissions.rule import Checks
+
+CHECKS: Checks = {}

@@ -1,0 +1,3 @@
+from resolvers.personal_data import PersonalData
+
+PERSONAL_DATA: list[PersonalData] = []

@@ -1,0 +1,1 @@
+"""The operations of cards, quizzes, stats and shares."""

@@ -1,0 +1,3 @@
+from resolvers.jobs import Job
+
+JOBS: list[Job] = []

@@ -1,0 +1,3 @@
+from resolvers.reportable import Reportable
+
+REPORTABLE: list[Reportable] = []

@@ -1,0 +1,5 @@
+"""The mutations of platform administration."""
+
+from types import ModuleType
+
+MODULES: list[ModuleType] = []

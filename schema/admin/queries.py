@@ -1,0 +1,11 @@
+import strawberry
+
+
+@strawberry.type
+class AdminQueries:
+    pass
+
+
+@strawberry.type
+class ViewerAdmin:
+    pass

@@ -1,0 +1,5 @@
+"""The mutations of cohorts."""
+
+from types import ModuleType
+
+MODULES: list[ModuleType] = []

@@ -1,0 +1,11 @@
+import strawberry
+
+
+@strawberry.type
+class CohortQueries:
+    pass
+
+
+@strawberry.type
+class ViewerCohort:
+    pass

@@ -1,0 +1,5 @@
+"""The mutations of memberships and billing."""
+
+from types import ModuleType
+
+MODULES: list[ModuleType] = []

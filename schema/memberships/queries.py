@@ -1,0 +1,11 @@
+import strawberry
+
+
+@strawberry.type
+class MembershipQueries:
+    pass
+
+
+@strawberry.type
+class ViewerMembership:
+    pass

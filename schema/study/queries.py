@@ -1,0 +1,11 @@
+import strawberry
+
+
+@strawberry.type
+class StudyQueries:
+    pass
+
+
+@strawberry.type
+class ViewerStudy:
+    pass

@@ -1,0 +1,11 @@
+import strawberry
+
+
+@strawberry.type
+class WritingQueries:
+    pass
+
+
+@strawberry.type
+class ViewerWriting:
+    pass
