@@ -2,14 +2,21 @@
 
 from datetime import datetime
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from sqlalchemy import BigInteger, Column, Identity, Index
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlmodel import Field
 
+from core.choice import Choice
 from datasources.database import Session
 from datasources.table import Row
+
+
+class AuditAction(Choice):
+    """Something that an admin or a moderator did."""
+
+    # No members here: each area declares a subclass in its `datasources/AREA/tables.py`.
 
 
 class AuditEntry(Row, table=True):
@@ -40,10 +47,11 @@ async def record(
     details: dict[str, Any],
     address: str | None,
     now: datetime,
+    entry_id: UUID | None = None,
 ) -> None:
     await db.fetch(
         "INSERT INTO audit_log"
         " (id, area, scope_id, action, actor_id, target_id, details, address, created_at)"
-        " VALUES (gen_random_uuid(), $1, $2, $3, $4, $5, $6, $7, $8)",
-        *(area, scope_id, action, actor_id, target_id, details, address, now),
+        " VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+        *(entry_id or uuid4(), area, scope_id, action, actor_id, target_id, details, address, now),
     )

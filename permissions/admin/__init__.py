@@ -1,5 +1,5 @@
 """The rules of platform administration."""
 
-from permissions.rule import Checks
+from permissions.admin import roles
 
-CHECKS: Checks = {}
+CHECKS = roles.CHECKS
