@@ -1,0 +1,69 @@
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import BigInteger, Index, Text
+from sqlmodel import Field
+
+from core.choice import Choice
+from datasources.table import Row, Table
+
+
+class MembershipType(Choice):
+    """What kind of membership it is."""
+
+    MONTHLY = "MONTHLY", "Paid each calendar month, for a set number of months."
+    YEARLY = "YEARLY", "A year for one payment. It never recurs."
+    GIFT = "GIFT", "Days from a gift code or an admin."
+
+
+class MembershipSource(Choice):
+    """How a membership was got."""
+
+    SUBSCRIPTION = "SUBSCRIPTION", "A recurring payment."
+    CODE = "CODE", "A gift code."
+    ONE_TIME = "ONE_TIME", "One payment, or one grant by an admin."
+
+
+class MembershipEntryKind(Choice):
+    """Why time was added to a membership, or taken from it."""
+
+    PAYMENT = "PAYMENT", "A payment added time."
+    REFUND = "REFUND", "A refund took back unused time of its payment."
+    GIFT_CODE = "GIFT_CODE", "A gift code added time."
+    ADJUSTMENT = "ADJUSTMENT", "An admin added time, or took unused time."
+
+
+class Membership(Row, table=True):
+    """The sum of a user's ledger. Only `ledger.settle` writes it."""
+
+    __tablename__ = "memberships"
+
+    id: UUID = Field(primary_key=True, foreign_key="users.id", ondelete="CASCADE")
+    type: MembershipType = Field(sa_type=Text)
+    source: MembershipSource = Field(sa_type=Text)
+    expires_at: datetime
+
+
+class MembershipEntry(Row, table=True):
+    __tablename__ = "membership_ledger"
+    __table_args__ = (Index("ix_membership_ledger_user", "user_id", "effective_at"),)
+
+    user_id: UUID = Field(foreign_key="users.id")
+    cause: str = Field(unique=True)
+    """Names the payment, refund or redemption, so that none is entered twice."""
+    kind: MembershipEntryKind = Field(sa_type=Text)
+    type: MembershipType = Field(sa_type=Text)
+    source: MembershipSource = Field(sa_type=Text)
+    seconds: int = Field(sa_type=BigInteger)
+    """Negative to take time away."""
+    takes_from: str | None = None
+    """For a refund: the cause of the only entry that it may shorten."""
+    effective_at: datetime
+    turn: int
+    """Orders the entries of one moment."""
+    starts_at: datetime | None = None
+    ends_at: datetime | None = None
+
+
+MEMBERSHIPS = Table(Membership)
+LEDGER = Table(MembershipEntry, group="user_id")

@@ -1,5 +1,15 @@
 """The rules of memberships and billing."""
 
-from permissions.rule import Checks
+from collections.abc import Sequence
 
-CHECKS: Checks = {}
+from datasources.reads import Reads
+from permissions.memberships.rules import MembershipRule
+from permissions.memberships.status import membership_required, statuses
+from permissions.rule import Ask, Check, Checks, Verdict
+
+
+async def _active(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
+    return [membership_required(one) for one in await statuses(reads, [ask[0] for ask in asks])]
+
+
+CHECKS: Checks = {MembershipRule.ACTIVE_MEMBERSHIP: Check(_active)}

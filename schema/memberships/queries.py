@@ -1,5 +1,10 @@
 import strawberry
 
+from permissions.memberships.status import MembershipStatus
+from resolvers.memberships import own
+from schema.kit.fields import related
+from schema.memberships.membership import Membership
+
 
 @strawberry.type
 class MembershipQueries:
@@ -8,4 +13,7 @@ class MembershipQueries:
 
 @strawberry.type
 class ViewerMembership:
-    pass
+    status: MembershipStatus = related(own.statuses, "Whether the viewer is a member.")
+    membership: Membership | None = related(
+        own.memberships, "The viewer's membership, expired or not. Null if there never was one."
+    )
