@@ -54,20 +54,20 @@ async def all_plans(ctx: Context) -> list[Plan]:
 
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Plan]:
-    return [PLANS[user.plan] for user in await own_rows(ctx, viewers)]
+    return [_plan_of(ctx, user) for user in await own_rows(ctx, viewers)]
 
 
 async def of_spaces(ctx: Context, space_ids: Sequence[UUID]) -> list[Plan]:
     owners = await ctx.reads.many(queries.owners, space_ids)
     users = await ctx.reads.optional(USERS.by_id, [o.user_id if o else None for o in owners])
-    return [PLANS[user.plan if user else PlanTier.FREE] for user in users]
+    return [_plan_of(ctx, user) for user in users]
 
 
 async def usages(ctx: Context, viewers: Sequence[Viewer]) -> list[Usage]:
     users = await own_rows(ctx, viewers)
     owned = await ctx.reads.many(queries.owned_counts, [user.id for user in users])
     return [
-        Usage(count, _has_room(PLANS[user.plan], count))
+        Usage(count, _has_room(_plan_of(ctx, user), count))
         for user, count in zip(users, owned, strict=True)
     ]
 
@@ -91,8 +91,7 @@ async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
     # Not through the loaders, which may hold a value from before the lock.
     (user,) = await USERS.by_id(ctx.db, [user_id])
     (owned,) = await queries.owned_counts(ctx.db, [user_id])
-    assert user
-    plan = PLANS[user.plan]
+    plan = _plan_of(ctx, user)
     if _has_room(plan, owned):
         return
     if user_id != ctx.viewer.user_id:  # Which plan someone has is private.
@@ -107,10 +106,13 @@ async def set_plan(
     if user.kind is not UserKind.ACCOUNT:
         message = "Only a full account has a plan."
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")
-    await ctx.audit(
-        "platform", user.id, "PLAN_SET", user.id, old=user.plan, new=tier, reason=reason
-    )
-    return await USERS.update(ctx.db, user, plan=tier), PLANS[tier]
+    old = user.plan_at(ctx.now)
+    await ctx.audit("platform", user.id, "PLAN_SET", user.id, old=old, new=tier, reason=reason)
+    return await USERS.update(ctx.db, user, plan=tier, plan_expires_at=None), PLANS[tier]
+
+
+def _plan_of(ctx: Context, user: User | None) -> Plan:
+    return PLANS[user.plan_at(ctx.now) if user else PlanTier.FREE]
 
 
 def _has_room(plan: Plan, owned: int) -> bool:

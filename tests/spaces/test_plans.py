@@ -143,6 +143,26 @@ async def test_branding_needs_the_plan_and_waits_out_a_downgrade(moim):
     await room.owner.do("updateSpace", spaceId=room.id, branding=None)
 
 
+async def test_a_plan_lapses_at_its_end_unless_it_is_set_again(moim):
+    branding = {"color": "#112233"}
+    room = await Room.create(moim, branding=branding)
+    await moim.database.fetch(
+        "UPDATE users SET plan_expires_at = $2::timestamptz + interval '1 hour' WHERE id = $1",
+        *(split_id(room.owner.id)[1], moim.clock.now()),
+    )
+    moim.clock.advance(minutes=59, seconds=59)
+    assert await usage(room.owner) == ("PRO", 1, True)
+
+    moim.clock.advance(seconds=1)
+    assert await usage(room.owner) == ("FREE", 1, False)
+    assert await room.read(room.owner, "branding { color }") == {"branding": None}
+    assert (await room.owner.attempt("createSpace", name="Next")).codes == ["PLAN_REQUIRED"]
+
+    await set_plan(moim, room.owner, "PRO")
+    assert await usage(room.owner) == ("PRO", 1, True)
+    assert await room.read(room.owner, "branding { color }") == {"branding": branding}
+
+
 async def test_a_downgrade_keeps_the_spaces_and_only_full_accounts_get_a_plan(room, moim):
     await room.owner.do("createSpace", name="Second")
     await set_plan(moim, room.owner, "FREE")
