@@ -5,13 +5,8 @@ from uuid import UUID
 from datasources.database import Session
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
 
-
-async def memberships(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[SpaceMember | None]:
-    """The present or past member for each (space, user)."""
-    clause = "(t.space_id, t.user_id) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"
-    rows = await MEMBERS.select(db, clause, *zip(*keys, strict=True))
-    found = {(row.space_id, row.user_id): row for row in rows}
-    return [found.get(key) for key in keys]
+memberships = MEMBERS.by_pair("space_id", "user_id")
+"""The present or past member for each (space, user)."""
 
 
 async def owners(db: Session, space_ids: Sequence[UUID]) -> list[SpaceMember | None]:

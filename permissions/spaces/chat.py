@@ -6,10 +6,10 @@ from core.errors import not_found
 from datasources.reads import Reads
 from datasources.spaces.events import ChatMessageDeleted, ChatMessagePosted
 from datasources.spaces.tables import MESSAGES, ChatMessage
-from permissions.rule import Ask, Check, Checks, Verdict
+from permissions.rule import Ask, Check, Checks, Verdict, given_facts
 from permissions.spaces.members import member, outranks, staff
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import Standing, acting_roles, by_standing, standings_for
+from permissions.spaces.standing import Standing, acting_roles, standings_for
 
 
 def _reader(me: Standing, message: ChatMessage | None) -> Verdict:
@@ -51,7 +51,7 @@ async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
 
 
 CHECKS: Checks = {
-    SpaceRule.CHAT_READER: by_standing(_reader, ChatMessage),
+    SpaceRule.CHAT_READER: given_facts(standings_for, _reader, ChatMessage),
     SpaceRule.CHAT_EVENT_READER: Check(_event_reader, (ChatMessagePosted, ChatMessageDeleted)),
     SpaceRule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,)),
 }

@@ -1,19 +1,14 @@
 """Who may enter a space, speak in it and manage it."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from core.errors import forbidden, not_found
 from datasources.reads import Reads
 from datasources.spaces.tables import Space, SpaceLogEntry, SpaceMember, SpaceParty, SpaceRole
-from permissions.rule import Ask, Check, Checks, Verdict
+from permissions.rule import Ask, Check, Checks, Verdict, given_facts
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import (
-    RANK,
-    Standing,
-    acting_roles,
-    by_standing,
-    standings_for,
-)
+from permissions.spaces.standing import RANK, Standing, acting_roles, standings_for
 
 _IN_A_SPACE = (Space, SpaceMember, SpaceParty, SpaceLogEntry)
 
@@ -88,16 +83,18 @@ async def _staff_above_target(reads: Reads, asks: Sequence[Ask]) -> list[Verdict
     return [staff(me) or outranks(me, role) for me, role in zip(mine, theirs, strict=True)]
 
 
+_given = partial(given_facts, standings_for)
+
 CHECKS: Checks = {
-    SpaceRule.SPACE_VISIBLE: by_standing(_visible, Space, signed_out=True),
-    SpaceRule.SPACE_JOINABLE: by_standing(_joinable, Space),
-    SpaceRule.SPACE_OPEN_TO_GUESTS: by_standing(_open_to_guests, Space, signed_out=True),
-    SpaceRule.SPACE_MEMBER: by_standing(member, *_IN_A_SPACE),
-    SpaceRule.SPACE_MEMBER_OR_SELF: by_standing(_member_or_self, SpaceMember),
-    SpaceRule.SPACE_SPEAKER: by_standing(_speaker, *_IN_A_SPACE),
-    SpaceRule.SPACE_STAFF: by_standing(staff, *_IN_A_SPACE),
-    SpaceRule.SPACE_STAFF_OR_SELF: by_standing(_staff_or_self, SpaceMember),
+    SpaceRule.SPACE_VISIBLE: _given(_visible, Space, signed_out=True),
+    SpaceRule.SPACE_JOINABLE: _given(_joinable, Space),
+    SpaceRule.SPACE_OPEN_TO_GUESTS: _given(_open_to_guests, Space, signed_out=True),
+    SpaceRule.SPACE_MEMBER: _given(member, *_IN_A_SPACE),
+    SpaceRule.SPACE_MEMBER_OR_SELF: _given(_member_or_self, SpaceMember),
+    SpaceRule.SPACE_SPEAKER: _given(_speaker, *_IN_A_SPACE),
+    SpaceRule.SPACE_STAFF: _given(staff, *_IN_A_SPACE),
+    SpaceRule.SPACE_STAFF_OR_SELF: _given(_staff_or_self, SpaceMember),
     SpaceRule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
-    SpaceRule.SPACE_OWNER: by_standing(_owner, *_IN_A_SPACE),
-    SpaceRule.SPACE_OWNER_NOT_TARGET: by_standing(_owner_not_target, SpaceMember),
+    SpaceRule.SPACE_OWNER: _given(_owner, *_IN_A_SPACE),
+    SpaceRule.SPACE_OWNER_NOT_TARGET: _given(_owner_not_target, SpaceMember),
 }

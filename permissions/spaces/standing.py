@@ -1,8 +1,8 @@
 """What a person is in a space."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from uuid import UUID
 
 from core.choice import Choice
@@ -10,7 +10,7 @@ from datasources.accounts.tables import USERS, PlatformRole
 from datasources.reads import Reads
 from datasources.spaces.queries import memberships
 from datasources.spaces.tables import SpaceMember, SpaceRole
-from permissions.rule import Ask, Check, Verdict
+from permissions.rule import Ask
 from permissions.viewer import Viewer
 
 RANK = {None: 0, SpaceRole.PARTICIPANT: 1, SpaceRole.STAFF: 2, SpaceRole.OWNER: 3}
@@ -85,16 +85,6 @@ async def acting_roles(reads: Reads, people: Sequence[tuple[UUID, UUID]]) -> lis
         _acting_role(user is not None and user.role is PlatformRole.SUPER_ADMIN, member)
         for user, member in zip(users, members, strict=True)
     ]
-
-
-def by_standing(
-    decide: Callable[[Standing, Any], Verdict], *about: type, signed_out: bool = False
-) -> Check:
-    async def decide_all(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-        found = await standings_for(reads, asks)
-        return [decide(me, subject) for me, (_, subject) in zip(found, asks, strict=True)]
-
-    return Check(decide_all, about, signed_out)
 
 
 def _acting_role(super_admin: bool, member: SpaceMember | None) -> SpaceRole | None:

@@ -4,8 +4,9 @@ from strawberry import ID
 from datasources.spaces.tables import MEMBERS, SPACES
 from resolvers.spaces import live
 from schema.kit.directives import Cost
+from schema.kit.events import after
 from schema.kit.fields import field, id_of, link, object_type, related
-from schema.kit.inputs import opaque, subject
+from schema.kit.inputs import subject
 from schema.kit.roots import root
 from schema.spaces.access import MEMBER
 from schema.spaces.events import SpaceEvent
@@ -39,7 +40,7 @@ class _InSpace:
 
 class _InSpaceAfter:
     space_id: ID = subject(SPACES, "The space to watch.")
-    after: str | None = opaque("An event's `cursor` or `Space.eventCursor`. Without it: from now.")
+    after: str | None = after("Space.eventCursor")
 
 
 @strawberry.type

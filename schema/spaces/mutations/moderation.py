@@ -5,13 +5,12 @@ from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat, moderation
 from schema.kit.directives import per_minute, requires
 from schema.kit.fields import field
-from schema.kit.inputs import number, subject, text, value
+from schema.kit.inputs import number, reason, subject, value
 from schema.kit.roots import mutation
 from schema.spaces.member import SpaceMember
 from schema.spaces.message import ChatMessage
 
 _ABOVE_TARGET = requires(SpaceRule.SPACE_STAFF_ABOVE_TARGET)
-_REASON_LENGTH = 500
 _YEAR_IN_MINUTES = 525_600
 
 
@@ -21,7 +20,7 @@ class DeleteChatMessage:
 
     class Input:
         message_id: ID = subject(MESSAGES, "The message.")
-        reason: str | None = text("Why, for the log.", most=_REASON_LENGTH, least=0)
+        reason: str | None = reason("Why, for the log.")
 
     class Payload:
         message: ChatMessage | None = field("The message without its text.")
@@ -34,7 +33,7 @@ class MuteSpaceMember:
     class Input:
         member_id: ID = subject(MEMBERS, "The member.")
         minutes: int = number("How long.", 1, _YEAR_IN_MINUTES)
-        reason: str | None = text("Why. Every member sees it.", most=_REASON_LENGTH, least=0)
+        reason: str | None = reason("Why. Every member sees it.")
 
     class Payload:
         member: SpaceMember | None = field("The muted member.")
@@ -59,7 +58,7 @@ class KickSpaceMember:
         member_id: ID = subject(MEMBERS, "The member.")
         ban: bool = value("Whether to ban them too. Works after they have left.", default=False)
         ban_minutes: int | None = number("How long, if not for good.", 1, _YEAR_IN_MINUTES)
-        reason: str | None = text("Why. They and staff see it.", most=_REASON_LENGTH, least=0)
+        reason: str | None = reason("Why. They and staff see it.")
 
     class Payload:
         member: SpaceMember | None = field("The removed member.")

@@ -8,7 +8,7 @@ from resolvers.spaces import invites, plans, spaces, stats
 from schema.accounts.types import User
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, id_of
-from schema.kit.inputs import input_type, line, number, subject, text, upload, value
+from schema.kit.inputs import input_type, line, number, reason, subject, text, upload, value
 from schema.kit.roots import mutation
 from schema.spaces.access import OWNER
 from schema.spaces.plans import Plan
@@ -97,12 +97,12 @@ class ExportSpaceStats:
 
 @mutation(plans.set_plan, requires(AccountRule.SUPER_ADMIN))
 class SetUserPlan:
-    """Puts an account on a plan without payment. Spaces over the new limit stay."""
+    """Puts an account on a plan without payment or end. Spaces over the new limit stay."""
 
     class Input:
         user_id: ID = subject(USERS, "The account.")
         tier: PlanTier = value("The plan.")
-        reason: str | None = text("Why, for the audit log.", most=500, least=0)
+        reason: str | None = reason("Why, for the audit log.")
 
     class Payload:
         user: User | None = field("The account.")
