@@ -3,21 +3,32 @@
 Tests in one process share a database, and keep apart by making their own users and groups.
 """
 
+# ruff: noqa: E402
 import asyncio
+import functools
+import gc
 import secrets
+import sys
 from contextlib import AsyncExitStack
 
 import pytest
 
-from core.settings import Settings
-from gateway.ready import ready_settings
-
 pytest.register_assert_rewrite("tests.support")
+# Container images often turn the bytecode cache off, and the tests start dozens of processes.
+sys.dont_write_bytecode = False
+gc.set_threshold(50_000)
 
-from tests.support import database  # noqa: E402
-from tests.support.server import MovableClock, running  # noqa: E402
+from core.settings import Settings
+from gateway.operations import documents
+from gateway.policy.startup import load_api
+from gateway.ready import ready_settings
+from tests.support import database
+from tests.support.server import MovableClock, running
 
 pytest_plugins = ["tests.support.spaces"]
+
+# Each new server would validate the same few documents again. The function is pure.
+documents.read_document = functools.lru_cache(2_000)(documents.read_document)
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +38,8 @@ def servers(tmp_path_factory):
     settings = Settings(data=tmp_path_factory.mktemp("data"), database_url=None, redis_url=None)
     with ready_settings(settings) as ready:
         asyncio.run(database.trade_durability_for_speed(ready.database_url))
+        load_api()
+        gc.freeze()  # The collector need not walk the schema again and again.
         yield ready
 
 
@@ -36,13 +49,17 @@ async def start(servers):
     clock = MovableClock(servers.timezone)
     # The secret also names the test's keys in Redis, so rates and presence start empty.
     shared = servers.model_dump() | {"secret_key": secrets.token_hex(16)}
-    await database.execute(servers.database_url, "DELETE FROM pgqueuer")
+    started = []
     async with AsyncExitStack() as stack:
 
         async def start_server(api=None, **overrides):
             settings = Settings(**shared | overrides)
             clock.zone = settings.timezone
-            return await stack.enter_async_context(running(settings, clock, api))
+            moim = await stack.enter_async_context(running(settings, clock, api))
+            started.append(moim)
+            if len(started) == 1:
+                await moim.database.fetch("DELETE FROM pgqueuer")
+            return moim
 
         yield start_server
 

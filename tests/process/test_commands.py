@@ -6,7 +6,7 @@ from pathlib import Path
 
 import asyncpg
 
-from gateway.jobs import SCHEDULE
+from gateway.jobs import JOBS
 from tests.support.processes import until
 from tests.support.spaces import Room
 
@@ -47,7 +47,7 @@ async def test_the_scheduled_prune_drops_only_what_has_expired(run, external, st
         await db.execute(
             "INSERT INTO pgqueuer_schedules (entrypoint, expression, next_run)"
             " VALUES ('prune', $1, now() - interval '1 minute')",
-            SCHEDULE["prune"][0],
+            next(job.cron for job in JOBS if job.name == "prune"),
         )
         jobs = run("jobs", env=external)
         ran = "SELECT last_run IS NOT NULL FROM pgqueuer_schedules WHERE entrypoint = 'prune'"

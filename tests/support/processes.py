@@ -5,6 +5,7 @@ import inspect
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -42,13 +43,24 @@ def kill(processes):
                 act(process)
 
 
+def _as_from_a_terminal():
+    """A child inherits ignored signals: SIGINT when run with `&`, and SIGHUP under nohup."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 class Command:
     def __init__(self, stack, command, **options):
         self._stack = stack
         self._files = [stack.enter_context(tempfile.TemporaryFile()) for _ in range(2)]  # noqa: SIM115
         out, err = self._files
         self.process = subprocess.Popen(
-            command, stdout=out, stderr=err, start_new_session=True, **options
+            command,
+            stdout=out,
+            stderr=err,
+            start_new_session=True,
+            preexec_fn=_as_from_a_terminal,
+            **options,
         )
         self._main = psutil.Process(self.process.pid)
         self._seen = {self._main}
@@ -127,6 +139,7 @@ class Command:
 async def commands(folder):
     """Gives `run(*arguments, env=...)`, which starts `moim` in `folder`."""
     plain = {name: value for name, value in os.environ.items() if not name.startswith("MOIM_")}
+    plain.pop("PYTHONDONTWRITEBYTECODE", None)
     async with AsyncExitStack() as stack:
 
         def run(*arguments, env=None, python=sys.executable, **options):

@@ -80,6 +80,21 @@ class _Worker(Worker):
         self.ready.set()
         await self.stop.wait()
 
+    async def shutdown(self, sockets=None):
+        """The steps of uvicorn's, which sleeps a tenth of a second between them."""
+        self._app.state.hub.dismiss()
+        for server in self.servers:
+            server.close()
+        state = self.server_state
+        for connection in list(state.connections):
+            connection.shutdown()
+        try:
+            async with asyncio.timeout(self.config.timeout_graceful_shutdown):
+                while state.connections or state.tasks:
+                    await asyncio.sleep(0.001)
+        finally:
+            await self.lifespan.shutdown()
+
 
 @asynccontextmanager
 async def running(settings, clock, api=None):
