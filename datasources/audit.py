@@ -23,7 +23,10 @@ class AuditEntry(Row, table=True):
     """Has no foreign keys, so that it outlives what it names. A trigger refuses changes."""
 
     __tablename__ = "audit_log"
-    __table_args__ = (Index("ix_audit_log_scope", "scope_id", "number"),)
+    __table_args__ = (
+        Index("ix_audit_log_scope", "scope_id", "number"),
+        Index("ix_audit_log_actor", "actor_id", "number"),
+    )
 
     number: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))
     area: str

@@ -1,7 +1,7 @@
 """Rules about the viewer's own account."""
 
 from core.errors import forbidden, not_found
-from datasources.accounts.tables import AccessToken
+from datasources.accounts.tables import AccessToken, ApiKey, User, UserKind
 from permissions.rule import Checks, Rule, Verdict, at_once
 from permissions.viewer import Viewer
 
@@ -13,6 +13,9 @@ class AccountRule(Rule):
     ADMIN = "ADMIN", "An admin or a super admin."
     SUPER_ADMIN = "SUPER_ADMIN", "A super admin."
     TOKEN_HOLDER = "TOKEN_HOLDER", "The user the token belongs to."
+    ACCOUNT_HOLDER = "ACCOUNT_HOLDER", "This very user, by a sign-in that reaches all they have."
+    API_KEY = "API_KEY", "A request made with an API key."
+    API_KEY_HOLDER = "API_KEY_HOLDER", "The full account that the API key belongs to."
 
 
 def _account(viewer: Viewer, _: object) -> Verdict:
@@ -36,6 +39,25 @@ def _token_holder(viewer: Viewer, token: AccessToken) -> Verdict:
     return None if own else not_found()
 
 
+def _account_holder(viewer: Viewer, user: User) -> Verdict:
+    if user.id != viewer.user_id:
+        return forbidden("This is someone else's account.")
+    return whole_account(viewer)
+
+
+def whole_account(viewer: Viewer) -> Verdict:
+    """A guest has nothing outside their one group. Anyone else has."""
+    return None if viewer.kind is UserKind.GUEST else _account(viewer, None)
+
+
+def _api_key(viewer: Viewer, _: object) -> Verdict:
+    return None if viewer.api_key else forbidden("This needs an API key.")
+
+
+def _key_holder(viewer: Viewer, key: ApiKey) -> Verdict:
+    return None if key.user_id == viewer.user_id and viewer.full_account else not_found()
+
+
 CHECKS: Checks = {
     AccountRule.SIGNED_IN: at_once(lambda viewer, _: None),
     AccountRule.ACCOUNT: at_once(_account),
@@ -43,4 +65,7 @@ CHECKS: Checks = {
     AccountRule.ADMIN: at_once(_admin),
     AccountRule.SUPER_ADMIN: at_once(_super_admin),
     AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
+    AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User),
+    AccountRule.API_KEY: at_once(_api_key),
+    AccountRule.API_KEY_HOLDER: at_once(_key_holder, ApiKey),
 }

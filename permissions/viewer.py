@@ -3,12 +3,18 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from uuid import UUID
 
 from core.errors import ApiError, unauthenticated
-from datasources.accounts.queries import bearers
-from datasources.accounts.tables import PlatformRole, UserKind
+from datasources.accounts.queries import Bearer, bearers, key_holders
+from datasources.accounts.tables import PlanTier, PlatformRole, User, UserKind
 from datasources.reads import Reads
+
+API_KEY_PREFIX = "moimkey_"
+_TOKEN_BYTES = hashlib.sha256().digest_size
+# An API key is scoped to no group at all, so whatever turns a weak sign-in away turns it away too.
+_NO_GROUP = UUID(int=0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +28,8 @@ class Viewer:
     """The one group that a weak sign-in opens."""
     parting: bool = False
     """Set only while a stream delivers what was committed before its reader's removal."""
+    api_key: bool = False
+    """Whether this is a server with the user's key. Only the spaces they own let it in."""
 
     @property
     def full_account(self) -> bool:
@@ -43,26 +51,25 @@ SIGNED_OUT = Viewer()
 
 
 def token_digest(token: str) -> bytes:
-    """A token has 256 random bits, so a plain hash is enough."""
-    return hashlib.sha256(token.encode(errors="replace")).digest()
+    """A token has 256 random bits, so a plain hash is enough.
+
+    An API key's digest is one byte longer, which tells in which table to look for it.
+    """
+    digest = hashlib.sha256(token.encode(errors="replace")).digest()
+    return b"k" + digest if token.startswith(API_KEY_PREFIX) else digest
 
 
 async def identify_all(reads: Reads, digests: Sequence[bytes | None]) -> list[Viewer | ApiError]:
     """The holder of each token as our tables have them now. No token is the signed-out viewer."""
     now = reads.clock.now()
-    viewers: list[Viewer | ApiError] = []
-    for digest, bearer in zip(digests, await reads.optional(bearers, digests), strict=True):
-        if digest is None:
-            viewers.append(SIGNED_OUT)
-        elif bearer is None or bearer.expires_at <= now:
-            viewers.append(unauthenticated("The token is unknown, expired or revoked."))
-        else:
-            role = PlatformRole(bearer.role) if bearer.role and not bearer.scope_id else None
-            kind = UserKind(bearer.kind)
-            viewers.append(
-                Viewer(bearer.user_id, kind, role, bearer.token_id, digest, bearer.scope_id)
-            )
-    return viewers
+    known: dict[bytes | None, Viewer | ApiError] = {None: SIGNED_OUT}
+    if tokens := [one for one in digests if one and len(one) == _TOKEN_BYTES]:
+        for digest, bearer in zip(tokens, await reads.many(bearers, tokens), strict=True):
+            known[digest] = _token_viewer(digest, bearer, now)
+    if keys := [one for one in digests if one not in known and one is not None]:
+        for digest, holder in zip(keys, await reads.many(key_holders, keys), strict=True):
+            known[digest] = _key_viewer(digest, holder, now)
+    return [known[digest] for digest in digests]
 
 
 async def identify(reads: Reads, digest: bytes | None) -> Viewer:
@@ -70,3 +77,19 @@ async def identify(reads: Reads, digest: bytes | None) -> Viewer:
     if isinstance(viewer, ApiError):
         raise viewer
     return viewer
+
+
+def _token_viewer(digest: bytes, bearer: Bearer | None, now: datetime) -> Viewer | ApiError:
+    if bearer is None or bearer.expires_at <= now:
+        return unauthenticated("The token is unknown, expired or revoked.")
+    role = PlatformRole(bearer.role) if bearer.role and not bearer.scope_id else None
+    kind = UserKind(bearer.kind)
+    return Viewer(bearer.user_id, kind, role, bearer.token_id, digest, bearer.scope_id)
+
+
+def _key_viewer(digest: bytes, holder: User | None, now: datetime) -> Viewer | ApiError:
+    if holder is None:
+        return unauthenticated("The API key is unknown or revoked.")
+    if holder.plan_at(now) is not PlanTier.PREMIUM:
+        return unauthenticated("API keys work only while their owner has the PREMIUM plan.")
+    return Viewer(holder.id, holder.kind, token_digest=digest, scope_id=_NO_GROUP, api_key=True)

@@ -3,7 +3,7 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from datasources.accounts.tables import TOKENS, USERS, User
+from datasources.accounts.tables import API_KEYS, TOKENS, USERS, User
 from datasources.database import Session, fetch_value
 from datasources.listing import BY_AGE, Listing
 
@@ -12,6 +12,15 @@ LIVE_TOKENS = Listing(
     TOKENS,
     keys={"user_id": "uuid", "now": "timestamptz"},
     where="t.user_id = k.user_id AND t.expires_at > k.now",
+    order=BY_AGE,
+    descending=True,
+)
+
+OWN_API_KEYS = Listing(
+    "api-keys",
+    API_KEYS,
+    keys={"user_id": "uuid"},
+    where="t.user_id = k.user_id",
     order=BY_AGE,
     descending=True,
 )
@@ -31,10 +40,22 @@ class Bearer(NamedTuple):
 async def bearers(db: Session, digests: Sequence[bytes]) -> list[Bearer | None]:
     rows = await db.fetch(
         "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"
-        " FROM access_tokens t JOIN users u ON u.id = t.user_id WHERE t.digest = ANY($1)",
+        " FROM access_tokens t JOIN users u ON u.id = t.user_id"
+        " WHERE t.digest = ANY($1) AND u.status = 'ACTIVE'",
         digests,
     )
     found = {digest: Bearer(*rest) for digest, *rest in rows}
+    return [found.get(digest) for digest in digests]
+
+
+async def key_holders(db: Session, digests: Sequence[bytes]) -> list[User | None]:
+    rows = await db.fetch(
+        f"SELECT {USERS.columns}, k.digest FROM api_keys k JOIN users t ON t.id = k.user_id"
+        " WHERE k.digest = ANY($1) AND t.status = 'ACTIVE'",
+        digests,
+        row=USERS.row,
+    )
+    found = {row[-1]: row for row in rows}
     return [found.get(digest) for digest in digests]
 
 
@@ -49,6 +70,11 @@ async def has_users(db: Session) -> bool:
 
 async def revoke_tokens(db: Session, user_id: UUID) -> None:
     await db.fetch("DELETE FROM access_tokens WHERE user_id = $1", user_id)
+
+
+async def drop_credentials(db: Session, user_id: UUID) -> None:
+    for table in ("access_tokens", "api_keys", "identities"):
+        await db.fetch(f"DELETE FROM {table} WHERE user_id = $1", user_id)
 
 
 async def prune_tokens(db: Session, now: datetime, limit: int) -> int:

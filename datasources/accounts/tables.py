@@ -1,13 +1,14 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import Index, Text, UniqueConstraint
+from sqlalchemy import Index, Text, UniqueConstraint, text
 from sqlmodel import Field
 
 from core.choice import Choice
 from datasources.table import Row, Table
 
 NAME_LENGTH = 50
+DELETED_NAME = "Deleted user"
 
 
 class UserKind(Choice):
@@ -34,8 +35,20 @@ class PlanTier(Choice):
     PREMIUM = "PREMIUM", "Any number of the largest spaces, with every feature."
 
 
+class AccountStatus(Choice):
+    """Whether an account can be used."""
+
+    ACTIVE = "ACTIVE", "It can."
+    SUSPENDED = "SUSPENDED", "An admin has shut it out. Its data stays."
+    DELETED = "DELETED", "Its personal data is gone for good."
+
+
 class User(Row, table=True):
     __tablename__ = "users"
+    __table_args__ = (
+        Index("ix_users_newest", "created_at", "id"),
+        Index("ix_users_role", "role", postgresql_where=text("role IS NOT NULL")),
+    )
 
     kind: UserKind = Field(sa_type=Text)
     display_name: str
@@ -46,6 +59,10 @@ class User(Row, table=True):
     plan: PlanTier = Field(default=PlanTier.FREE, sa_type=Text)
     plan_expires_at: datetime | None = None
     """When `plan` falls back to FREE, grace included. None if it does not."""
+    status: AccountStatus = Field(
+        default=AccountStatus.ACTIVE, sa_type=Text, sa_column_kwargs={"server_default": "ACTIVE"}
+    )
+    deletion_requested_at: datetime | None = None
     created_at: datetime
 
     def plan_at(self, now: datetime) -> PlanTier:
@@ -74,6 +91,18 @@ class AccessToken(Row, table=True):
     expires_at: datetime = Field(index=True)
 
 
+class ApiKey(Row, table=True):
+    __tablename__ = "api_keys"
+    __table_args__ = (Index("ix_api_keys_user", "user_id", "created_at", "id"),)
+
+    user_id: UUID = Field(foreign_key="users.id", ondelete="CASCADE")
+    digest: bytes = Field(unique=True)
+    label: str
+    last_four: str
+    created_at: datetime
+
+
 USERS = Table(User)
 IDENTITIES = Table(Identity, group="user_id")
 TOKENS = Table(AccessToken, group="user_id")
+API_KEYS = Table(ApiKey, group="user_id")

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from datasources.accounts.tables import USERS, PlatformRole, User, UserKind
+from core.errors import forbidden, unauthenticated
+from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, User, UserKind
+from datasources.database import lock
 from permissions.viewer import Viewer
 from resolvers.context import Context
 
@@ -12,12 +14,23 @@ EMAIL_LENGTH = 254
 
 
 async def viewer(ctx: Context) -> Viewer:
+    if ctx.viewer.api_key:
+        raise forbidden("An API key has no viewer. Ask for `apiKeySpaces`.")
     return ctx.viewer
 
 
 async def own_rows(ctx: Context, viewers: Sequence[Viewer]) -> list[User]:
     users = await ctx.reads.optional(USERS.by_id, [viewer.user_id for viewer in viewers])
     return [user for user in users if user is not None]
+
+
+async def locked_self(ctx: Context) -> User:
+    """The viewer's row, for a write that must not land on an account deleted meanwhile."""
+    await lock(ctx.db, ctx.user_id)
+    (user,) = await USERS.by_id(ctx.db, [ctx.user_id])
+    if user is None or user.status is not AccountStatus.ACTIVE:
+        raise unauthenticated()
+    return user
 
 
 async def emails(ctx: Context, viewers: Sequence[Viewer]) -> list[str | None]:
@@ -42,7 +55,7 @@ async def update(
     phone: str | Absent | None = ABSENT,
     photo_id: UUID | Absent | None = ABSENT,
 ) -> Viewer:
-    (user,) = await own_rows(ctx, [ctx.viewer])
+    user = await locked_self(ctx)
     changes = given(display_name=display_name, email=email, phone=phone, photo_id=photo_id)
     await USERS.update(ctx.db, user, **changes)
     return ctx.viewer

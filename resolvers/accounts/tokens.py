@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
+from core.errors import forbidden
 from datasources.accounts.queries import LIVE_TOKENS
-from datasources.accounts.tables import TOKENS, AccessToken, User
+from datasources.accounts.tables import TOKENS, AccessToken, AccountStatus, User
 from datasources.listing import Items
 from permissions.viewer import Viewer, token_digest
 from resolvers.context import Context
@@ -24,6 +25,8 @@ class SignedIn(NamedTuple):
 async def issue(
     ctx: Context, user: User, *, label: str | None = None, scope_id: UUID | None = None
 ) -> SignedIn:
+    if user.status is not AccountStatus.ACTIVE:
+        raise forbidden(f"This account is {user.status.lower()}.", status=user.status)
     token = f"moim_{secrets.token_urlsafe(32)}"
     row = await TOKENS.insert(
         ctx.db,
