@@ -1,7 +1,9 @@
 """Batched, cached reads for one operation or one round of events."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from aiodataloader import DataLoader
@@ -22,14 +24,34 @@ class Reads:
     def __init__(self, db: Session, clock: Clock) -> None:
         self.db = db
         self.clock = clock
+        self._known: dict[Any, dict[Any, Any]] = defaultdict(dict)
         self._loaders: dict[Any, _Loader] = {}
+        self._joining = 0
+
+    @contextmanager
+    def joining(self) -> Iterator[None]:
+        """While several tasks read, their keys are joined. A lone task need not wait for that."""
+        self._joining += 1
+        try:
+            yield
+        finally:
+            self._joining -= 1
 
     async def many(self, relation: Relation[K, V], keys: Sequence[K]) -> list[V]:
-        loader = self._loader(relation)
-        known = loader.known
-        if missing := [key for key in keys if key not in known]:
-            await loader.load(missing)
-        return [known[key] for key in keys]
+        known = self._known[relation]
+        with suppress(KeyError):
+            return list(map(known.__getitem__, keys))
+        missing = [key for key in dict.fromkeys(keys) if key not in known]
+        if self._joining:
+            if relation not in self._loaders:
+                self._loaders[relation] = _Loader(relation, self.db, known)
+            await self._loaders[relation].load(missing)
+        else:
+            values = await relation(self.db, missing)
+            known.update(zip(missing, values, strict=True))
+            if len(missing) == len(keys):
+                return list(values)
+        return list(map(known.__getitem__, keys))
 
     async def one(self, relation: Relation[K, V], key: K) -> V:
         return (await self.many(relation, (key,)))[0]
@@ -37,26 +59,24 @@ class Reads:
     async def optional(self, relation: Relation[K, V], keys: Sequence[K | None]) -> list[V | None]:
         """Like `many`, with None for each key that is None."""
         real = [key for key in keys if key is not None]
-        values = iter(await self.many(relation, real))
+        found: list[Any] = await self.many(relation, real)
+        if len(real) == len(keys):
+            return found
+        values = iter(found)
         return [None if key is None else next(values) for key in keys]
 
     def remember(self, relation: Relation[K, V], values: Mapping[K, V]) -> None:
         """Saves a statement for values that another one has just read."""
-        known = self._loader(relation).known
-        known.update({key: value for key, value in values.items() if key not in known})
-
-    def _loader(self, relation: Relation[Any, Any]) -> "_Loader":
-        if relation not in self._loaders:
-            self._loaders[relation] = _Loader(relation, self.db)
-        return self._loaders[relation]
+        known = self._known[relation]
+        known.update({**values, **known} if known else values)
 
 
 class _Loader(DataLoader[list[Any], None]):
     """Joins the key lists of one loop turn. A future for each list costs less than one a key."""
 
-    def __init__(self, relation: Relation[Any, Any], db: Session) -> None:
+    def __init__(self, relation: Relation[Any, Any], db: Session, known: dict[Any, Any]) -> None:
         super().__init__(self._load_all, cache=False)
-        self.known: dict[Any, Any] = {}
+        self.known = known
         self._relation = relation
         self._db = db
         self._turn = asyncio.Lock()

@@ -12,6 +12,8 @@ from datasources import audit, jobs, outbox
 from datasources.database import Session, Transaction
 from datasources.reads import Reads
 from datasources.services import Services
+from permissions.checks import verdicts_for
+from permissions.rule import Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
 from resolvers.feeds import stream_topic
 
@@ -60,6 +62,9 @@ class Context:
         if self.viewer.user_id is None:
             raise unauthenticated()
         return self.viewer.user_id
+
+    async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
+        return await verdicts_for(self.reads, rule, self.viewer, subjects)
 
     async def emit(
         self,

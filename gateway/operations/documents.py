@@ -5,21 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from graphql import (
-    DocumentNode,
-    FragmentDefinitionNode,
     GraphQLError,
-    GraphQLObjectType,
-    OperationDefinitionNode,
     OperationType,
     get_operation_ast,
 )
-from graphql.execution import VariableValues, get_variable_values
-from graphql.execution.collect_fields import FragmentDetails, collect_fields
+from graphql.execution import get_variable_values
 
 from core.errors import ApiError, Code
 from core.settings import Settings
+from gateway.executor.plan import Document, Executable, Step
 from gateway.operations.errors import MOST_ERRORS, Formatted, Refusal
-from gateway.operations.limits import Meter, check_variables, enforce, too_complex
+from gateway.operations.limits import Meter, amounts, check_variables, enforce, too_complex
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.policy.bindings import Api
@@ -28,22 +24,11 @@ from gateway.policy.bindings import Api
 _CACHED_CHARACTERS = 250_000
 
 
-@dataclass(frozen=True)
-class Document:
-    node: DocumentNode
-    fragments: dict[str, FragmentDefinitionNode]
-
-
-@dataclass(frozen=True)
-class Operation:
+@dataclass(frozen=True, slots=True)
+class Operation(Executable):
     """A request that has passed every check that needs no data."""
 
-    api: Api
     request: Request
-    document: Document
-    node: OperationDefinitionNode
-    root_type: GraphQLObjectType
-    variables: VariableValues
     cost: int
 
     @property
@@ -54,16 +39,11 @@ class Operation:
         failures = {"errors": errors} if errors else {}
         return {"data": data, **failures, "extensions": {"cost": self.cost}}
 
-    def root_fields(self) -> dict[str, list[Any]]:
-        """The field nodes under each response key, in order."""
-        fragments = {name: FragmentDetails(node) for name, node in self.document.fragments.items()}
+    def root_steps(self) -> list[Step]:
         try:
-            found = collect_fields(
-                self.api.schema, fragments, self.variables, self.root_type, self.node
-            )
+            return self.root().steps
         except GraphQLError as error:
             raise Refusal(Code.BAD_USER_INPUT, [error]) from None
-        return {key: [one.node for one in group] for key, group in found.grouped_field_set.items()}
 
 
 class Documents:
@@ -90,17 +70,22 @@ class Documents:
         )
         if isinstance(variables, list):
             raise Refusal(Code.BAD_USER_INPUT, variables)
-        size = Meter(self._api, document.fragments, variables.coerced).measure(node)
+        key = ("size", id(node), *amounts(variables.coerced))
+        if (size := document.known.get(key)) is None:
+            size = Meter(self._api, document.fragments, variables.coerced).measure(node)
+            document.keep(key, size, len(key))
         enforce(size, self._settings)
         root_type = schema.get_root_type(node.operation)
         assert root_type
-        return Operation(self._api, request, document, node, root_type, variables, size.cost)
+        return Operation(
+            self._api, document, node, root_type, request.variables, variables, request, size.cost
+        )
 
     def _document(self, text: str) -> Document:
         if document := self._cache.get(text):
             self._cache.move_to_end(text)
             return document
-        document = self._read(text)
+        document = Document(read_document(self._api.schema, text, self._settings.max_tokens))
         if len(text) > _CACHED_CHARACTERS // 4:  # One huge document must not push all others out.
             return document
         self._cache[text] = document
@@ -108,8 +93,3 @@ class Documents:
         while self._cached > _CACHED_CHARACTERS:
             self._cached -= len(self._cache.popitem(last=False)[0])
         return document
-
-    def _read(self, text: str) -> Document:
-        node = read_document(self._api.schema, text, self._settings.max_tokens)
-        fragments = [one for one in node.definitions if isinstance(one, FragmentDefinitionNode)]
-        return Document(node, {fragment.name.value: fragment for fragment in fragments})

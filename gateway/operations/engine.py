@@ -7,10 +7,10 @@ from graphql import OperationType
 from core.errors import ApiError, Code
 from datasources.rates import Rate
 from datasources.services import Services
+from gateway.executor import execute
 from gateway.operations.documents import Documents, Operation
 from gateway.operations.errors import field_errors
 from gateway.operations.mutations import run_mutation
-from gateway.operations.reference import execute
 from gateway.operations.request import Caller, Request
 from gateway.policy.bindings import Api
 from permissions.viewer import identify

@@ -59,6 +59,15 @@ def check_variables(variables: Mapping[str, Any], limit: int) -> None:
             raise too_complex("number of values in variables", limit)
 
 
+def amounts(variables: Mapping[str, Any]) -> list[tuple[str, int]]:
+    """All that an operation's size takes from its variables."""
+    return [
+        (name, len(value) if isinstance(value, list) else value)
+        for name, value in variables.items()
+        if isinstance(value, int | list)
+    ]
+
+
 class Meter:
     """An upper bound: skipped fields and every branch of an interface count.
 

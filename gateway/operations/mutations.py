@@ -1,16 +1,14 @@
 """Runs a mutation's root fields in order, each in its own transaction."""
 
-from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from graphql import FieldNode, get_argument_values
-
 from core.errors import UserError, UserErrors
+from gateway.executor import execute
+from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
 from gateway.operations.errors import Formatted, field_errors
 from gateway.operations.idempotency import Idempotency
-from gateway.operations.reference import execute
 from gateway.policy.bindings import Binding
 from gateway.policy.roots import call_root
 from permissions.viewer import identify
@@ -25,26 +23,23 @@ async def run_mutation(operation: Operation, caller: Context) -> _Result:
     idempotency = Idempotency(caller, operation, key) if key else None
     data: dict[str, Any] = {}
     errors: list[Formatted] = []
-    for index, (name, nodes) in enumerate(operation.root_fields().items()):
-        binding = operation.api.bindings[operation.root_type.name].get(nodes[0].name.value)
-        if binding is None:
-            data[name] = operation.root_type.name  # __typename
+    for index, step in enumerate(operation.root_steps()):
+        if step.binding is None:
+            data[step.key] = operation.root_type.name  # __typename
             continue
-        field = _Field(operation, binding, nodes, index)
-        data[name], failures = await field.run(caller.on(caller.db), idempotency)
+        field = _Field(operation, step.binding, step, index)
+        data[step.key], failures = await field.run(caller.on(caller.db), idempotency)
         errors += failures
     return data, errors
 
 
 class _Field:
-    def __init__(
-        self, operation: Operation, binding: Binding, nodes: Sequence[FieldNode], index: int
-    ) -> None:
+    def __init__(self, operation: Operation, binding: Binding, step: Step, index: int) -> None:
         assert isinstance(binding.root, Mutate)
         self._operation = operation
         self._binding = binding
         self._mutate = binding.root
-        self._nodes = nodes
+        self._step = step
         self._index = index
 
     async def run(self, ctx: Context, idempotency: Idempotency | None) -> _Result:
@@ -83,8 +78,7 @@ class _Field:
             return result
 
     async def _perform(self, ctx: Context) -> SimpleNamespace:
-        variables = self._operation.variables
-        arguments = get_argument_values(self._binding.field, self._nodes[0], variables)
+        arguments = self._operation.arguments(self._step)
         value = (await call_root(ctx, self._binding, arguments)).value
         names = self._mutate.outputs
         values = value if len(names) > 1 else [value] * len(names)
@@ -97,6 +91,6 @@ class _Field:
         return SimpleNamespace(**dict.fromkeys(self._mutate.outputs), user_errors=shown)
 
     async def _complete(self, ctx: Context, value: Any) -> _Result:
-        result = await execute(self._operation, ctx, self._nodes, value)
+        result = await execute(self._operation, ctx, self._step, value)
         (data,) = (result.data or {"": None}).values()
         return data, field_errors(result.errors or (), self._operation.request.id)

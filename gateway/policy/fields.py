@@ -4,6 +4,9 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from inspect import isawaitable
+from itertools import chain, islice
+from operator import is_not
+from types import NoneType
 from typing import Any
 
 from graphql import GraphQLResolveInfo
@@ -11,9 +14,10 @@ from graphql import GraphQLResolveInfo
 from gateway.policy.bindings import Binding
 from gateway.policy.inputs import read_arguments
 from gateway.policy.roots import call_root
-from permissions.checks import verdicts
 from permissions.rule import Rule
 from resolvers.context import Context
+
+_NO_OBJECT = (NoneType, Exception)
 
 InfoOf = Callable[[int], GraphQLResolveInfo[Context]]
 
@@ -28,8 +32,10 @@ async def resolve_field(
     """A value or an exception for each parent. Raises if the whole batch fails."""
     values: list[Any]
     if binding.rule and not binding.root:
-        values = list(await verdicts(ctx.reads, binding.rule, [(ctx.viewer, p) for p in parents]))
-        if allowed := [index for index, denial in enumerate(values) if denial is None]:
+        values = list(await ctx.verdicts(binding.rule, parents))
+        if not any(values):
+            values = await _values(ctx, binding, parents, arguments, info_of)
+        elif allowed := [index for index, denial in enumerate(values) if denial is None]:
             admitted = [parents[index] for index in allowed]
             found = await _values(ctx, binding, admitted, arguments, lambda n: info_of(allowed[n]))
             for index, value in zip(allowed, found, strict=True):
@@ -37,7 +43,7 @@ async def resolve_field(
     else:
         values = await _values(ctx, binding, parents, arguments, info_of)
     if binding.result_rule:
-        await _apply_type_rules(ctx, binding, values)
+        return await _under_type_rules(ctx, binding, values, binding.list_depth)
     return values
 
 
@@ -49,7 +55,7 @@ async def _values(
     info_of: InfoOf,
 ) -> list[Any]:
     if binding.get:
-        return [_attempt(binding.get, parent) for parent in parents]
+        return read_all(binding.get, parents)
     if binding.root:
         return [(await call_root(ctx, binding, arguments)).value for _ in parents]
     if binding.batch:
@@ -64,7 +70,18 @@ async def _values(
         value = binding.each(parents[index], info_of(index), **arguments)
         return await value if isawaitable(value) else value
 
-    return await asyncio.gather(*map(each, range(len(parents))), return_exceptions=True)
+    with ctx.reads.joining():
+        return await asyncio.gather(*map(each, range(len(parents))), return_exceptions=True)
+
+
+def read_all(get: Callable[[Any], Any], parents: Sequence[Any]) -> list[Any]:
+    try:
+        values = list(map(get, parents))
+        if len(values) == len(parents):  # StopIteration from a getter would cut it short.
+            return values
+    except Exception:
+        pass
+    return [_attempt(get, parent) for parent in parents]
 
 
 def _attempt(get: Callable[[Any], Any], parent: Any) -> Any:
@@ -74,27 +91,49 @@ def _attempt(get: Callable[[Any], Any], parent: Any) -> Any:
         return error
 
 
-async def _apply_type_rules(ctx: Context, binding: Binding, values: list[Any]) -> None:
-    """Puts the denial in the place of each object that the viewer may not see."""
+async def _under_type_rules(
+    ctx: Context, binding: Binding, values: list[Any], depth: int
+) -> list[Any]:
+    """`values`, with the denial in the place of each object that the viewer may not see."""
+    places: Sequence[int] = range(len(values))
+    objects = values
+    if any(issubclass(kind, _NO_OBJECT) for kind in set(map(type, values))):
+        places = [n for n, value in enumerate(values) if not isinstance(value, _NO_OBJECT)]
+        objects = [values[n] for n in places]
+    if not objects:
+        return values
+    changes: list[tuple[int, Any]] = []
+    if depth:
+        lists = [one if type(one) is list else list(one) for one in objects]
+        items = list(chain.from_iterable(lists))
+        shown = await _under_type_rules(ctx, binding, items, depth - 1)
+        if shown is not items or any(map(is_not, lists, objects)):
+            rest = iter(shown)
+            changes = [
+                (n, list(islice(rest, len(one)))) for n, one in zip(places, lists, strict=True)
+            ]
+    else:
+        for rule, some in _by_rule(binding, objects):
+            asked = objects if len(some) == len(objects) else [objects[n] for n in some]
+            denials = await ctx.verdicts(rule, asked)
+            if any(denials):
+                changes += [(places[n], no) for n, no in zip(some, denials, strict=True) if no]
+    if changes:
+        values = list(values)  # The loaders' own list must not change.
+        for index, value in changes:
+            values[index] = value
+    return values
+
+
+def _by_rule(binding: Binding, objects: list[Any]) -> list[tuple[Rule, Sequence[int]]]:
     rule_of = binding.result_rule
     assert rule_of
-    places: dict[Rule, list[tuple[list[Any], int]]] = defaultdict(list)
-
-    def collect(holder: list[Any], depth: int) -> None:
-        for index, value in enumerate(holder):
-            if value is None or isinstance(value, Exception):
-                continue
-            if depth:
-                holder[index] = list(value)  # The loaders' own list must not change.
-                collect(holder[index], depth - 1)
-            elif rule := rule_of(value):
-                places[rule].append((holder, index))
-
-    collect(values, binding.list_depth)
-    for rule, found in places.items():
-        asks = [(ctx.viewer, holder[index]) for holder, index in found]
-        for (holder, index), denial in zip(
-            found, await verdicts(ctx.reads, rule, asks), strict=True
-        ):
-            if denial:
-                holder[index] = denial
+    # The rule follows from the class, and most columns have one class.
+    if len(set(map(type, objects))) == 1:
+        rule = rule_of(objects[0])
+        return [(rule, range(len(objects)))] if rule else []
+    groups: dict[Rule, list[int]] = defaultdict(list)
+    for index, one in enumerate(objects):
+        if rule := rule_of(one):
+            groups[rule].append(index)
+    return list(groups.items())

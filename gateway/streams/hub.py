@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 import structlog
-from graphql import GraphQLError, get_argument_values
+from graphql import GraphQLError
 
 from core.errors import Code
 from datasources import outbox
@@ -67,14 +67,15 @@ class Hub:
 
     async def open(self, operation: Operation, ctx: Context) -> Reader:
         """Once this returns, no later event is missed. The caller must `end` the reader."""
-        ((_, nodes),) = operation.root_fields().items()
-        binding = operation.api.bindings[operation.root_type.name][nodes[0].name.value]
+        (step,) = operation.root_steps()
+        binding = step.binding
+        assert binding
         try:
-            arguments = get_argument_values(binding.field, nodes[0], operation.variables)
+            arguments = operation.arguments(step)
         except GraphQLError as error:
             raise Refusal(Code.BAD_USER_INPUT, [error]) from None
         feed, subject = await call_root(ctx, binding, arguments)
-        reader = Reader(operation, ctx, binding, nodes, feed, subject)
+        reader = Reader(operation, ctx, binding, step, feed, subject)
         if isinstance(feed, Durable):
             await durable.place(self._services, reader, feed)
             if feed.attend:

@@ -1,14 +1,17 @@
 """One subscription: who reads it, how far they are, and what waits to be sent."""
 
 import asyncio
+import hashlib
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
 from typing import Any
 
-from graphql import FieldNode
+import orjson
+from graphql import VariableNode, Visitor, visit
 
 from core.errors import unavailable
+from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
 from gateway.policy.bindings import Binding
 from permissions.viewer import Viewer
@@ -22,13 +25,15 @@ class Reader:
         operation: Operation,
         ctx: Context,
         binding: Binding,
-        nodes: Sequence[FieldNode],
+        step: Step,
         feed: Feed,
         subject: Any,
     ) -> None:
         self.operation = operation
         self.binding = binding
-        self.nodes = nodes
+        self.step = step
+        self.question = _question(operation, step, ctx)
+        """Equal for readers who ask the same of each event."""
         self.feed = feed
         self.subject_id: Any = subject.id if subject else None
         self.viewer: Viewer = ctx.viewer
@@ -87,3 +92,36 @@ class Reader:
         result = self._waiting.popleft()
         self._bytes -= len(result)
         return result
+
+
+def _question(operation: Operation, step: Step, ctx: Context) -> bytes:
+    """Leaves out the variables that only the root field's arguments use, such as a cursor."""
+    document = operation.document
+    key = ("inner variables", step)
+    if (names := document.known.get(key)) is None:
+        finder = _Variables()
+        inside = [node.selection_set for node in step.nodes if node.selection_set]
+        for node in (*inside, *document.fragments.values()):
+            visit(node, finder)
+        document.keep(key, names := finder.names, 1 + len(finder.names))
+    request = operation.request
+    inner = {name: value for name, value in request.variables.items() if name in names}
+    keys = [node.loc and node.loc.start for node in step.nodes]
+    asked = [
+        request.query,
+        keys,
+        request.operation_name,
+        inner,
+        operation.cost,
+        ctx.client.base_url,
+    ]
+    return hashlib.sha256(orjson.dumps(asked, option=orjson.OPT_SORT_KEYS)).digest()
+
+
+class _Variables(Visitor):
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: set[str] = set()
+
+    def enter_variable(self, node: VariableNode, *_: Any) -> None:
+        self.names.add(node.name.value)

@@ -3,20 +3,26 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import orjson
 
+from core.errors import ApiError
 from datasources.database import Outage
 from datasources.reads import Reads
 from datasources.services import Services
+from gateway.executor import execute
+from gateway.executor.waiting import ready, together
 from gateway.operations.errors import field_errors
-from gateway.operations.reference import execute
 from gateway.streams.reader import Reader
+from gateway.streams.witness import Witness
 from permissions.checks import verdicts
 from permissions.rule import Rule
 from permissions.viewer import Viewer
-from resolvers.context import Context
+
+# Past this many kinds of reader, the rest run side by side, so statements stay bounded.
+_MOST_STANDINGS = 3
 
 
 class Delivery(NamedTuple):
@@ -29,11 +35,16 @@ async def render(
     services: Services, reads: Reads, deliveries: Sequence[Delivery]
 ) -> list[bytes | None]:
     """A result for each delivery, or None where the event's type is not for that reader."""
-    shown = await _admitted(reads, deliveries)
-    rendered = await asyncio.gather(*(_result(services, reads, deliveries[n]) for n in shown))
+    alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)
+    for index in await _admitted(reads, deliveries):
+        reader, _, event = deliveries[index]
+        alike[reader.question, id(event)].append(index)
+    groups = [[deliveries[index] for index in indexes] for indexes in alike.values()]
+    rendered = together(reads, [_shared(services, reads, group) for group in groups])
     results: list[bytes | None] = [None] * len(deliveries)
-    for index, result in zip(shown, rendered, strict=True):
-        results[index] = result
+    for indexes, found in zip(alike.values(), await ready(rendered), strict=True):
+        for index, result in zip(indexes, found, strict=True):
+            results[index] = result
     return results
 
 
@@ -52,14 +63,44 @@ async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[int]:
     return admitted
 
 
-async def _result(services: Services, reads: Reads, delivery: Delivery) -> bytes | None:
-    reader, viewer, event = delivery
+async def _shared(services: Services, reads: Reads, group: list[Delivery]) -> list[bytes | None]:
+    """Runs for one reader, then gives the result to all whom the rules treat the same way."""
+    results: list[bytes | None] = [None] * len(group)
+    left = list(range(len(group)))
+    for _ in range(_MOST_STANDINGS):
+        first, *left = left
+        witness = Witness(services, group[first].viewer, group[first].reader.client, reads)
+        results[first] = await _result(witness, group[first])
+        if not left or witness.personal or results[first] is None:
+            break
+        same = await witness.treated_alike([group[n].viewer for n in left])
+        for n in compress(left, same):
+            results[n] = results[first]
+        if not (left := [n for n, shares in zip(left, same, strict=True) if not shares]):
+            break
+    if left:
+        with reads.joining():
+            own = await asyncio.gather(*(_own_result(services, reads, group[n]) for n in left))
+        for n, result in zip(left, own, strict=True):
+            results[n] = result
+    return results
+
+
+async def _own_result(services: Services, reads: Reads, delivery: Delivery) -> bytes | None:
+    return await _result(
+        Witness(services, delivery.viewer, delivery.reader.client, reads), delivery
+    )
+
+
+async def _result(ctx: Witness, delivery: Delivery) -> bytes | None:
+    reader, _, event = delivery
     operation = reader.operation
-    ctx = Context(services, viewer, reader.client, reads)
-    result = await execute(operation, ctx, reader.nodes, event)
+    result = await execute(operation, ctx, reader.step, event)
     errors = result.errors or ()
     if any(isinstance(error.original_error, Outage) for error in errors):
         # Sending the event with holes in it would lose their content for good.
         reader.resume("The database was not available.")
         return None
+    if not all(isinstance(error.original_error, ApiError) for error in errors):
+        ctx.personal = True  # A masked error names its reader's request.
     return orjson.dumps(operation.response(result.data, field_errors(errors, operation.request.id)))

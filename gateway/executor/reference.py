@@ -2,16 +2,15 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Sequence
 from inspect import isawaitable
 from typing import Any
 
 from aiodataloader import DataLoader
-from graphql import DocumentNode, FieldNode, GraphQLResolveInfo, SelectionSetNode
+from graphql import DocumentNode, GraphQLResolveInfo, SelectionSetNode
 from graphql import execute as graphql_execute
 from graphql.execution import ExecutionResult
 
-from gateway.operations.documents import Operation
+from gateway.executor.plan import Executable, Step
 from gateway.policy.bindings import Binding
 from gateway.policy.fields import resolve_field
 from resolvers.context import Context
@@ -20,12 +19,13 @@ _Asked = tuple[Any, GraphQLResolveInfo[Context]]
 
 
 async def execute(
-    operation: Operation, ctx: Context, field: Sequence[FieldNode] | None = None, value: Any = None
+    operation: Executable, ctx: Context, field: Step | None, value: Any
 ) -> ExecutionResult:
-    """Runs a query; or, for one root `field` of a mutation or subscription, completes `value`."""
     api, node = operation.api, operation.node
     if field:
-        node = dataclasses.replace(node, selection_set=SelectionSetNode(selections=tuple(field)))
+        node = dataclasses.replace(
+            node, selection_set=SelectionSetNode(selections=tuple(field.nodes))
+        )
     loaders: dict[tuple[Binding, int], DataLoader[_Asked, Any]] = {}
 
     def resolve(parent: Any, info: GraphQLResolveInfo[Context], **arguments: Any) -> Any:
@@ -48,7 +48,7 @@ async def execute(
         api.schema,
         DocumentNode(definitions=(node, *operation.document.fragments.values())),
         context_value=ctx,
-        variable_values=operation.request.variables,
+        variable_values=operation.given,
         field_resolver=resolve,
         type_resolver=type_name,
     )

@@ -1,0 +1,144 @@
+"""Which fields run for which type, worked out once for each document."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from graphql import (
+    DocumentNode,
+    FieldNode,
+    FragmentDefinitionNode,
+    GraphQLObjectType,
+    OperationDefinitionNode,
+    TokenKind,
+    get_argument_values,
+    ListValueNode,
+    ObjectValueNode,
+    ValueNode,
+    VariableNode,
+)
+from graphql.execution import VariableValues
+from graphql.execution.collect_fields import (
+    FieldDetails,
+    FragmentDetails,
+    collect_fields,
+    collect_subfields,
+)
+
+from gateway.executor.outputs import Output, output_of
+from gateway.policy.bindings import Api, Binding
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """One response key of one type, with the fields that merge into it."""
+
+    key: str
+    nodes: list[FieldNode]
+    parent_type: GraphQLObjectType
+    binding: Binding | None
+    """None for `__typename` and introspection."""
+    output: Output
+    constant: Mapping[str, Any] | None
+    """Its arguments, unless they depend on variables."""
+
+
+class Selection(NamedTuple):
+    keys: tuple[str, ...]
+    steps: list[Step]
+
+
+class Document:
+    """A valid document, and what has been worked out about it."""
+
+    def __init__(self, node: DocumentNode) -> None:
+        assert node.loc
+        self.node = node
+        self.fragments = {
+            one.name.value: one
+            for one in node.definitions
+            if isinstance(one, FragmentDefinitionNode)
+        }
+        self.introspects = False
+        token: Any = node.loc.start_token
+        while token := token.next:
+            self.introspects |= token.kind is TokenKind.NAME and token.value in _INTROSPECTION
+        self.known: dict[Any, Any] = {}
+        self._room = self._most = len(node.loc.source.body)
+
+    def keep(self, key: Any, value: Any, size: int) -> None:
+        """Fragments and variables can multiply plans, so a document keeps only so many."""
+        if size > self._room:
+            self.known.clear()
+            self._room = self._most
+        self.known[key] = value
+        self._room -= size
+
+
+_INTROSPECTION = ("__schema", "__type")
+
+
+@dataclass(frozen=True, slots=True)
+class Executable:
+    """One operation of a document, with its variables."""
+
+    api: Api
+    document: Document
+    node: OperationDefinitionNode
+    root_type: GraphQLObjectType
+    given: dict[str, Any]
+    variables: VariableValues
+
+    def root(self) -> Selection:
+        # Only these can be the `if` of @skip or @include. Deeper plans hang off these steps.
+        switches = [v for v in self.variables.coerced.items() if isinstance(v[1], bool | None)]
+        key = (id(self.node), *switches)
+        found: Selection | None = self.document.known.get(key)
+        if found is None:
+            fields = collect_fields(*self._scope(), self.root_type, self.node)
+            found = self._plan(key, self.root_type, fields.grouped_field_set)
+        return found
+
+    def below(self, step: Step, kind: GraphQLObjectType) -> Selection:
+        found: Selection | None = self.document.known.get((step, kind))
+        if found is None:
+            merged = [FieldDetails(node, None) for node in step.nodes]
+            fields = collect_subfields(*self._scope(), self.node, kind, merged)
+            found = self._plan((step, kind), kind, fields.grouped_field_set)
+        return found
+
+    def arguments(self, step: Step) -> Mapping[str, Any]:
+        if step.constant is not None:
+            return step.constant
+        assert step.binding
+        return get_argument_values(step.binding.field, step.nodes[0], self.variables)
+
+    def _scope(self) -> tuple[Any, dict[str, FragmentDetails], VariableValues]:
+        fragments = {name: FragmentDetails(node) for name, node in self.document.fragments.items()}
+        return self.api.schema, fragments, self.variables
+
+    def _plan(
+        self, key: Any, kind: GraphQLObjectType, groups: Mapping[str, Sequence[FieldDetails]]
+    ) -> Selection:
+        steps = []
+        for name, group in groups.items():
+            nodes = [one.node for one in group]
+            field = self.api.schema.get_field(kind, nodes[0].name.value)
+            assert field
+            values = [argument.value for argument in nodes[0].arguments or ()]
+            fixed = not any(map(_has_variable, values))
+            constant = get_argument_values(field, nodes[0]) if fixed else None
+            binding = self.api.bindings[kind.name].get(nodes[0].name.value)
+            steps.append(Step(name, nodes, kind, binding, output_of(field.type), constant))
+        selection = Selection(tuple(groups), steps)
+        self.document.keep(key, selection, 1 + sum(len(step.nodes) for step in steps))
+        return selection
+
+
+def _has_variable(value: ValueNode) -> bool:
+    """graphql-core's `is_const_value_node` says yes as soon as one part is constant."""
+    if isinstance(value, ListValueNode):
+        return any(map(_has_variable, value.values))
+    if isinstance(value, ObjectValueNode):
+        return any(_has_variable(field.value) for field in value.fields)
+    return isinstance(value, VariableNode)
