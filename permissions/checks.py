@@ -1,7 +1,6 @@
 """Asks a rule about many viewers and things at once."""
 
 from collections.abc import Sequence
-from itertools import repeat
 
 from core.choice import merged
 from core.errors import unauthenticated
@@ -31,20 +30,7 @@ async def verdicts(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Ve
     return [unauthenticated() if viewer.user_id is None else next(rest) for viewer, _ in asks]
 
 
-async def verdicts_for(
-    reads: Reads, rule: Rule, viewer: Viewer, subjects: Sequence[object]
-) -> Sequence[Verdict]:
-    """The same for one viewer, as in a query."""
-    check = CHECKS[rule]
-    if viewer.user_id is None and not check.signed_out:
-        return [unauthenticated()] * len(subjects)
-    decided = await check.decide(reads, list(zip(repeat(viewer), subjects)))
-    if len(decided) != len(subjects):
-        raise RuntimeError(f"{rule} gave {len(decided)} verdicts for {len(subjects)} asks")
-    return decided
-
-
 async def require(reads: Reads, rule: Rule, viewer: Viewer, subject: object) -> None:
-    (denial,) = await verdicts_for(reads, rule, viewer, [subject])
+    (denial,) = await verdicts(reads, rule, [(viewer, subject)])
     if denial:
         raise denial

@@ -9,13 +9,13 @@ from graphql import (
     FieldNode,
     FragmentDefinitionNode,
     GraphQLObjectType,
-    OperationDefinitionNode,
-    TokenKind,
-    get_argument_values,
     ListValueNode,
     ObjectValueNode,
+    OperationDefinitionNode,
+    TokenKind,
     ValueNode,
     VariableNode,
+    get_argument_values,
 )
 from graphql.execution import VariableValues
 from graphql.execution.collect_fields import (

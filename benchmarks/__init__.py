@@ -1,0 +1,1 @@
+"""What `scripts/bench` runs. Each module with a `measure(rig)` is one part."""

@@ -1,0 +1,43 @@
+"""Whether a page costs the same in a list ten times as long, and at its far end."""
+
+from dataclasses import replace
+
+from benchmarks import data, servers
+from benchmarks.load import Request, heading, load
+from benchmarks.rig import Rig
+from benchmarks.work import CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work
+
+# The arguments of each first page; of the page at the far end; and what finds its cursor.
+_FAR_ENDS = {
+    GUIDE_PAGE: ("first: 50", "after", "guide", "places(last: 51)", "startCursor"),
+    CHAT_PAGE: ("last: 50", "before", "space", "messages(first: 51)", "endCursor"),
+}
+
+
+async def measure(rig: Rig) -> None:
+    small, large = await data.data_set(rig), await data.data_set(rig, 10)
+    async with servers.moim(rig, small) as usual, servers.moim(rig, large) as grown:
+        print("\nAt rest")
+        rig.at_most("a worker's memory in MB", usual.megabytes, 150)
+        for work in (GUIDE_PAGE, ONE_PLACE, CHAT_PAGE):
+            heading(work.title)
+            base = await load(rig, usual, work.requests(), "the data set")
+            pages = {"ten times the data": work.requests(scale=10)}
+            if work in _FAR_ENDS:
+                pages["ten times the data, last page"] = await _far_end(grown, work)
+            found = {label: await load(rig, grown, pages[label], label) for label in pages}
+            for label, figures in found.items():
+                rig.at_most(f"{label}, × the time", base.per_second / figures.per_second, 1.3)
+
+
+async def _far_end(server: servers.Server, work: Work) -> list[Request]:
+    size, side, root, listing, end = _FAR_ENDS[work]
+    find = f"query($id: ID!) {{ {root}(id: $id) {{ list: {listing} {{ pageInfo {{ {end} }} }} }} }}"
+    cursors = []
+    for token, body in work.requests()[: data.GROUPS]:
+        answer = await server.ask(token, {**body, "query": find})
+        cursors.append(answer[root]["list"]["pageInfo"][end])
+    query = work.moim.replace(size, f"{size}, {side}: $cursor")
+    query = query.replace("$id: ID!", "$id: ID!, $cursor: String")
+    paged = replace(work, moim=query, more=lambda user: {"cursor": cursors[user % data.GROUPS]})
+    return paged.requests(scale=10)

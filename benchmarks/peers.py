@@ -1,0 +1,48 @@
+"""Moim against PostGraphile, its own reference executor, and a route written by hand."""
+
+from collections.abc import Sequence
+
+from benchmarks import servers
+from benchmarks.data import data_set
+from benchmarks.load import heading, load
+from benchmarks.rig import Rig, run_sql
+from benchmarks.work import CHAT_PAGE, CREATE_REVIEW, GUIDE_PAGE, ONE_PLACE, Work, plain
+
+_COMPARED = 12
+
+
+async def measure(rig: Rig) -> None:
+    url = await data_set(rig)
+    others = [
+        servers.moim(rig, url, "Reference executor", executor="reference"),
+        servers.by_hand(url),
+    ]
+    peer, reference, limit = await _ratios(rig, url, GUIDE_PAGE, others)
+    rig.at_least("× PostGraphile", peer, 1.5)
+    rig.at_least("× the reference executor", reference, 10)
+    rig.at_least("× the route by hand", limit, 0.6)
+    for work in (ONE_PLACE, CHAT_PAGE):
+        rig.at_least("× PostGraphile", (await _ratios(rig, url, work))[0], 1)
+
+    url = await data_set(rig, name="writes")
+    # PostGraphile's insert leaves these to the database.
+    defaults = "ALTER id SET DEFAULT gen_random_uuid(), ALTER created_at SET DEFAULT now()"
+    await run_sql(url, f"ALTER TABLE reviews {defaults}")
+    rig.at_least("× PostGraphile's bare insert", (await _ratios(rig, url, CREATE_REVIEW))[0], 0.5)
+
+
+async def _ratios(
+    rig: Rig, url: str, work: Work, others: Sequence[servers.Starting] = ()
+) -> list[float]:
+    """Moim's throughput over that of PostGraphile and of each of `others`."""
+    heading(work.title)
+    rates, expected = [], None
+    for starting in (servers.moim(rig, url), servers.postgraphile(url), *others):
+        async with starting as server:
+            requests = work.requests(peer=server.name == "PostGraphile")
+            answers = [plain(await server.ask(*request)) for request in requests[:_COMPARED]]
+            expected = expected or answers
+            if answers != expected or None in answers[0] or not answers[0]:
+                raise RuntimeError(f"{server.name} gave other data than Moim, or none.")
+            rates.append((await load(rig, server, requests)).per_second)
+    return [rates[0] / rate for rate in rates[1:]]

@@ -1,0 +1,96 @@
+"""2,000 sockets over 10 spaces, against a bare broadcast of the same bytes."""
+
+import asyncio
+import gc
+import re
+import resource
+import time
+from collections.abc import Awaitable, Callable, Sequence
+
+from benchmarks import data, servers
+from benchmarks.rig import Rig, percentile
+from benchmarks.wire import Wire
+
+_PER_SECOND = 20
+_MARK = re.compile(rb"#(\d{6})#")
+_WATCH = """subscription($id: ID!) { spaceEvents(spaceId: $id) {
+    __typename cursor
+    ... on ChatMessagePosted { message { id content } }
+    ... on ChatMessageDeleted { messageId }
+} }"""
+_SEND = """mutation($id: ID!, $content: String!) {
+    sendChatMessage(input: {spaceId: $id, content: $content}) { userErrors { code } }
+}"""
+
+
+async def measure(rig: Rig) -> None:
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 10_000), most))
+    url = await data.data_set(rig, name="writes")
+    print(f"\n{'2,000 sockets':<36}  p50 ms  p99 ms    lost", flush=True)
+    async with servers.moim(rig, url) as server:
+
+        def space(number: int) -> str:
+            return data.global_id("Space", number % data.GROUPS)
+
+        async def say(number: int) -> None:
+            content = f"오늘 저녁에 만나요. See you at seven. #{number:06}#"
+            variables = {"id": space(number), "content": content}
+            await server.ask(
+                data.token(number % data.USERS), {"query": _SEND, "variables": variables}
+            )
+
+        await say(0)
+        before = server.megabytes
+        wires = [
+            await Wire.subscribe(server.port, data.token(user), _WATCH, id=space(user))
+            for user in range(data.USERS)
+        ]
+        ours, lost = await _delays(rig, server, wires, say)
+        each = (server.megabytes - before) * 1000 / len(wires)
+        frame = wires[0].frames[0][1]
+    async with servers.by_hand(url) as server:
+
+        async def repeat(number: int) -> None:
+            same = _MARK.sub(b"#%06d#" % number, frame)
+            await server.http.post(f"/rooms/{number % data.GROUPS}", content=same)
+
+        wires = [
+            await Wire.connect(server.port, f"/rooms/{user % data.GROUPS}")
+            for user in range(data.USERS)
+        ]
+        bare, _ = await _delays(rig, server, wires, repeat)
+    rig.at_most("messages lost", lost, 0)
+    rig.at_most("p99 delay, × the bare broadcast", ours / bare, 3)
+    rig.at_most("KB a socket", each, 100)
+
+
+async def _delays(
+    rig: Rig, server: servers.Server, wires: Sequence[Wire], say: Callable[[int], Awaitable[None]]
+) -> tuple[float, int]:
+    """From just before each message's HTTP request to its arrival on each socket of its space."""
+    count = _PER_SECOND * rig.seconds * rig.runs * 2
+    sent: list[float] = []
+
+    async def timed(number: int) -> None:
+        sent.append(time.perf_counter())
+        await say(number)
+
+    gc.disable()  # The pauses of this process are not the server's.
+    async with asyncio.TaskGroup() as sending:
+        start = time.perf_counter()
+        for number in range(_PER_SECOND + count):
+            await asyncio.sleep(start + number / _PER_SECOND - time.perf_counter())
+            sending.create_task(timed(number))
+    await asyncio.sleep(2)
+    gc.enable()
+    delays: list[float] = []
+    for wire in wires:
+        wire.close()
+        arrivals = {int(mark[1]): at for at, frame in wire.frames if (mark := _MARK.search(frame))}
+        # The first second warms up.
+        delays += [(at - sent[n]) * 1000 for n, at in arrivals.items() if n >= _PER_SECOND]
+    lost = count * len(wires) // data.GROUPS - len(delays)
+    p50, p99 = percentile(delays, 0.5), percentile(delays, 0.99)
+    print(f"  {server.name:<34} {p50:>7.1f} {p99:>7.1f} {lost:>7}", flush=True)
+    return p99, lost
