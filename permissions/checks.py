@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from core.choice import merged
-from core.errors import unauthenticated
+from core.errors import Code, forbidden, unauthenticated
 from datasources.reads import Reads
 from permissions import accounts, admin, cohorts, memberships, places, spaces, study, writings
 from permissions.rule import Ask, Checks, Rule, Verdict
-from permissions.viewer import Viewer
+from permissions.viewer import SIGNED_OUT, Viewer
 
 _AREAS = (accounts, admin, cohorts, memberships, places, spaces, study, writings)
 CHECKS: Checks = {rule: check for area in _AREAS for rule, check in area.CHECKS.items()}
 RULES = merged(Rule)
+_FOR_API_KEYS = {*spaces.CHECKS, accounts.AccountRule.API_KEY}
 
 
 def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:
@@ -19,6 +20,18 @@ def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:
 
 
 async def verdicts(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Verdict]:
+    if rule in _FOR_API_KEYS or not any(viewer.api_key for viewer, _ in asks):
+        return await _decide(reads, rule, asks)
+    # To every other rule a key is a visitor, so no area can let one in by oversight.
+    plain = [(SIGNED_OUT if viewer.api_key else viewer, subject) for viewer, subject in asks]
+    closed = forbidden("An API key opens only its owner's spaces.")
+    return [
+        closed if viewer.api_key and denial and denial.code is Code.UNAUTHENTICATED else denial
+        for (viewer, _), denial in zip(asks, await _decide(reads, rule, plain), strict=True)
+    ]
+
+
+async def _decide(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Verdict]:
     check = CHECKS[rule]
     known = asks if check.signed_out else [ask for ask in asks if ask[0].user_id is not None]
     decided = await check.decide(reads, known) if known else ()

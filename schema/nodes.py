@@ -20,7 +20,7 @@ def entity_types() -> list[Any]:
 
 
 @cache
-def _entities() -> nodes.Entities:
+def entities() -> nodes.Entities:
     found = {}
     for cls in entity_types():
         directives = get_object_definition(cls, strict=True).directives or ()
@@ -30,11 +30,11 @@ def _entities() -> nodes.Entities:
 
 
 async def _one(ctx: Context, id: str) -> Any:
-    return (await nodes.by_ids(ctx, _entities(), [id]))[0]
+    return (await nodes.by_ids(ctx, entities(), [id]))[0]
 
 
 async def _many(ctx: Context, ids: list[str]) -> list[Any]:
-    return await nodes.by_ids(ctx, _entities(), ids)
+    return await nodes.by_ids(ctx, entities(), ids)
 
 
 class _Id:

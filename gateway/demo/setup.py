@@ -14,7 +14,7 @@ from core.errors import ApiError, SetupError
 from core.settings import Settings
 from datasources import installation
 from datasources.accounts.queries import has_users
-from datasources.accounts.tables import USERS, PlatformRole
+from datasources.accounts.tables import USERS, AccountStatus, PlatformRole
 from datasources.database import lock
 from datasources.embedded.servers import private_folder
 from datasources.services import open_services
@@ -72,6 +72,8 @@ async def _token(ctx: Context, saved: str | None, user_id: str, scope_id: str | 
             return saved
     user = await ctx.reads.one(USERS.by_id, UUID(user_id))
     assert user
+    if user.status is not AccountStatus.ACTIVE:
+        return saved or ""  # Someone trying the demo has suspended or deleted this persona.
     scope = UUID(scope_id) if scope_id else None
     return (await tokens.issue(ctx, user, label="demo", scope_id=scope)).token
 

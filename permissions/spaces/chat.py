@@ -22,6 +22,8 @@ def _reader(me: Standing, message: ChatMessage | None) -> Verdict:
 
 
 def _addressed(me: Standing, message: ChatMessage) -> bool:
+    if me.viewer.api_key:
+        return False
     if me.viewer.user_id in (message.sender_id, message.target_id):
         return True
     return (

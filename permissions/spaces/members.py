@@ -54,6 +54,8 @@ def _joinable(me: Standing, space: Space) -> Verdict:
 
 
 def _speaker(me: Standing, _: object) -> Verdict:
+    if me.viewer.api_key:
+        return forbidden("An API key can post announcements only.")
     if me.role and me.role is not SpaceRole.OWNER and me.member and me.member.is_muted(me.now):
         return forbidden("You are muted in this space.", until=me.member.muted_until)
     return member(me)

@@ -61,15 +61,24 @@ class Standing(NamedTuple):
 
 async def standings(reads: Reads, asks: Sequence[tuple[Viewer, UUID]]) -> list[Standing]:
     keys = [
-        (space_id, viewer.user_id) if viewer.user_id and viewer.reaches(space_id) else None
+        (space_id, viewer.user_id)
+        if viewer.user_id and (viewer.api_key or viewer.reaches(space_id))
+        else None
         for viewer, space_id in asks
     ]
     members = await reads.optional(memberships, keys)
     now = reads.clock.now()
     return [
-        Standing(viewer, member, _acting_role(viewer.super_admin, member), now)
-        for (viewer, _), member in zip(asks, members, strict=True)
+        _standing(viewer, member, now) for (viewer, _), member in zip(asks, members, strict=True)
     ]
+
+
+def _standing(viewer: Viewer, member: SpaceMember | None, now: datetime) -> Standing:
+    role = _acting_role(viewer.super_admin, member)
+    if viewer.api_key:
+        # A key runs its owner's spaces, and is not their owner: it has no record and no seat.
+        return Standing(viewer, None, role if role is SpaceRole.OWNER else None, now)
+    return Standing(viewer, member, role, now)
 
 
 async def standings_for(reads: Reads, asks: Sequence[Ask]) -> list[Standing]:

@@ -32,7 +32,7 @@ async def history(
         listings.READABLE_MESSAGES.of(
             space.id,
             space.event_head,
-            ctx.user_id,
+            None if ctx.viewer.api_key else ctx.user_id,
             me.party_id if me else None,
             me.party_since if me else 0,
             type,

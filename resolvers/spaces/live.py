@@ -8,7 +8,7 @@ from uuid import UUID
 
 from pydantic import BaseModel
 
-from core.errors import ApiError, Code, UserError, UserErrorCode
+from core.errors import ApiError, Code, UserError, UserErrorCode, forbidden
 from datasources.presence import Seat, presence_topic
 from datasources.services import Services
 from datasources.spaces import queries
@@ -100,6 +100,8 @@ async def are_present(ctx: Context, members: Sequence[SpaceMember]) -> list[bool
 
 
 async def watch_signals(ctx: Context, space: Space) -> Notes:
+    if ctx.viewer.api_key:
+        raise forbidden("Signals are for people, not for API keys.")
     return Notes(_signal_topic(space.id, ctx.user_id), Signal.model_validate_json)
 
 

@@ -9,7 +9,7 @@ from resolvers.context import Context
 async def own_member(ctx: Context, thing: Space | SpaceMember | SpaceParty) -> SpaceMember:
     """A super admin passes the member rules without joining, and so has no record."""
     member = await ctx.reads.one(queries.memberships, (thing.group_id, ctx.user_id))
-    if member is None or not member.active:
+    if member is None or not member.active or ctx.viewer.api_key:
         raise UserError(UserErrorCode.NOT_A_MEMBER, "You have not joined this space.")
     return member
 
