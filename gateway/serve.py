@@ -12,20 +12,21 @@ from core.errors import SetupError
 from core.settings import Settings
 from datasources.embedded.process import Child, kept_running
 from datasources.embedded.servers import Use
-from gateway.demo.setup import prepare_demo
 from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
 from gateway.worker import run_worker
 
 
 def serve(settings: Settings) -> None:
-    load_api()
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(settings.host, settings.port))
+        load_api()
         settings = stack.enter_context(ready_settings(settings, Use.SERVE))
         url = _url(listener)
         banner = [f"Moim is serving {url}"]
         if settings.demo:
+            from gateway.demo.setup import prepare_demo
+
             banner += asyncio.run(prepare_demo(settings, url))
         # Listening comes last, so that a port that answers means a server that is ready.
         with _port_errors(settings.host, settings.port):

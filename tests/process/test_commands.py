@@ -49,7 +49,7 @@ async def test_the_scheduled_prune_drops_only_what_has_expired(run, external, st
             " VALUES ('prune', $1, now() - interval '1 minute')",
             next(job.cron for job in JOBS if job.name == "prune"),
         )
-        jobs = run("jobs", env=external)
+        jobs = run("jobs", env=external, cold=True)
         ran = "SELECT last_run IS NOT NULL FROM pgqueuer_schedules WHERE entrypoint = 'prune'"
         await until(lambda: db.fetchval(ran))
         assert await counts() == fresh

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import signal
 import stat
@@ -13,11 +12,13 @@ import httpx2
 import psutil
 import pytest
 
+from datasources.embedded import postgres, valkey
 from tests.support.processes import alive, kill, until
 
 pytestmark = pytest.mark.timeout(400)
 
 VIEWER = "{ viewer { user { id } } }"
+NODE = "query($id: ID!) { node(id: $id) { id } }"
 HISTORY = "query($id: ID!) { space(id: $id) { messages(last: 50) { nodes { content } } } }"
 
 
@@ -29,20 +30,13 @@ def read_demo(folder):
     return json.loads((folder / "demo.json").read_text())
 
 
-async def say(endpoint, demo, content):
-    owner = endpoint.client(demo["tokens"]["space-owner"])
-    await owner.do("sendChatMessage", spaceId=demo["ids"]["space"], content=content)
-
-
-async def history(endpoint, demo):
-    owner = endpoint.client(demo["tokens"]["space-owner"])
-    space = await owner.query(HISTORY, id=demo["ids"]["space"])
+async def history(client, space_id):
+    space = await client.query(HISTORY, id=space_id)
     return [message["content"] for message in space["messages"]["nodes"]]
 
 
-async def test_the_demo_works_as_printed(run, tmp_path, external):
-    server = run("serve", "--demo", "--port", 0, "--no-jobs")
-    elsewhere = run("serve", "--demo", "--port", 0, "--no-jobs", "--data", "other", env=external)
+async def test_the_demo_works_as_printed(run, tmp_path):
+    server = run("serve", "--demo", "--port", 0, "--no-jobs", cold=True)
     endpoint = await server.endpoint()
     folder = tmp_path / ".moim"
     demo = read_demo(folder)
@@ -65,14 +59,7 @@ async def test_the_demo_works_as_printed(run, tmp_path, external):
             "query($id: ID!) { space(id: $id) { viewerMember { role } } }", id=demo["ids"]["space"]
         )
         assert space == {"viewerMember": {"role": role.upper()}}
-    admin = endpoint.client(demo["tokens"]["super-admin"])
-    for name, id in demo["ids"].items():
-        found = await admin.send("query($id: ID!) { node(id: $id) { id } }", {"id": id})
-        assert found.value == (None if name == "space-whisper" else {"id": id}), name
-
-    await elsewhere.endpoint()
-    other_tokens = read_demo(tmp_path / "other")["tokens"].values()
-    assert len({*demo["tokens"].values(), *other_tokens}) == 2 * len(demo["tokens"])
+    assert await unreadable_ids(endpoint, demo) == {}
 
     # Commands and a second server, while the first one serves.
     created = run("user", "create", "한지민", "Sam O'Neil", "--role", "super_admin")
@@ -85,12 +72,34 @@ async def test_the_demo_works_as_printed(run, tmp_path, external):
         assert viewer == {"role": "SUPER_ADMIN", "user": {"id": account["id"]}}
     assert f"another Moim is running from {folder.resolve()}" in await second.error()
 
+    # A second start adds nothing, and keeps the tokens. Another folder gets other tokens.
+    assert await server.stop(signal.SIGTERM) == 0
+    server = run("serve", "--demo", "--port", 0, "--no-jobs")
+    await server.endpoint()
+    assert read_demo(folder) == demo
+    urls = {"MOIM_DATABASE_URL": postgres.url(folder), "MOIM_REDIS_URL": valkey.url(folder)}
+    await run("serve", "--demo", "--port", 0, "--no-jobs", "--data", "other", env=urls).endpoint()
+    other_tokens = read_demo(tmp_path / "other")["tokens"].values()
+    assert len({*demo["tokens"].values(), *other_tokens}) == 2 * len(demo["tokens"])
+
     if not shutil.which("curl"):
         pytest.skip("Everything passed but the curl line, which needs curl.")
-    (line,) = re.findall(r"^ +(curl .*)$", server.stdout, re.MULTILINE)
+    line = (await server.printed(r"\n +(curl .*)\n"))[1]
     answer = json.loads(subprocess.check_output(line, shell=True, env={"PATH": os.environ["PATH"]}))
     assert "errors" not in answer
     assert len(answer["data"]["viewer"]["spaces"]["nodes"][0]["messages"]["nodes"]) == 3
+
+
+async def unreadable_ids(endpoint, demo):
+    """The named ids that no persona can fetch. No one persona reads all: some are private."""
+    left = dict(demo["ids"])
+    for token in demo["tokens"].values():
+        for name, id in list(left.items()):
+            found = await endpoint.client(token).send(NODE, {"id": id})
+            assert "INTERNAL" not in found.codes, name
+            if found.value == {"id": id}:
+                del left[name]
+    return left
 
 
 def _listeners(process):
@@ -103,44 +112,42 @@ async def test_every_way_of_stopping_keeps_the_data(run, tmp_path):
     relative = f"우리 모임, it's 100% $HOME/{'아주 긴 이름 ' * 10}/data"
     tmp_path.chmod(0o700)
     above = {path: mode(path) for path in (tmp_path, *tmp_path.parents)}
-    port, first, said, earlier = 0, None, [], []
+    (account,) = await run("user", "create", "Ana", "--data", relative).records()
+    port, space_id, said, earlier = 0, None, [], []
 
     async def start(*flags):
-        nonlocal port, first
+        nonlocal port, space_id
         env = {"MOIM_PORT": "none"}  # A flag beats a bad variable, in the children too.
-        server = run("serve", "--demo", "--port", port, "--data", relative, *flags, env=env)
-        endpoint = await server.endpoint()
-        port = endpoint.url.rpartition(":")[2]
-        demo = read_demo(tmp_path / relative)
-        first = first or (demo, await history(endpoint, demo))
-        assert demo == first[0]
-        assert await history(endpoint, demo) == first[1] + said
+        server = run("serve", "--port", port, "--data", relative, *flags, env=env)
+        ana = (await server.endpoint()).client(account["token"])
+        port = ana.endpoint.url.rpartition(":")[2]
+        if space_id is None:
+            space_id = (await ana.do("createSpace", "space { id }", name="A"))["space"]["id"]
+        assert await history(ana, space_id) == said
         await until(lambda: not any(old.family() for old in earlier))
         said.append(f"Start {len(said) + 1}")
-        await say(endpoint, demo, said[-1])
+        await ana.do("sendChatMessage", spaceId=space_id, content=said[-1])
         earlier.append(server)
-        return server, endpoint
+        return server, ana
 
-    server, endpoint = await start("--workers", 2)
+    server, ana = await start("--workers", 2)
     assert len(server.children("gateway.worker")) == len(server.children("gateway.jobs")) == 1
-    watcher = endpoint.client(first[0]["tokens"]["space-owner"])
-    await watcher.subscribe(
-        "subscription($id: ID!) { spaceEvents(spaceId: $id) { cursor } }",
-        id=first[0]["ids"]["space"],
+    await ana.subscribe(
+        "subscription($id: ID!) { spaceEvents(spaceId: $id) { cursor } }", id=space_id
     )
     assert await server.stop(signal.SIGTERM) == 0
 
-    server, _ = await start("--workers", 2)
+    server, _ = await start("--no-jobs")
     assert await server.stop(signal.SIGINT) == 130
 
     # Only the main process dies. The rest must follow with no help from a later start.
-    server, _ = await start("--workers", 2)
+    server, ana = await start("--workers", 2)
+    await children_that_die_are_started_again(server, ana, space_id)
     server.family()
     server.process.kill()
     await until(lambda: not server.family())
 
-    server, endpoint = await start("--workers", 2)
-    await children_that_die_are_started_again(server, endpoint, first[0])
+    server, _ = await start("--no-jobs")
     kill(server.family())
 
     # Postgres and Valkey are left running, with nobody to stop them but the next start.
@@ -158,8 +165,8 @@ def _name(process):
         return process.name()
 
 
-async def children_that_die_are_started_again(server, endpoint, demo):
-    before = await history(endpoint, demo)
+async def children_that_die_are_started_again(server, client, space_id):
+    before = await history(client, space_id)
     names = ("postgres", "valkey-server", "gateway.worker", "gateway.jobs")
     old = [child for name in names for child in server.children(name)]
     assert len(old) == len(names)
@@ -168,14 +175,14 @@ async def children_that_die_are_started_again(server, endpoint, demo):
 
     async def ready():
         with suppress(httpx2.TransportError):
-            return (await endpoint.http.get("/readyz")).status_code == 200
+            return (await client.endpoint.http.get("/readyz")).status_code == 200
 
     await until(ready)
     (worker,) = server.children("gateway.worker")
     main = psutil.Process(server.process.pid)
     main.suspend()  # So that only the new worker can answer.
     try:
-        assert await history(await server.endpoint(), demo) == before
+        assert await history(client.at(await server.endpoint()), space_id) == before
     finally:
         main.resume()
     assert alive(worker)

@@ -40,7 +40,8 @@ async def test_root_opens_no_private_folder(scratch, run, tmp_path):
         return [(path.stat().st_mode, path.stat().st_uid) for path in folders]
 
     before = permissions()
-    (account,) = await run("user", "create", "Ana", "--data", home / "data", env=env).records()
+    create = run("user", "create", "Ana", "--data", home / "data", env=env, cold=True)
+    (account,) = await create.records()
     assert (home / "data/postgres").owner() == "nobody"
 
     # The copy that `nobody` runs is in a temporary folder, where old files get deleted.
@@ -88,10 +89,10 @@ def as_ordinary_user(home):
 
 
 async def test_an_ordinary_user_can_serve(scratch, run):
-    options = as_ordinary_user(scratch) | {"cwd": scratch}
+    options = as_ordinary_user(scratch) | {"cwd": scratch, "cold": True}
     data = f"나의 모임, {'x' * 120}"
     server = run("serve", "--port", 0, "--data", data, **options)
     endpoint = await server.endpoint()
     assert (await endpoint.http.get("/readyz")).status_code == 200
     assert (scratch / data / "postgres").stat().st_uid == scratch.stat().st_uid != 0
-    assert await server.stop(signal.SIGTERM) == 0
+    assert await server.stop(signal.SIGINT) == 130

@@ -10,10 +10,12 @@ import subprocess
 import sys
 import tempfile
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
 
 import psutil
 
 from tests.support.client import Endpoint
+from tests.support.forking import Forked
 
 # Only bounds a failing test. No test measures speed.
 PATIENCE = 90
@@ -49,21 +51,21 @@ def _as_from_a_terminal():
         signal.signal(number, signal.SIG_DFL)
 
 
+def _spawned(arguments, python=sys.executable, **options):
+    command = [python, "-P", "-m", "gateway", *arguments]
+    return subprocess.Popen(
+        command, start_new_session=True, preexec_fn=_as_from_a_terminal, **options
+    )
+
+
 class Command:
-    def __init__(self, stack, command, **options):
+    def __init__(self, stack, launch):
         self._stack = stack
-        self._files = [stack.enter_context(tempfile.TemporaryFile()) for _ in range(2)]  # noqa: SIM115
-        out, err = self._files
-        self.process = subprocess.Popen(
-            command,
-            stdout=out,
-            stderr=err,
-            start_new_session=True,
-            preexec_fn=_as_from_a_terminal,
-            **options,
-        )
-        self._main = psutil.Process(self.process.pid)
-        self._seen = {self._main}
+        self._files = [stack.enter_context(tempfile.NamedTemporaryFile()) for _ in range(2)]  # noqa: SIM115
+        self.process = launch(stdout=self._files[0], stderr=self._files[1])
+        self._seen = set()
+        with suppress(psutil.NoSuchProcess):
+            self._seen.add(psutil.Process(self.process.pid))
         stack.callback(self._end)
 
     @property
@@ -77,13 +79,14 @@ class Command:
     def family(self):
         """The live processes among this one and all that it was ever seen to have started."""
         with suppress(psutil.NoSuchProcess):
-            self._seen.update(self._main.children(recursive=True))
+            if self.process.poll() is None:
+                self._seen.update(psutil.Process(self.process.pid).children(recursive=True))
         return [process for process in self._seen if alive(process)]
 
     def children(self, word):
         """Its direct children whose program or module is named `word`."""
         found = []
-        for child in self._main.children():
+        for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.NoSuchProcess):
                 if alive(child) and (child.name() == word or word in child.cmdline()):
                     found.append(child)
@@ -137,13 +140,18 @@ class Command:
 
 @asynccontextmanager
 async def commands(folder):
-    """Gives `run(*arguments, env=...)`, which starts `moim` in `folder`."""
+    """Gives `run(*arguments, env=...)`, which starts `moim` in `folder`.
+
+    It is forked with its imports done. With `cold=True` it gets a new interpreter, and also takes
+    `python` and the options of Popen.
+    """
     plain = {name: value for name, value in os.environ.items() if not name.startswith("MOIM_")}
     plain.pop("PYTHONDONTWRITEBYTECODE", None)
     async with AsyncExitStack() as stack:
 
-        def run(*arguments, env=None, python=sys.executable, **options):
-            command = [python, "-P", "-m", "gateway", *map(str, arguments)]
-            return Command(stack, command, env=plain | (env or {}), **{"cwd": folder} | options)
+        def run(*arguments, env=None, cold=False, **options):
+            options = {"env": plain | (env or {}), "cwd": folder} | options
+            launch = _spawned if cold else Forked
+            return Command(stack, partial(launch, list(map(str, arguments)), **options))
 
         yield run

@@ -1,0 +1,11 @@
+"""What the parent of forked commands does once for all of them."""
+
+import gc
+import importlib
+
+gc.disable()
+for module in ("cli", "jobs", "ready", "serve", "users", "worker", "demo.setup"):
+    importlib.import_module(f"gateway.{module}")
+importlib.import_module("gateway.policy.startup").load_api()
+gc.freeze()
+gc.enable()
