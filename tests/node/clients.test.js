@@ -105,6 +105,38 @@ test("graphql-ws: a participant sees a deletion, a mute and their kick", PATIENC
   assert.equal(viewer.user.displayName, "Emma Clarke");
 });
 
+test("the manual's loop resumes after a dropped socket", PATIENCE, async (t) => {
+  const page = readFileSync(new URL("../../docs/subscriptions.md", import.meta.url), "utf8");
+  const library = JSON.stringify(import.meta.resolve("graphql-ws"));
+  const code = page.match(/```js\n(.*?)```/s)[1].replace('"graphql-ws"', library);
+  const { follow } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const sockets = [];
+  globalThis.WebSocket = class extends WebSocket {
+    constructor(...given) {
+      super(...given);
+      sockets.push(this);
+    }
+  };
+  const owner = overSse(t, "space-owner");
+  const spaceId = demo.ids.space;
+  const query = "query($spaceId: ID!) { space(id: $spaceId) { eventCursor } }";
+  const events = follow({
+    url: demo.url.replace("http", "ws"),
+    token: demo.tokens["space-staff"],
+    query: page.match(/subscription Resume.*?(?=```)/s)[0],
+    variables: { id: spaceId },
+    after: (await ask(owner, { query, variables: { spaceId } })).eventCursor,
+  });
+  t.after(() => events.return());
+
+  for (const content of ["One", "Two"]) {
+    sockets.at(-1)?.terminate();
+    await ask(owner, operation("SendChatMessage", { spaceId, content }));
+    assert.equal((await events.next()).value.message.content, content);
+  }
+  assert.equal(sockets.length, 2);
+});
+
 test("graphql-sse: a query, a subscription and its coded end", PATIENCE, async (t) => {
   const guest = overSse(t, "space-guest");
   const owner = overSse(t, "space-owner");

@@ -1,9 +1,7 @@
 import re
-from pathlib import Path
 
 from core.settings import Settings
-
-DOCS = Path(__file__).parents[2] / "docs"
+from tests.support.manual import DOCS
 
 
 def shown(default):

@@ -1,10 +1,8 @@
 """The examples in docs/spaces.md work."""
 
-import re
-from pathlib import Path
+from tests.support.manual import operations
 
-PAGE = (Path(__file__).parents[2] / "docs" / "spaces.md").read_text(encoding="utf-8")
-EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PAGE, re.DOTALL))
+EXAMPLES = operations("spaces")
 
 
 async def test_the_examples_run(moim):
