@@ -1,5 +1,5 @@
 """The rules of cards, quizzes, stats and shares."""
 
-from permissions.rule import Checks
+from permissions.study import owners
 
-CHECKS: Checks = {}
+CHECKS = owners.CHECKS

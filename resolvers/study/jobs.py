@@ -1,3 +1,22 @@
-from resolvers.jobs import Job
+from datetime import timedelta
 
-JOBS: list[Job] = []
+from datasources.database import lock
+from datasources.services import Services
+from datasources.study.quizzes import archive
+from resolvers.jobs import Job, Schedule
+
+_KEPT = timedelta(days=90)
+_BATCH = 200
+
+
+async def archive_quizzes(services: Services) -> None:
+    """One learner to a transaction, so that nobody waits long and a stop loses no work."""
+    now = services.clock.now()
+    while owners := await archive.owners(services.database, now - _KEPT, _BATCH):
+        for user_id in owners:
+            async with services.database.transaction() as transaction:
+                await lock(transaction, user_id)
+                await archive.archive(transaction, user_id, now - _KEPT, now, _BATCH)
+
+
+JOBS: list[Job] = [Schedule("archive-quizzes", "0 19 1 * *", archive_quizzes)]

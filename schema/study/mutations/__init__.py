@@ -1,5 +1,5 @@
 """The mutations of cards, quizzes, stats and shares."""
 
-from types import ModuleType
+from schema.study.mutations import admin, cards, quizzes, shares
 
-MODULES: list[ModuleType] = []
+MODULES = [cards, quizzes, shares, admin]

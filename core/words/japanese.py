@@ -1,0 +1,56 @@
+"""Comparing Japanese text and meanings."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_KANA = "\u3041-\u309f\u30a1-\u30ff"
+_KANJI = "\u3005\u3006\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+_TO_HIRAGANA = {code: code - 0x60 for code in range(0x30A1, 0x30F7)} | dict.fromkeys(b".-~")
+_OPENING, _CLOSING = "(（[", ")）]"
+# They say nothing about what a word means.
+_FILLER_WORDS = """
+    a an and as at be by e eg etc for from g i ie in into is no of on one or s so someone
+    something that the to with
+"""
+_FILLERS = frozenset(_FILLER_WORDS.split())
+_ENDING = re.compile(r"(?<=[a-z]{3})(ing|ed|ly|ness|e?s|e)\b|(?<=[가-힣])(하다|되다)\b")
+_WORD = re.compile(r"\w+")
+_SPELLING = re.compile(r"[^/\s、(=)]+")
+
+KANJI = re.compile(f"[{_KANJI}]")
+JAPANESE = re.compile(f"[{_KANA}{_KANJI}]")
+KANA_ONLY = re.compile(f"[{_KANA}\\W]+")
+READING = re.compile(f"[-~]?[{_KANA}]+(\\.[{_KANA}]+)?[-~]?")
+"""Dictionaries put a dot where a kanji's part of a reading ends, and a hyphen on an affix."""
+HANGUL = re.compile("[가-힣]")
+
+
+def folded(text: str) -> str:
+    """For searching: one case, one width, and hiragana for katakana."""
+    return unicodedata.normalize("NFKC", text).casefold().translate(_TO_HIRAGANA)
+
+
+def spellings(text: str) -> list[str]:
+    """Lists give the ways to write one word side by side, as in 川/河."""
+    return _SPELLING.findall(text)
+
+
+def split_outside_brackets(text: str, separators: str) -> list[str]:
+    parts, depth = [""], 0
+    for letter in re.findall(r"\d,(?=\d{3})|.", text):  # The comma of 10,000 separates nothing.
+        depth = max(0, depth + (letter in _OPENING) - (letter in _CLOSING))
+        if letter in separators and not depth:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return list(dict.fromkeys(filter(None, map(str.strip, parts))))
+
+
+def sense_words(meanings: Iterable[str]) -> set[str]:
+    """The stems that carry these meanings. Items that share one may mean the same."""
+    found: set[str] = set()
+    for meaning in meanings:
+        words = set(_WORD.findall(meaning.casefold()))
+        found.update(words - _FILLERS or words or [meaning])
+    return set(_ENDING.sub("", " ".join(found)).split())

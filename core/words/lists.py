@@ -1,0 +1,115 @@
+"""Reads an admin's list of words or kanji. Needs no server."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+from core.errors import UserError
+from core.sheets import cells
+from core.sheets.problems import BadFile, Problem, quoted
+from core.sheets.table import Column, read_table
+from core.words.entry import Entry, JlptLevel, StudyItemKind
+from core.words.japanese import JAPANESE, KANA_ONLY, KANJI, READING, split_outside_brackets
+
+WORD_LENGTH = 50
+KEY_LENGTH = 200
+_READINGS_LENGTH = 100
+_MEANINGS_LENGTH = 500
+
+COLUMNS = (
+    Column("word", ("expression", "japanese", "entry", "단어", "표기", "일본어", "単語"), True),
+    Column("reading", ("readings", "kana", "읽기", "발음", "요미가나", "후리가나", "読み")),
+    Column("meaning", ("meanings", "korean", "english", "뜻", "의미", "한국어", "意味"), True),
+    Column("level", ("jlpt", "jlpt level", "레벨", "급수", "등급", "レベル"), True),
+    Column("kind", ("종류", "구분")),
+    Column("key", ("item key", "키")),
+)
+_KINDS = {
+    **dict.fromkeys(("", "word", "vocab", "단어", "単語"), StudyItemKind.WORD),
+    **dict.fromkeys(("kanji", "한자", "漢字"), StudyItemKind.KANJI),
+}
+
+
+def read_words(data: bytes) -> list[Entry]:
+    """Raises BadFile with every row's problems."""
+    records = read_table(data, COLUMNS)
+    if not records:
+        raise BadFile("The file holds no words.")
+    entries, problems = [], []
+    for row, given in records:
+        values = {}
+        for column, read in _READERS.items():
+            try:
+                values[column] = read(given[column])
+            except UserError as error:
+                problems.append(Problem(error.message, row, column))
+        if len(values) < len(_READERS):
+            continue
+        word, kind = values["word"], values["kind"]
+        if kind is StudyItemKind.KANJI and not KANJI.fullmatch(word):
+            problems.append(Problem(f"{quoted(word)} is not one kanji.", row, "word"))
+        readings = [] if KANA_ONLY.fullmatch(word) else values["reading"]
+        level, key = values["level"], values["key"]
+        entries.append(Entry(kind, level, word, readings, values["meaning"], row=row, key=key))
+    if problems:
+        raise BadFile(*problems)
+    return entries
+
+
+def by_column(entry: Entry) -> dict[str, Any]:
+    values = (entry.text, entry.readings, entry.meanings, entry.level, entry.kind, entry.key)
+    return {column.name: value for column, value in zip(COLUMNS, values, strict=True)}
+
+
+def _word(cell: str) -> str:
+    word = cells.line(_full_width_kana(cell), most=WORD_LENGTH, required=True)
+    if not JAPANESE.search(word):
+        raise cells.invalid(f"{quoted(word)} has no kana or kanji. Is this the right column?")
+    # Excel writes ? for each letter that the chosen code page lacks.
+    if "?" in word:
+        raise cells.invalid(f"{quoted(word)} lost letters when it was saved. Save it as UTF-8.")
+    return word
+
+
+def _readings(cell: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", cells.line(cell, most=_READINGS_LENGTH))
+    readings = [one for one in split_outside_brackets(text, ",;/、 ") if one != "-"]
+    for reading in readings:
+        if not READING.fullmatch(reading):
+            raise cells.invalid(f"{quoted(reading)} is not a reading in kana, such as たべる.")
+    return readings
+
+
+def _meanings(cell: str) -> list[str]:
+    text = cells.line(re.sub("[\r\n]+", ";", cell), most=_MEANINGS_LENGTH, required=True)
+    if not re.search(r"\w", text):
+        raise cells.invalid(f"{quoted(text)} holds no meaning.")
+    return split_outside_brackets(text, ",;，；、")
+
+
+def _level(cell: str) -> JlptLevel:
+    plain = unicodedata.normalize("NFKC", cell[:20]).upper()
+    if found := re.fullmatch(r"(?:JLPT)?[ _-]?N?[ -]?([1-5])(?:[.,]0+| ?급|級)?", plain):
+        return JlptLevel(f"N{found[1]}")
+    raise cells.invalid(f"{quoted(cell)} is not a level from N5 to N1.")
+
+
+def _kind(cell: str) -> StudyItemKind:
+    if kind := _KINDS.get(cell.casefold()):
+        return kind
+    raise cells.invalid(f"{quoted(cell)} is neither 'word' nor 'kanji'.")
+
+
+def _full_width_kana(text: str) -> str:
+    return re.sub("[\uff66-\uff9f]+", lambda run: unicodedata.normalize("NFKC", run[0]), text)
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "word": _word,
+    "reading": _readings,
+    "meaning": _meanings,
+    "level": _level,
+    "kind": _kind,
+    "key": lambda cell: cells.line(cell, most=KEY_LENGTH) or None,
+}

@@ -1,0 +1,1 @@
+"""Cards, their reviews, and the sessions that reviews happen in."""

@@ -1,0 +1,1 @@
+"""The words and kanji that everyone studies from."""

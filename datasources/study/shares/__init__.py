@@ -1,0 +1,1 @@
+"""Snapshots that anyone with the link can open."""

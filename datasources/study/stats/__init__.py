@@ -1,0 +1,1 @@
+"""A learner's running counts, and their cache."""

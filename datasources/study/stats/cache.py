@@ -1,0 +1,57 @@
+"""Stats in Redis. Nothing has to be invalidated, so an outage can leave nothing stale.
+
+A value is kept under the version of its learner's profile and the dates that it covers.
+Both are known before it is asked for: the version from Postgres, and the dates from the clock.
+"""
+
+from contextlib import suppress
+from datetime import timedelta
+from enum import Enum
+from typing import Any
+from uuid import UUID
+
+import orjson
+
+from core.errors import ApiError
+from datasources.redis import Store
+
+_MOST_VALUES = 16
+_PUT = f"""
+if redis.call('HGET', KEYS[1], 'version') ~= ARGV[1] or redis.call('HLEN', KEYS[1]) > {_MOST_VALUES}
+then redis.call('DEL', KEYS[1]) end
+redis.call('HSET', KEYS[1], 'version', ARGV[1], ARGV[2], ARGV[3])
+redis.call('EXPIRE', KEYS[1], ARGV[4], 'NX')
+"""
+_GET = """
+if redis.call('HGET', KEYS[1], 'version') == ARGV[1]
+then return redis.call('HGET', KEYS[1], ARGV[2]) end
+"""
+
+
+class Cached(Enum):
+    """What is cached, and for how long."""
+
+    DAILY = timedelta(hours=24)
+    WEEKLY = timedelta(days=7)
+    STREAK = timedelta(hours=1)
+    HEATMAP = timedelta(days=30)
+
+    async def get(self, store: Store, user_id: UUID, version: UUID, dates: str) -> Any:
+        """None if there is no such value, or Redis is down."""
+        with suppress(ApiError):
+            if kept := await store.run(_GET, self._key(user_id), version.hex, dates):
+                return orjson.loads(kept)
+        return None
+
+    async def put(self, store: Store, user_id: UUID, version: UUID, dates: str, value: Any) -> None:
+        seconds = int(self.value.total_seconds())
+        with suppress(ApiError):
+            text = orjson.dumps(value)
+            await store.run(_PUT, self._key(user_id), version.hex, dates, text, seconds)
+
+    async def drop(self, store: Store, user_id: UUID) -> None:
+        with suppress(ApiError):
+            await store.run("redis.call('DEL', KEYS[1])", self._key(user_id))
+
+    def _key(self, user_id: UUID) -> str:
+        return f"study:{self.name.lower()}:{user_id.hex}"

@@ -1,0 +1,116 @@
+"""Pages are built as element trees, so all text is escaped when they are written out."""
+
+import base64
+import hashlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from xml.etree.ElementTree import Element, tostring
+
+from gateway.share_page import picture
+from gateway.share_page.content import Bar, Content, Square
+from gateway.share_page.words import Words
+
+_STYLE = Path(__file__).with_name("style.css").read_text()
+_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+POLICY = (
+    f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; form-action 'self';"
+    " base-uri 'none'; frame-ancestors 'none'"
+)
+_WEEKS_IN_A_ROW = 27
+
+
+def page(content: Content, words: Words, url: str) -> str:
+    chart = content.chart
+    title = f"{content.name} · {content.title}" if content.name else content.title
+    summary = " · ".join(f"{label} {value}" for label, value in chart.figures.items())
+    figures = [_tag("div", _tag("dt", a), _tag("dd", b)) for a, b in chart.figures.items()]
+    drawn = [*_heatmap(chart.squares, words), *map(_bar, chart.bars)]
+    return _document(
+        words,
+        _generic_tags(words, url) if content.limited else _tags(title, summary, url),
+        *([_tag("p", content.name, class_="name")] if content.name else []),
+        _tag("h1", content.title),
+        _tag("dl", *figures),
+        _tag("h2", chart.caption),
+        *(drawn or [_tag("p", words.nothing_yet)]),
+        _tag("footer", words.as_of.format(content.made_on)),
+    )
+
+
+def cover(words: Words, url: str) -> str:
+    """Is the same for every share, and asks for a click."""
+    button = _tag("form", _tag("button", words.open), method="post")
+    text = [_tag("h1", words.cover_title), _tag("p", words.cover_text)]
+    return _document(words, _generic_tags(words, url), *text, button)
+
+
+def notice(words: Words, text: str) -> str:
+    return _document(words, {"og:title": text}, _tag("h1", text))
+
+
+def _generic_tags(words: Words, url: str) -> dict[str, str]:
+    return _tags(words.cover_title, words.cover_text, url)
+
+
+def _tags(title: str, description: str, url: str) -> dict[str, str]:
+    return {
+        "og:type": "website",
+        "og:title": title,
+        "og:description": description,
+        "og:url": url,
+        "og:image": f"{url}/preview.png",
+        "og:image:width": str(picture.WIDTH),
+        "og:image:height": str(picture.HEIGHT),
+    }
+
+
+def _document(words: Words, tags: Mapping[str, str], *body: Element) -> str:
+    head = _tag(
+        "head",
+        _tag("meta", charset="utf-8"),
+        _tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        _tag("title", tags["og:title"]),
+        *(_tag("meta", property=name, content=value) for name, value in tags.items()),
+        _tag("meta", name="twitter:card", content="summary_large_image"),
+        _tag("style", _STYLE),
+    )
+    whole = _tag("html", head, _tag("body", _tag("main", *body)), lang=words.language)
+    return "<!doctype html>" + tostring(whole, encoding="unicode", method="html")
+
+
+def _heatmap(squares: Sequence[Square], words: Words) -> list[Element]:
+    """Half a year to a row, so that the squares can be told apart on a phone."""
+    rows: dict[int, Element] = {}
+    for week, weekday, day in squares:
+        row, column = divmod(week, _WEEKS_IN_A_ROW)
+        if row not in rows:
+            box = f"0 0 {_WEEKS_IN_A_ROW * 12} 100"
+            rows[row] = _tag("svg", viewBox=box, role="img", aria_label=words.past_year)
+        x, y = column * 12, 16 + weekday * 12
+        tip = _tag("title", f"{day.date}: {day.count}")
+        size = {"width": 10, "height": 10, "rx": 2}
+        rows[row].append(_tag("rect", tip, x=x, y=y, class_=f"s{day.shade}", **size))
+        if weekday == 0 and day.date.day <= 7 and column < _WEEKS_IN_A_ROW - 1:
+            rows[row].append(_tag("text", words.months[day.date.month - 1], x=x, y=11))
+    return list(rows.values())
+
+
+def _bar(bar: Bar) -> Element:
+    return _tag(
+        "label",
+        _tag("span", bar.label),
+        _tag("progress", value=bar.value, max=bar.whole),
+        _tag("span", f"{bar.value:,}/{bar.whole:,}"),
+    )
+
+
+def _tag(tag: str, /, *content: Element | str, **attributes: object) -> Element:
+    """`content` is either one text or any number of elements."""
+    names = {name.rstrip("_").replace("_", "-"): str(value) for name, value in attributes.items()}
+    element = Element(tag, names)
+    for part in content:
+        if isinstance(part, str):
+            element.text = part
+        else:
+            element.append(part)
+    return element

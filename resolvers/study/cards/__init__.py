@@ -1,0 +1,1 @@
+"""Cards, the queue, sessions and reviews."""

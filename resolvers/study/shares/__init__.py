@@ -1,0 +1,1 @@
+"""Taking snapshots, and opening them by token."""

@@ -1,0 +1,1 @@
+"""Reading a learner's stats, and counting them again."""

@@ -1,0 +1,95 @@
+"""The shapes that stats come in."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Tally(NamedTuple):
+    """In the order of `TALLIES`."""
+
+    again: int = 0
+    hard: int = 0
+    good: int = 0
+    easy: int = 0
+    new_cards: int = 0
+    quiz_answers: int = 0
+    quiz_correct: int = 0
+
+    @property
+    def reviews(self) -> int:
+        return self.again + self.hard + self.good + self.easy
+
+    @property
+    def acts(self) -> int:
+        return self.reviews + self.quiz_answers
+
+    @property
+    def recall_rate(self) -> float | None:
+        return (self.reviews - self.again) / self.reviews if self.reviews else None
+
+    @property
+    def quiz_accuracy(self) -> float | None:
+        return self.quiz_correct / self.quiz_answers if self.quiz_answers else None
+
+
+def total(tallies: Iterable[Tally]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
+class Day(NamedTuple):
+    date: datetime.date
+    activity: Tally
+
+
+@dataclass(frozen=True)
+class Week:
+    days: list[Day]
+
+    @property
+    def activity(self) -> Tally:
+        return total(day.activity for day in self.days)
+
+
+@dataclass(frozen=True, slots=True)
+class HeatmapDay:
+    date: datetime.date
+    count: int
+    shade: int
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    starts_on: datetime.date
+    counts: list[int]
+
+    @property
+    def days(self) -> list[HeatmapDay]:
+        """Shades are quarters of the busiest day, rounded up."""
+        first, most = self.starts_on.toordinal(), max(self.counts) or 1
+        return [
+            HeatmapDay(datetime.date.fromordinal(number), count, -(-4 * count // most))
+            for number, count in enumerate(self.counts, first)
+        ]
+
+    @property
+    def active_days(self) -> int:
+        return sum(map(bool, self.counts))
+
+
+@dataclass(frozen=True)
+class Streak:
+    current: int
+    longest: int
+    active_days: int
+    last_active_on: datetime.date | None
+
+
+@dataclass(frozen=True)
+class Summary:
+    new: int
+    learning: int
+    review: int
+    suspended: int
+    activity: Tally
