@@ -40,6 +40,12 @@ def _not_banned(me: Standing) -> Verdict:
     return None
 
 
+def _not_muted(me: Standing) -> Verdict:
+    if me.role is not SpaceRole.OWNER and me.member and me.member.is_muted(me.now):
+        return forbidden("You are muted in this space.", until=me.member.muted_until)
+    return None
+
+
 def _open_to_guests(me: Standing, space: Space) -> Verdict:
     closed = None if space.allow_guests else forbidden("This space does not allow guests.")
     return _not_banned(me) or closed
@@ -56,9 +62,12 @@ def _joinable(me: Standing, space: Space) -> Verdict:
 def _speaker(me: Standing, _: object) -> Verdict:
     if me.viewer.api_key:
         return forbidden("An API key can post announcements only.")
-    if me.role and me.role is not SpaceRole.OWNER and me.member and me.member.is_muted(me.now):
-        return forbidden("You are muted in this space.", until=me.member.muted_until)
-    return member(me)
+    return member(me) or _not_muted(me)
+
+
+def _new_guest(me: Standing, space: Space) -> Verdict:
+    """A new guest is a new member, who would leave the caller's mute behind."""
+    return _open_to_guests(me, space) or _not_muted(me)
 
 
 def _is_self(me: Standing, target: SpaceMember) -> bool:
@@ -90,7 +99,7 @@ _given = partial(given_facts, standings_for)
 CHECKS: Checks = {
     SpaceRule.SPACE_VISIBLE: _given(_visible, Space, signed_out=True),
     SpaceRule.SPACE_JOINABLE: _given(_joinable, Space),
-    SpaceRule.SPACE_OPEN_TO_GUESTS: _given(_open_to_guests, Space, signed_out=True),
+    SpaceRule.SPACE_OPEN_TO_GUESTS: _given(_new_guest, Space, signed_out=True),
     SpaceRule.SPACE_MEMBER: _given(member, *_IN_A_SPACE),
     SpaceRule.SPACE_MEMBER_OR_SELF: _given(_member_or_self, SpaceMember),
     SpaceRule.SPACE_SPEAKER: _given(_speaker, *_IN_A_SPACE),

@@ -9,7 +9,7 @@ class SpaceRule(Rule):
     )
     SPACE_OPEN_TO_GUESTS = (
         "SPACE_OPEN_TO_GUESTS",
-        "Anyone not known to be banned, if the space allows guests.",
+        "Anyone not known to be banned or muted, if the space allows guests.",
     )
     SPACE_MEMBER = "SPACE_MEMBER", "A member of the space."
     SPACE_MEMBER_OR_SELF = "SPACE_MEMBER_OR_SELF", "A member of the space, or this past member."

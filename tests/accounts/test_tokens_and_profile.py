@@ -4,6 +4,7 @@ from uuid import uuid4
 
 from gateway.jobs import prune
 from tests.support.database import dump
+from tests.support.files import fetch_image, picture, upload_image
 
 TOKENS = "{ viewer { tokens { totalCount nodes { id label isCurrent expiresAt } } } }"
 PROFILE = "{ viewer { email phone user { displayName } } }"
@@ -118,3 +119,16 @@ async def test_email_and_phone_are_the_viewers_alone(moim, room):
         assert (await client.send(PROFILE)).denied == {"viewer.email": code, "viewer.phone": code}
         assert (await client.send(TOKENS)).codes == [code]
         assert (await client.attempt("updateProfile", displayName="New")).outcome == code
+
+
+async def test_a_photo_is_ones_own_upload_and_is_public(moim):
+    mina, other = await moim.user(), await moim.user()
+    upload = await upload_image(mina, picture(size=(20, 10)))
+    query = "query($id: ID!) { node(id: $id) { ... on User { photo { url } } } }"
+    assert (await other.attempt("updateProfile", photoId=upload)).outcome == "NOT_FOUND"
+
+    await mina.do("updateProfile", photoId=upload)
+    photo = (await moim.visitor.query(query, id=mina.id))["photo"]
+    assert (await fetch_image(moim, photo["url"])).size == (20, 10)
+    await mina.do("updateProfile", photoId=None)
+    assert await moim.visitor.query(query, id=mina.id) == {"photo": None}

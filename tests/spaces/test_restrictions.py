@@ -90,6 +90,20 @@ async def test_a_mute_outlasts_leaving_a_kick_and_a_ban(room):
         assert await restriction(mina) == muted
 
 
+async def test_a_muted_caller_cannot_come_back_as_a_new_guest(room):
+    as_guest = {"spaceId": room.id, "name": "Someone else"}
+    people = [await room.guest(), room.participant]
+    for client in people:
+        await room.staff.do("muteSpaceMember", memberId=client.member_id, minutes=5)
+        assert (await client.attempt("joinSpaceAsGuest", **as_guest)).codes == ["FORBIDDEN"]
+        await client.do("leaveSpace", spaceId=room.id)
+        assert (await client.attempt("joinSpaceAsGuest", **as_guest)).codes == ["FORBIDDEN"]
+        assert (await room.enter(client), await speak(room, client)) == ("OK", "FORBIDDEN")
+    room.moim.clock.advance(minutes=5)
+    for client in people:
+        await client.do("joinSpaceAsGuest", **as_guest)
+
+
 async def test_a_mute_holds_in_its_own_space_only_and_a_new_one_replaces_it(room, moim):
     mina = room.participant
     await room.staff.do("muteSpaceMember", memberId=mina.member_id, minutes=60, reason="First")

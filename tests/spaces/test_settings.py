@@ -1,6 +1,7 @@
 """Creating, editing and deleting a space."""
 
 from tests.spaces.helpers import node, problems, race
+from tests.support.files import fetch_image, picture, upload_image
 
 SETTINGS = "name description inviteOnly allowGuests branding { logoUrl color }"
 LOGO = "https://example.com/logo.png"
@@ -109,3 +110,12 @@ async def test_mutations_in_one_request_see_each_other_in_order(room):
         ("New", 2, 2),
         ("New", 3, 2),
     ]
+
+
+async def test_an_uploaded_logo_stays_when_the_colour_changes(room):
+    logo = await upload_image(room.owner, picture(size=(20, 10)))
+    for branding in ({"logoId": logo}, {"color": "#112233"}):
+        await room.owner.do("updateSpace", spaceId=room.id, branding=branding)
+    shown = (await room.read(room.moim.visitor, "branding { color logo { url } }"))["branding"]
+    assert shown["color"] == "#112233"
+    assert (await fetch_image(room.moim, shown["logo"]["url"])).size == (20, 10)
