@@ -1,25 +1,40 @@
-"""Logging, to standard error."""
+"""Logging, to standard error. Every line is masked last, tracebacks and libraries' lines too."""
 
 import logging
 import sys
+from typing import Any
 
 import structlog
 
+from core.masking import mask_field, mask_text
 from core.settings import Settings
+
+
+class _MaskingFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return mask_text(super().format(record))
 
 
 def configure_logs(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
-    logging.basicConfig(level=max(level, logging.WARNING), stream=sys.stderr)
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_MaskingFormatter(logging.BASIC_FORMAT))
+    logging.basicConfig(level=max(level, logging.WARNING), handlers=[handler])
     logging.getLogger("asyncpg.pool").addFilter(_without_traceback)
+    # The richer tracebacks print local variables, which hold tokens and private text.
+    render = structlog.dev.ConsoleRenderer(
+        colors=False, exception_formatter=structlog.dev.plain_traceback
+    )
+
+    def masked(logger: Any, method: str, event: Any) -> str:
+        fields = {name: mask_field(name, value) for name, value in event.items()}
+        return mask_text(render(logger, method, fields))
+
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,
             structlog.processors.TimeStamper(fmt="iso"),
-            # The richer tracebacks print local variables, which hold tokens and private text.
-            structlog.dev.ConsoleRenderer(
-                colors=False, exception_formatter=structlog.dev.plain_traceback
-            ),
+            masked,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=structlog.PrintLoggerFactory(sys.stderr),

@@ -7,8 +7,10 @@ from core.ids import global_id
 from core.settings import Settings
 from core.text import clean, one_line
 from datasources.accounts.tables import NAME_LENGTH, PlatformRole
+from datasources.admin.tables import AdminAction
 from datasources.services import open_services
 from resolvers.accounts import profile, tokens
+from resolvers.admin import audit
 from resolvers.context import as_operator
 
 
@@ -29,7 +31,8 @@ async def create_accounts(
     async with open_services(settings) as services, as_operator(services) as ctx:
         for name in names:
             user = await profile.create_account(ctx, name, PlatformRole(role) if role else None)
-            await ctx.audit("platform", user.id, "USER_CREATED", user.id, role=role)
+            changes = {"role": (None, user.role)} if user.role else None
+            await audit.record(ctx, AdminAction.USER_CREATED, user, changes=changes)
             token = (await tokens.issue(ctx, user, label="command line")).token
             accounts.append({"name": name, "id": global_id("User", user.id), "token": token})
     return accounts

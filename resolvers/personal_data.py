@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
+from core.errors import UserError, UserErrorCode
 from resolvers.context import Context
 
 Export = Mapping[str, Sequence[Mapping[str, Any]]]
@@ -17,7 +18,22 @@ class PersonalData:
 
     area: str
     export: Callable[[Context, UUID], Awaitable[Export]]
+    """A guest's sign-in may be in a classmate's hands: give it nothing that it cannot query."""
     erase: Callable[[Context, UUID], Awaitable[None]]
-    """Runs in the deletion's transaction. The `users` row stays, with nothing personal in it."""
+    """Runs as the user, in the deletion's transaction. The `users` row stays, emptied."""
     owned_groups: Callable[[Context, UUID], Awaitable[Sequence[str]]] | None = None
     """The names of the groups that they must hand over or delete first."""
+    sole_holder: Callable[[Context, UUID], Awaitable[bool]] | None = None
+    """Whether nobody else can get this guest's sign-in. If not, an admin confirms the deletion."""
+
+
+def records(rows: Sequence[Any], *columns: str) -> list[dict[str, Any]]:
+    """Only the named columns, so that a new secret column never joins an export by itself."""
+    return [{column: getattr(row, column) for column in columns} for row in rows]
+
+
+def still_owns(names: Sequence[str]) -> UserError:
+    shown = ", ".join(f"“{name}”" for name in names[:10])
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    message = f"Hand over or delete these groups first: {shown}{more}."
+    return UserError(UserErrorCode.WRONG_STATE, message, "userId")

@@ -8,6 +8,8 @@ from uuid import UUID
 from datasources.table import Table
 from resolvers.context import Context
 
+REMOVED = "Removed by a moderator"
+
 
 class Snapshot(NamedTuple):
     """What the reporter could see when they reported it, as plain text."""
@@ -27,3 +29,7 @@ class Reportable:
     snapshot: Callable[[Context, Any], Awaitable[Snapshot]]
     remove: Callable[[Context, Any], Awaitable[None]] | None = None
     """Runs as the moderator, under the lock of the row's group. None for a person."""
+
+
+def lines(*parts: str | None) -> str:
+    return "\n".join(filter(None, parts))

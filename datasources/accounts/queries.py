@@ -1,11 +1,12 @@
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, User
 from datasources.database import Session, fetch_value
 from datasources.listing import BY_AGE, Listing
+from datasources.table import Table
 
 LIVE_TOKENS = Listing(
     "tokens",
@@ -70,6 +71,11 @@ async def has_users(db: Session) -> bool:
 
 async def revoke_tokens(db: Session, user_id: UUID) -> None:
     await db.fetch("DELETE FROM access_tokens WHERE user_id = $1", user_id)
+
+
+async def held(db: Session, table: Table[Any], user_id: UUID) -> list[Any]:
+    """A user's identities, tokens or keys."""
+    return await table.select(db, "t.user_id = $1", user_id)
 
 
 async def drop_credentials(db: Session, user_id: UUID) -> None:

@@ -1,3 +1,18 @@
-from resolvers.jobs import Job
+"""The background work of administration."""
 
-JOBS: list[Job] = []
+from datetime import timedelta
+
+from datasources.admin import reports
+from datasources.services import Services
+from resolvers.jobs import Job, Schedule
+
+_BATCH = 1_000
+
+
+async def clear_snapshots(services: Services) -> None:
+    before = services.clock.now() - timedelta(days=services.settings.report_snapshot_days)
+    while await reports.clear_snapshots(services.database, before, _BATCH) >= _BATCH:
+        pass
+
+
+JOBS: list[Job] = [Schedule("clear-report-snapshots", "17 * * * *", clear_snapshots)]

@@ -3,10 +3,10 @@ from datetime import datetime
 from strawberry import ID
 
 from core.text import email_address, phone_number
-from datasources.accounts.tables import NAME_LENGTH, TOKENS
+from datasources.accounts.tables import API_KEYS, NAME_LENGTH, TOKENS
 from permissions.accounts import AccountRule
-from resolvers.accounts import profile, sign_in, tokens
-from schema.accounts.types import User
+from resolvers.accounts import api_keys, profile, sign_in, tokens
+from schema.accounts.types import ApiKey, User
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import line, opaque, subject, text, upload
@@ -75,3 +75,26 @@ class UpdateProfile:
 
     class Payload:
         viewer: Viewer | None = field("The viewer after the change.")
+
+
+@mutation(api_keys.create, requires(AccountRule.FULL_ACCOUNT))
+class CreateApiKey:
+    """Makes a key that opens the viewer's own spaces and nothing else. Needs the PREMIUM plan."""
+
+    class Input:
+        label: str = line("A name for it, such as the server's.", most=100)
+
+    class Payload:
+        api_key: ApiKey | None = field("The key.")
+        secret: str | None = field(f"Shown only here. {_TOKEN}")
+
+
+@mutation(api_keys.revoke, requires(AccountRule.API_KEY_HOLDER))
+class RevokeApiKey:
+    """Revokes one of the viewer's API keys, and ends its streams."""
+
+    class Input:
+        api_key_id: ID = subject(API_KEYS, "The key to revoke.")
+
+    class Payload:
+        revoked_api_key_id: ID | None = id_of(API_KEYS, "The key's id.", "revoked_api_key_id")

@@ -2,10 +2,10 @@ from datetime import datetime
 
 import strawberry
 
-from datasources.accounts.tables import TOKENS, USERS, PlatformRole, UserKind
+from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, UserKind
 from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
-from resolvers.accounts import profile, sign_in, tokens
+from resolvers.accounts import api_keys, profile, sign_in, tokens
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
 from schema.kit.fields import field, link, related
@@ -34,6 +34,15 @@ class AccessToken(Node):
     is_current: bool = related(tokens.are_current, "Whether this request was made with it.")
 
 
+@entity(API_KEYS, requires(AccountRule.API_KEY_HOLDER))
+class ApiKey(Node):
+    """Lets a server run its owner's spaces while they have the PREMIUM plan."""
+
+    label: str = field("What its owner called it.")
+    last_four: str = field("The secret's last 4 characters, to tell keys apart.")
+    created_at: datetime = field("When it was made.")
+
+
 @strawberry.type
 class ViewerAccount:
     user: User | None = link(USERS, "user_id", "The viewer's profile. Null when signed out.")
@@ -42,6 +51,11 @@ class ViewerAccount:
     phone: str | None = related(profile.phones, "The viewer's private phone number.", _ACCOUNT)
     tokens: Connection[AccessToken] | None = paged(
         tokens.live_tokens, "The viewer's unexpired tokens, newest first.", _ACCOUNT
+    )
+    api_keys: Connection[ApiKey] | None = paged(
+        api_keys.of_viewers,
+        "The viewer's API keys, newest first.",
+        requires(AccountRule.FULL_ACCOUNT),
     )
 
 

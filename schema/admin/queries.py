@@ -1,11 +1,89 @@
+from datetime import datetime
+
 import strawberry
+from strawberry import ID
+
+from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, UserKind
+from datasources.admin.tables import GroupKind
+from permissions.accounts import AccountRule
+from permissions.admin.roles import PlatformPermission
+from permissions.admin.rules import AdminRule
+from resolvers.accounts import api_keys
+from resolvers.admin import deletion, log, moderation, reporting, roles, users
+from schema.admin.accounts import GroupSummary, PlatformRoleInfo, UserAccount
+from schema.admin.audit import AUDITOR, AuditLog
+from schema.admin.reports import READER, FiledReport, ModerationQueue
+from schema.kit.directives import PUBLIC, Cost, requires
+from schema.kit.fields import field, related
+from schema.kit.inputs import line, ref, subject, value
+from schema.kit.relay import Connection, paged
+from schema.kit.roots import root
+from schema.spaces.space import Space
+
+_USERS_READ = requires(AdminRule.USERS_READ)
+_SEARCH = Cost(weight=100)
+
+
+class _UserFilter:
+    search: str | None = line(
+        "Part of a name, an email address or a phone number, or a whole id.", most=254, least=0
+    )
+    kind: UserKind | None = value("Only users of this kind.")
+    status: AccountStatus | None = value("Only accounts in this state. Else all but the deleted.")
+    role: PlatformRole | None = value("Only holders of this role.")
+    deletion_requested: bool | None = value("Whether they wait for an admin to delete them.")
+
+
+class _OneUser:
+    user_id: ID = subject(USERS, "The user.")
+
+
+class _GroupFilter:
+    search: str | None = line("Part of the name.", most=100, least=0)
+    kind: GroupKind | None = value("Only groups of this kind.")
+    owner_id: ID | None = ref(USERS, "Only this user's groups.")
 
 
 @strawberry.type
 class AdminQueries:
-    pass
+    platform_roles: list[PlatformRoleInfo] = root(
+        roles.all_roles, "Every platform role, highest first.", PUBLIC
+    )
+    user_account: UserAccount | None = root(
+        users.account, "One user's account.", _USERS_READ, args=_OneUser
+    )
+    user_accounts: Connection[UserAccount] | None = paged(
+        users.search, "Accounts, newest first.", _USERS_READ, _SEARCH, args=_UserFilter
+    )
+    admins: Connection[UserAccount] | None = paged(
+        users.admins, "Everyone with a platform role, oldest account first.", _USERS_READ
+    )
+    groups: Connection[GroupSummary] | None = paged(
+        users.groups,
+        "Every space and guide, newest first.",
+        requires(AdminRule.CONTENT_READ),
+        _SEARCH,
+        args=_GroupFilter,
+    )
+    moderation_queue: ModerationQueue | None = root(moderation.queue, "The reports.", READER)
+    audit_log: AuditLog | None = root(log.whole_log, "What admins have done.", AUDITOR)
+    api_key_spaces: Connection[Space] | None = paged(
+        api_keys.spaces,
+        "The spaces that this request's API key opens, oldest first.",
+        requires(AccountRule.API_KEY),
+    )
 
 
 @strawberry.type
 class ViewerAdmin:
-    pass
+    permissions: list[PlatformPermission] = field(
+        "What the viewer's platform role allows.", get=roles.permissions
+    )
+    reports: Connection[FiledReport] | None = paged(
+        reporting.filed, "The reports they filed, newest first.", requires(AccountRule.ACCOUNT)
+    )
+    deletion_requested_at: datetime | None = related(
+        deletion.requested_at,
+        "When `deleteAccount` asked an admin to delete the viewer, while that is undecided.",
+        requires(AccountRule.SIGNED_IN),
+    )

@@ -1,5 +1,5 @@
 """The mutations of platform administration."""
 
-from types import ModuleType
+from schema.admin.mutations import personal, reports, users
 
-MODULES: list[ModuleType] = []
+MODULES = [users, reports, personal]

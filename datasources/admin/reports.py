@@ -1,0 +1,62 @@
+"""Statements about reports and their snapshots."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
+
+from datasources.admin.tables import REPORTS, Report
+from datasources.database import Session, fetch_value
+from datasources.files.tables import FILES, File
+
+
+async def open_reports(db: Session, target_id: UUID) -> list[Report]:
+    clause = "t.target_id = $1 AND t.status = 'OPEN' ORDER BY t.created_at, t.id"
+    return await REPORTS.select(db, clause, target_id)
+
+
+async def add_files(db: Session, report_id: UUID, file_ids: Sequence[UUID]) -> None:
+    await db.fetch(
+        "INSERT INTO report_files (id, report_id, position, file_id)"
+        " SELECT gen_random_uuid(), $1, k.n, f.id FROM unnest($2::uuid[]) WITH ORDINALITY k(id, n)"
+        " JOIN files f ON f.id = k.id AND f.ready AND f.kind = 'IMAGE' FOR KEY SHARE OF f",
+        *(report_id, file_ids),
+    )
+
+
+async def files(db: Session, report_ids: Sequence[UUID]) -> list[list[File]]:
+    found: dict[UUID, list[File]] = {key: [] for key in report_ids}
+    sql = (
+        f"SELECT {FILES.columns}, r.report_id FROM files t JOIN report_files r ON r.file_id = t.id"
+        " WHERE r.report_id = ANY($1) ORDER BY r.position"
+    )
+    for file in await db.fetch(sql, report_ids, row=FILES.row):
+        found[file["report_id"]].append(file)
+    return list(found.values())
+
+
+async def clear_snapshots(db: Session, closed_before: datetime, limit: int) -> int:
+    """Empties closed reports that are old, or about someone who is deleted. Returns how many."""
+    count: int = await fetch_value(
+        db,
+        """
+        WITH cleared AS (
+            UPDATE reports SET snapshot_text = NULL, author_name = NULL, note = NULL WHERE id IN (
+                SELECT r.id FROM reports r LEFT JOIN users u ON u.id = r.author_id
+                WHERE r.snapshot_text IS NOT NULL AND r.closed_at IS NOT NULL
+                  AND (r.closed_at <= $1 OR u.status = 'DELETED') LIMIT $2)
+            RETURNING id
+        ), dropped AS (DELETE FROM report_files WHERE report_id IN (SELECT id FROM cleared))
+        SELECT count(*) FROM cleared
+        """,
+        *(closed_before, limit),
+    )
+    return count
+
+
+async def filed_by(db: Session, user_id: UUID) -> list[Report]:
+    return await REPORTS.select(db, "t.reporter_id = $1 ORDER BY t.created_at, t.id", user_id)
+
+
+async def forget_reporter(db: Session, user_id: UUID) -> None:
+    sql = "UPDATE reports SET reporter_id = NULL, note = NULL WHERE reporter_id = $1"
+    await db.fetch(sql, user_id)

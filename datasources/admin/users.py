@@ -1,0 +1,39 @@
+"""What admins ask about users."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
+
+from datasources.accounts.tables import USERS, User
+from datasources.admin.events import AUDIT_STREAM
+from datasources.admin.tables import AdminAction
+from datasources.database import Session
+
+
+async def active_super_admins(db: Session) -> list[User]:
+    return await USERS.select(db, "t.role = 'SUPER_ADMIN' AND t.status = 'ACTIVE'")
+
+
+async def last_activity(db: Session, user_ids: Sequence[UUID]) -> list[datetime | None]:
+    """Derived from what is stored anyway, so that no request has to write it down."""
+    rows = await db.fetch(
+        """
+        SELECT greatest(
+            (SELECT created_at FROM audit_log WHERE actor_id = k.id ORDER BY number DESC LIMIT 1),
+            (SELECT max(created_at) FROM access_tokens WHERE user_id = k.id))
+        FROM unnest($1::uuid[]) WITH ORDINALITY k(id, n) ORDER BY k.n
+        """,
+        user_ids,
+    )
+    return [row[0] for row in rows]
+
+
+async def suspension_reasons(db: Session, user_ids: Sequence[UUID]) -> list[str | None]:
+    rows = await db.fetch(
+        "SELECT DISTINCT ON (target_id) target_id, details ->> 'reason' FROM audit_log"
+        " WHERE scope_id = $1 AND action = $2 AND target_id = ANY($3)"
+        " ORDER BY target_id, number DESC",
+        *(AUDIT_STREAM, AdminAction.USER_SUSPENDED, user_ids),
+    )
+    found = dict(rows)
+    return [found.get(key) for key in user_ids]

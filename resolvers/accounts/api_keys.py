@@ -1,0 +1,49 @@
+"""API keys, with which a PREMIUM customer's servers run their spaces."""
+
+import secrets
+from collections.abc import Sequence
+from uuid import UUID
+
+from core.errors import ApiError, Code, UserError, UserErrorCode
+from datasources.accounts.queries import OWN_API_KEYS
+from datasources.accounts.tables import API_KEYS, ApiKey, PlanTier
+from datasources.listing import Items
+from datasources.spaces.personal import OWNED_SPACES
+from permissions.viewer import API_KEY_PREFIX, Viewer, token_digest
+from resolvers import paging
+from resolvers.accounts.profile import locked_self
+from resolvers.context import Context
+
+MOST_KEYS = 20
+
+
+async def create(ctx: Context, label: str) -> tuple[ApiKey, str]:
+    user = await locked_self(ctx)
+    if user.plan_at(ctx.now) is not PlanTier.PREMIUM:
+        raise ApiError(Code.PLAN_REQUIRED, "API keys need the PREMIUM plan.")
+    (held,) = await paging.counts(ctx, [OWN_API_KEYS.of(user.id)])
+    if held >= MOST_KEYS:
+        raise UserError(UserErrorCode.LIMIT_REACHED, f"You have {MOST_KEYS} keys. Revoke one.")
+    secret = API_KEY_PREFIX + secrets.token_urlsafe(32)
+    key = await API_KEYS.insert(
+        ctx.db,
+        user_id=user.id,
+        digest=token_digest(secret),
+        label=label,
+        last_four=secret[-4:],
+        created_at=ctx.now,
+    )
+    return key, secret
+
+
+async def revoke(ctx: Context, api_key: ApiKey) -> UUID:
+    await API_KEYS.delete(ctx.db, api_key.id)
+    return api_key.id
+
+
+async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
+    return [OWN_API_KEYS.of(viewer.user_id) for viewer in viewers]
+
+
+async def spaces(ctx: Context, roots: Sequence[None]) -> list[Items]:
+    return [OWNED_SPACES.of(ctx.user_id) for _ in roots]

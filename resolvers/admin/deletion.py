@@ -1,0 +1,81 @@
+"""Deleting an account: by its holder, or by an admin."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from core.errors import UserError, UserErrorCode
+from datasources.accounts.tables import DELETED_NAME, USERS, AccountStatus, PlanTier, User
+from datasources.admin.tables import AdminAction
+from permissions.viewer import Viewer
+from resolvers.accounts.profile import locked_self, own_rows
+from resolvers.admin import audit, personal, roles
+from resolvers.admin.users import require_not_deleted
+from resolvers.context import Context
+from resolvers.personal_data import still_owns
+
+
+async def delete_own(ctx: Context, user: User) -> bool:
+    """Returns False where it can only ask an admin."""
+    require_not_deleted(user)
+    if ctx.viewer.scope_id and not await _proves_identity(ctx, user):
+        await USERS.update(
+            ctx.db, user, deletion_requested_at=user.deletion_requested_at or ctx.now
+        )
+        return False
+    await erase(ctx, user)
+    if user.role:
+        await audit.record(ctx, AdminAction.USER_DELETED, user, changes={"role": (user.role, None)})
+    return True
+
+
+async def delete_user(ctx: Context, user: User, reason: str) -> User:
+    require_not_deleted(user)
+    deleted = await erase(ctx, user)
+    changes = audit.differences(user, deleted, "status", "role")
+    await audit.record(ctx, AdminAction.USER_DELETED, user, changes=changes, reason=reason)
+    return deleted
+
+
+async def requested_at(ctx: Context, viewers: Sequence[Viewer]) -> list[datetime | None]:
+    return [user.deletion_requested_at for user in await own_rows(ctx, viewers)]
+
+
+async def cancel_request(ctx: Context) -> None:
+    await USERS.update(ctx.db, await locked_self(ctx), deletion_requested_at=None)
+
+
+async def decline_request(ctx: Context, user: User, reason: str) -> User:
+    if user.deletion_requested_at is None:
+        raise UserError(UserErrorCode.WRONG_STATE, "This user has not asked for it.", "userId")
+    changed = await USERS.update(ctx.db, user, deletion_requested_at=None)
+    await audit.record(ctx, AdminAction.DELETION_DECLINED, user, reason=reason)
+    return changed
+
+
+async def erase(ctx: Context, user: User) -> User:
+    """Needs the user's lock. Every area commits together, or none does."""
+    await roles.require_successor(ctx, user)
+    areas = personal.all_areas()
+    owned = [
+        name for one in areas if one.owned_groups for name in await one.owned_groups(ctx, user.id)
+    ]
+    if owned:
+        raise still_owns(owned)
+    for area in areas:
+        as_user = ctx.on(ctx.db)
+        as_user.viewer = Viewer(user.id, user.kind)
+        await area.erase(as_user, user.id)
+    cleared = ("email", "phone", "photo_id", "role", "plan_expires_at", "deletion_requested_at")
+    return await USERS.update(
+        ctx.db,
+        user,
+        status=AccountStatus.DELETED,
+        display_name=DELETED_NAME,
+        plan=PlanTier.FREE,
+        **dict.fromkeys(cleared),
+    )
+
+
+async def _proves_identity(ctx: Context, user: User) -> bool:
+    checks = [one.sole_holder for one in personal.all_areas() if one.sole_holder]
+    return any([await check(ctx, user.id) for check in checks])

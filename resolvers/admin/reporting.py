@@ -1,0 +1,99 @@
+"""Everything that can be reported, and filing a report."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from core.errors import ApiError, Code, UserError, UserErrorCode
+from core.ids import split_id
+from datasources.accounts.tables import USERS, User
+from datasources.admin import listings, reports
+from datasources.admin.events import MODERATION_STREAM, ReportFiled
+from datasources.admin.tables import REPORTS, ReportReason
+from datasources.database import lock
+from datasources.listing import Items
+from permissions.checks import require
+from permissions.viewer import Viewer
+from resolvers.cohorts import reporting as cohorts
+from resolvers.context import Context
+from resolvers.nodes import Entities
+from resolvers.places import reporting as places
+from resolvers.reportable import Reportable, Snapshot
+from resolvers.spaces import reporting as spaces
+from resolvers.writings import reporting as writings
+
+
+async def _profile(ctx: Context, user: User) -> Snapshot:
+    photos = [user.photo_id] if user.photo_id else []
+    return Snapshot(user.display_name, user.id, user.display_name, photos)
+
+
+BY_TYPE = {
+    one.table.model.__name__: one
+    for area in (spaces, places, cohorts, writings)
+    for one in area.REPORTABLE
+} | {"User": Reportable(USERS, _profile)}
+
+
+def parse_target(target_id: str) -> tuple[str, UUID]:
+    try:
+        type_name, key = split_id(target_id)
+    except ApiError as error:
+        raise UserError(UserErrorCode.INVALID, error.message, "targetId") from None
+    if type_name not in BY_TYPE:
+        message = f"Give the id of one of these: {', '.join(sorted(BY_TYPE))}."
+        raise UserError(UserErrorCode.INVALID, message, "targetId")
+    return type_name, key
+
+
+def no_such_target() -> UserError:
+    return UserError(UserErrorCode.NOT_FOUND, "There is no such thing here.", "targetId")
+
+
+async def file(
+    ctx: Context, entities: Entities, target_id: str, reason: ReportReason, note: str | None = None
+) -> UUID:
+    type_name, key = parse_target(target_id)
+    await lock(ctx.db, key)
+    row = await _visible(ctx, entities, type_name, key)
+    snapshot = await BY_TYPE[type_name].snapshot(ctx, row)
+    said = {
+        "reporter_id": ctx.user_id,
+        "reason": reason,
+        "note": note or None,
+        "snapshot_text": snapshot.text,
+    }
+    for earlier in await reports.open_reports(ctx.db, key):
+        if all(getattr(earlier, name) == value for name, value in said.items()):
+            (pictures,) = await reports.files(ctx.db, [earlier.id])
+            if [one.id for one in pictures] == list(snapshot.file_ids):
+                return earlier.id
+    report = await REPORTS.insert(
+        ctx.db,
+        target_type=type_name,
+        target_id=key,
+        author_id=snapshot.author_id,
+        author_name=snapshot.author_name,
+        created_at=ctx.now,
+        **said,
+    )
+    if snapshot.file_ids:
+        await reports.add_files(ctx.db, report.id, snapshot.file_ids)
+    await ctx.emit(MODERATION_STREAM, ReportFiled(report_id=report.id))
+    return report.id
+
+
+async def filed(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
+    return [listings.FILED_REPORTS.of(viewer.user_id) for viewer in viewers]
+
+
+async def _visible(ctx: Context, entities: Entities, type_name: str, key: UUID) -> Any:
+    table, rule = entities[type_name]
+    if (row := await ctx.reads.one(table.by_id, key)) is None:
+        raise no_such_target()
+    try:
+        if rule:
+            await require(ctx.reads, rule, ctx.viewer, row)
+    except ApiError as error:
+        raise (error if error.code is Code.UNAVAILABLE else no_such_target()) from None
+    return row
