@@ -11,6 +11,10 @@ _SEPARATORS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*(\r\n|\r|\n)', re.IGNORECASE)
 
 
+class OpenQuote(BadFile):
+    """A quoted cell does not end, which may only mean that the separator is another one."""
+
+
 def readings(text: str) -> list[Iterator[list[str]]]:
     """The rows under each separator that the file might use. Its header tells which is right."""
     if hint := _EXCEL_HINT.match(text):
@@ -34,8 +38,8 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         for number, row in enumerate(reader, 1):
             # The reader asks for a line past the last only from inside a quoted cell.
             if ended:
-                raise BadFile(Problem('A quote (") opens here and is never closed.', number))
+                raise OpenQuote(Problem('A quote (") opens here and is never closed.', number))
             yield row
     except csv.Error:
         cause = 'A cell is far too long. A quote (") here may never be closed.'
-        raise BadFile(Problem(cause, number + 1)) from None
+        raise OpenQuote(Problem(cause, number + 1)) from None

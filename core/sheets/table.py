@@ -15,7 +15,8 @@ from core.sheets.problems import BadFile, Problem, quoted
 MOST_BYTES = 5 * 2**20
 MOST_ROWS = 5_000
 _ROWS_ABOVE_HEADER = 30
-_MOST_EMPTY_ROWS = 50_000
+# Old spreadsheets have 65,536 rows, and may save every empty one.
+_LAST_ROW = 70_000
 _EDGES = re.compile("^[\\s\u200b\u2060]+|(?<![\\s\u200b\u2060])[\\s\u200b\u2060]+$")
 
 _Rows = Iterator[tuple[int, list[str]]]
@@ -93,7 +94,7 @@ def _header(rows: Iterator[list[str]], columns: Sequence[Column]) -> _Header | N
     required = {column.name for column in columns if column.required}
     numbered = enumerate(rows, 1)
     candidates = []
-    with suppress(BadFile):  # Under the wrong separator, quotes do not pair up.
+    with suppress(delimited.OpenQuote):  # Under the wrong separator, quotes do not pair up.
         for number, cells in islice(numbered, _ROWS_ABOVE_HEADER):
             places: dict[str, list[int]] = {}
             for index, cell in enumerate(cells[: workbook.MOST_COLUMNS]):
@@ -129,9 +130,9 @@ def _records(header: _Header, columns: Sequence[Column]) -> Iterator[Record]:
     titles = _filled(header.cells)
     count = 0
     for number, raw in header.rest:
-        if number > MOST_ROWS + _MOST_EMPTY_ROWS:
-            raise too_many_rows()
-        cells = _filled(raw)
+        if number > _LAST_ROW:
+            raise BadFile(f"The file goes on past row {_LAST_ROW:,}. Delete its empty rows.")
+        cells = _filled(raw) if any(raw) else []
         if not cells or cells == titles:  # Joined files repeat their header.
             continue
         if (count := count + 1) > MOST_ROWS:

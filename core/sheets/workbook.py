@@ -46,34 +46,38 @@ def _rows(archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[str]]:
         sheet.reset_dimensions()  # Some writers state a wrong size, which would cut rows off.
         above: list[str] = []
         for number, cells in enumerate(sheet.iter_rows(max_col=MOST_COLUMNS), 1):
-            above = [
-                above[column] if (number, column) in merged_from else _text(cell)
-                for column, cell in enumerate(cells)
-            ]
-            yield above
+            row = ["" if cell.value is None else _text(cell) for cell in cells]
+            for column in merged_from.get(number, ()):
+                row[column] = above[column]
+            yield (above := row)
     except BadFile:
         raise
     except Exception as error:
         raise BadFile(_UNREADABLE) from error
 
 
-def _merged_downward(xml: bytes) -> set[tuple[int, int]]:
-    """The cells that show the value of the cell above, as (row number, column index)."""
+def _merged_downward(xml: bytes) -> dict[int, list[int]]:
+    """For each row number, the indexes of the cells that show the value of the cell above."""
     from openpyxl.utils import range_boundaries
 
-    cells: set[tuple[int, int]] = set()
+    columns: dict[int, list[int]] = {}
+    count = 0
     for match in _MERGED.finditer(xml):
         left, top, _, bottom = (edge or 0 for edge in range_boundaries(match[1].decode()))
-        if len(cells) + bottom - top > _MOST_MERGED_CELLS:
+        if left > MOST_COLUMNS:
+            continue
+        if (count := count + abs(bottom - top)) > _MOST_MERGED_CELLS:
             raise BadFile("The sheet has too many merged cells. Unmerge them.")
-        cells.update((row, left - 1) for row in range(top + 1, bottom + 1))
-    return cells
+        for row in range(top + 1, bottom + 1):
+            columns.setdefault(row, []).append(left - 1)
+    return columns
 
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
+    if isinstance(value, str):
+        # Excel's spelling of a carriage return, which openpyxl leaves as it is.
+        return value.replace("_x000D_\n", "\n").replace("_x000D_", "\n")
     if isinstance(value, datetime) and value.time() == time.min:
         return value.date().isoformat()
     if isinstance(value, bool):
