@@ -1,18 +1,22 @@
 """Turns an uploaded picture into WebP that carries pixels and nothing else."""
 
 import io
+import re
 import warnings
 from contextlib import suppress
 from typing import IO, NamedTuple
 
 import pi_heif
-from PIL import Image, ImageCms, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageCms, ImageOps
 
 from core.errors import ApiError, bad_input
 
 LONGEST_SIDE = 4_096
 THUMBNAIL_SIDE = 400
+# A decoder needs memory for each row, so a thin picture costs more than its pixels.
+_MOST_PIXELS_A_SIDE = 65_535
 _FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
+_SIGNATURE = re.compile(rb"\xff\xd8\xff|\x89PNG|RIFF....WEBP|....ftyp(he[iv].|m[is]f1)", re.DOTALL)
 
 pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
 Image.MAX_IMAGE_PIXELS = None  # `convert` applies the configured limit instead.
@@ -28,16 +32,19 @@ class Converted(NamedTuple):
 
 def convert(file: IO[bytes], most_pixels: int) -> Converted:
     """Slow: call it in a thread. An animation gives its first frame."""
+    if not _SIGNATURE.match(file.read(12)):
+        raise bad_input("The file is not a JPEG, PNG, WebP or HEIC image.")
+    file.seek(0)
     try:
         with Image.open(file, formats=_FORMATS) as source:
             # Only the header has been read so far.
             if source.width * source.height > most_pixels:
                 raise bad_input(f"The image has more than {most_pixels:,} pixels.")
+            if max(source.size) > _MOST_PIXELS_A_SIDE:
+                raise bad_input(f"The image has a side of over {_MOST_PIXELS_A_SIDE:,} pixels.")
             picture = _pixels(source)
     except ApiError:
         raise
-    except UnidentifiedImageError:
-        raise bad_input("The file is not a JPEG, PNG, WebP or HEIC image.") from None
     except Exception as error:  # Each decoder has its own errors for a damaged file.
         raise bad_input("The image is damaged or cut off.") from error
     full, size = _webp(picture), picture.size

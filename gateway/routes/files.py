@@ -1,32 +1,26 @@
 """`POST /files` takes an upload; `GET /files/...` serves an image to a signed address."""
 
 import re
-from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import asynccontextmanager
-from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import Any
 from uuid import UUID, uuid4
 
 import orjson
-from starlette.datastructures import UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from core.errors import ApiError, Code, bad_input, forbidden, not_found, unauthenticated
+from core.errors import Code, bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
 from core.sheets.table import MOST_BYTES
 from datasources.files.blobs import FULL, THUMBNAIL
 from datasources.files.tables import FileKind
 from datasources.rates import Rate
 from gateway.operations.errors import request_errors
+from gateway.routes.file_bodies import TooLarge, received_file
 from gateway.transports.callers import caller_of
 from resolvers.files import links, uploading
 
 _RATE = Rate("uploads", 60)
-_IN_MEMORY_BYTES = 2**20
-_FORM_OVERHEAD = 16 * 2**10
 _STATUS = {
     Code.BAD_USER_INPUT: 400,
     Code.UNAUTHENTICATED: 401,
@@ -36,12 +30,6 @@ _STATUS = {
     Code.RATE_LIMITED: 429,
     Code.UNAVAILABLE: 503,
 }
-
-
-class _TooLarge(ApiError):
-    def __init__(self, limit: int) -> None:
-        message = f"The file is over the limit of {limit:,} bytes."
-        super().__init__(Code.BAD_USER_INPUT, message, limit=limit)
 
 
 async def upload(request: Request) -> Response:
@@ -56,9 +44,9 @@ async def upload(request: Request) -> Response:
         await ctx.services.rates.spend(_RATE, str(ctx.user_id))
         await uploading.require_quota(ctx, 1)
         limit = ctx.services.settings.max_upload_bytes
-        async with _received(
-            request, limit if kind is FileKind.IMAGE else min(limit, MOST_BYTES)
-        ) as file:
+        if kind is FileKind.DOCUMENT:
+            limit = min(limit, MOST_BYTES)
+        async with received_file(request, limit) as file:
             stored = await uploading.store(ctx, kind, file)
     except Exception as error:
         return _failure(error)
@@ -84,63 +72,10 @@ async def download(request: Request) -> Response:
     return Response(data, headers=headers, media_type="image/webp")
 
 
-@asynccontextmanager
-async def _received(request: Request, limit: int) -> AsyncIterator[IO[bytes]]:
-    """The body, or the one file of a form, refused as soon as it passes the limit."""
-    form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
-    chunks = _chunks(request, limit, _FORM_OVERHEAD if form else 0)
-    file = await _from_form(request, chunks) if form else await _from_body(chunks)
-    try:
-        if not file.size:
-            raise bad_input("The file is empty.")
-        if file.size > limit:
-            raise _TooLarge(limit)
-        await file.seek(0)
-        yield file.file
-    finally:
-        await file.close()
-
-
-async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator[bytes, None]:
-    if int(request.headers.get("content-length", 0)) > limit + overhead:
-        raise _TooLarge(limit)
-    received = 0
-    try:
-        async for chunk in request.stream():
-            if (received := received + len(chunk)) > limit + overhead:
-                raise _TooLarge(limit)
-            yield chunk
-    except ClientDisconnect:
-        raise bad_input("The upload was cut off.") from None
-
-
-async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:
-    spool: Any = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-    file = UploadFile(spool, size=0)
-    try:
-        async for chunk in chunks:
-            await file.write(chunk)
-    except BaseException:
-        await file.close()
-        raise
-    return file
-
-
-async def _from_form(request: Request, chunks: AsyncGenerator[bytes, None]) -> UploadFile:
-    try:
-        form = await MultiPartParser(request.headers, chunks, max_files=1, max_fields=20).parse()
-    except (MultiPartException, ValueError) as error:
-        raise bad_input(f"The form cannot be read: {error}") from None
-    for _, value in form.multi_items():
-        if isinstance(value, UploadFile):
-            return value
-    raise bad_input("The form holds no file.")
-
-
 def _failure(error: Exception) -> Response:
     errors = request_errors(error, uuid4().hex)
     details = errors[0]["extensions"]
-    status = 413 if isinstance(error, _TooLarge) else _STATUS.get(details["code"], 500)
+    status = 413 if isinstance(error, TooLarge) else _STATUS.get(details["code"], 500)
     response = _json({"errors": errors}, status)
     if "retryAfter" in details:
         response.headers["retry-after"] = str(details["retryAfter"])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
-from core.errors import ApiError, UserError, UserErrorCode, UserErrors
+from core.errors import ApiError, UserError, UserErrorCode, UserErrors, unavailable
 from core.ids import key_of
 from core.sheets.problems import BadFile
 from datasources.files import queries
@@ -44,7 +44,12 @@ async def claim_uploads(ctx: Context, claims: Sequence[Claim]) -> list[UserError
 
 async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T]) -> T:
     """Runs an importer's reader off the event loop. The file's problems become user errors."""
-    data = await ctx.services.blobs.get(file_id, DOCUMENT)
+    try:
+        # The caller holds its group's lock, so storage gets no longer than a statement would.
+        async with asyncio.timeout(ctx.services.settings.statement_timeout_ms / 1000):
+            data = await ctx.services.blobs.get(file_id, DOCUMENT)
+    except TimeoutError:
+        raise unavailable("File storage took too long. Try again.") from None
     if data is None:
         raise UserError(UserErrorCode.NOT_FOUND, _GONE, "fileId")
     try:

@@ -1,0 +1,91 @@
+"""Receives the bytes of an upload, as a plain body or as a form."""
+
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+
+from starlette.datastructures import Headers, UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import ClientDisconnect, Request
+
+from core.errors import ApiError, Code, bad_input
+
+_IN_MEMORY_BYTES = 2**20
+_FORM_OVERHEAD = 16 * 2**10
+
+
+class TooLarge(ApiError):
+    def __init__(self, limit: int) -> None:
+        message = f"The file is over the limit of {limit:,} bytes."
+        super().__init__(Code.BAD_USER_INPUT, message, limit=limit)
+
+
+@asynccontextmanager
+async def received_file(request: Request, limit: int) -> AsyncIterator[IO[bytes]]:
+    """The body, or the one file of a form, refused as soon as it passes the limit."""
+    form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    chunks = _chunks(request, limit, _FORM_OVERHEAD if form else 0)
+    file = await _from_form(request, chunks) if form else await _from_body(chunks)
+    try:
+        if not file.size:
+            raise bad_input("The file is empty.")
+        if file.size > limit:
+            raise TooLarge(limit)
+        await file.seek(0)
+        yield file.file
+    finally:
+        await file.close()
+
+
+async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator[bytes, None]:
+    if int(request.headers.get("content-length", 0)) > limit + overhead:
+        raise TooLarge(limit)
+    received = 0
+    try:
+        async for chunk in request.stream():
+            if (received := received + len(chunk)) > limit + overhead:
+                raise TooLarge(limit)
+            yield chunk
+    except ClientDisconnect:
+        raise bad_input("The upload was cut off.") from None
+
+
+async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:
+    spool: Any = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+    file = UploadFile(spool, size=0)
+    try:
+        async for chunk in chunks:
+            await file.write(chunk)
+    except BaseException:
+        await file.close()
+        raise
+    return file
+
+
+async def _from_form(request: Request, chunks: AsyncGenerator[bytes, None]) -> UploadFile:
+    try:
+        form = await _WholeForm(request.headers, chunks).parse()
+    except (MultiPartException, ValueError) as error:
+        raise bad_input(f"The form cannot be read: {error}") from None
+    for _, value in form.multi_items():
+        if isinstance(value, UploadFile):
+            return value
+    raise bad_input("The form holds no file.")
+
+
+class _WholeForm(MultiPartParser):
+    """Starlette accepts a form that stops midway, and leaves its last file open."""
+
+    def __init__(self, headers: Headers, chunks: AsyncIterator[bytes]) -> None:
+        super().__init__(headers, self._to_the_end(chunks), max_files=1, max_fields=20)
+        self._ended = False
+
+    def on_end(self) -> None:
+        self._ended = True
+
+    async def _to_the_end(self, chunks: AsyncIterator[bytes]) -> AsyncGenerator[bytes, None]:
+        async for chunk in chunks:
+            yield chunk
+        if not self._ended:
+            raise MultiPartException("It has no closing boundary.")
