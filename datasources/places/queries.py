@@ -1,11 +1,11 @@
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from datasources.database import Session
 from datasources.files.tables import FILES, File
-from datasources.places.tables import MEMBERS, GuideMember, PlaceSource
+from datasources.places.tables import MEMBERS, PLACES, GuideMember, Place
+from datasources.table import R, Table
 
 memberships = MEMBERS.by_pair("guide_id", "user_id")
 """The present or past member for each (guide, user)."""
@@ -47,25 +47,25 @@ async def taken_external_ids(db: Session, guide_id: UUID, wanted: Sequence[str])
     return {row[0] for row in await db.fetch(sql, guide_id, wanted)}
 
 
-async def insert_places(
-    db: Session,
-    creator: GuideMember,
-    source: PlaceSource,
-    now: datetime,
-    places: Sequence[Mapping[str, Any]],
-) -> None:
-    await db.fetch(
-        """
-        INSERT INTO places (
-            id, guide_id, created_by, source, created_at, status,
-            external_id, name, address, category, lat, lng, sort_name, search_text,
-            count_s, count_a, count_b, count_c, count_f, review_count, average, visit_count)
-        SELECT gen_random_uuid(), $1, $2, $3, $4, 'ACTIVE', p.*, 0, 0, 0, 0, 0, 0, 0, 0
-        FROM jsonb_to_recordset($5) p(
-            external_id text, name text, address text, category text, lat float8, lng float8,
-            sort_name text, search_text text)
-        """,
-        *(creator.guide_id, creator.id, source, now, places),
+async def by_external_id(db: Session, keys: Sequence[tuple[UUID, str]]) -> list[Place | None]:
+    """The place, of any status, for each (guide, external id)."""
+    clause = "(t.guide_id, t.external_id) IN (SELECT * FROM unnest($1::uuid[], $2::text[]))"
+    rows = await PLACES.select(db, clause, *zip(*keys, strict=True))
+    found = {(row.guide_id, row.external_id): row for row in rows}
+    return [found.get(key) for key in keys]
+
+
+async def insert_all(db: Session, table: Table[R], rows: Sequence[Mapping[str, Any]]) -> list[R]:
+    """Like `Table.insert` for each row, in one statement."""
+    optional = {
+        name: one for name, one in table.model.model_fields.items() if not one.is_required()
+    }
+    defaults = {name: one.get_default(call_default_factory=True) for name, one in optional.items()}
+    return await db.fetch(
+        f"INSERT INTO {table.name} AS t SELECT *"
+        f" FROM jsonb_populate_recordset(NULL::{table.name}, $1) RETURNING {table.columns}",
+        [{**defaults, "id": uuid4(), **row} for row in rows],
+        row=table.row,
     )
 
 

@@ -1,5 +1,6 @@
 """Importing places from a file: all or nothing, and safe to repeat."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
@@ -7,7 +8,7 @@ from uuid import UUID
 from core.place_files import ReadPlace, read_places
 from datasources.places import queries
 from datasources.places.search import derived_columns
-from datasources.places.tables import Guide, GuideAction, PlaceSource
+from datasources.places.tables import PLACES, Guide, GuideAction, Place, PlaceSource
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
 from resolvers.places import log
@@ -16,6 +17,7 @@ from resolvers.places.own import own_member
 
 @dataclass(frozen=True)
 class ImportedRow(ReadPlace):
+    guide_id: UUID
     is_new: bool
 
 
@@ -34,16 +36,26 @@ async def import_places(ctx: Context, guide: Guide, file_id: UUID, dry_run: bool
     taken = await queries.taken_external_ids(ctx.db, guide.id, wanted)
     rows = []
     for place, external_id in zip(file.places, wanted, strict=True):
-        rows.append(ImportedRow(**vars(place), is_new=external_id not in taken))
+        rows.append(ImportedRow(**vars(place), guide_id=guide.id, is_new=external_id not in taken))
         taken.add(external_id)
-    new = [_columns(row) for row in rows if row.is_new]
+    new = [row for row in rows if row.is_new]
     if new and not dry_run:
-        source = PlaceSource.NAVER_IMPORT if file.from_naver else PlaceSource.USER_ADDED
-        await queries.insert_places(ctx.db, await own_member(ctx, guide), source, ctx.now, new)
+        shared = {
+            "source": PlaceSource.NAVER_IMPORT if file.from_naver else PlaceSource.USER_ADDED,
+            "created_by": (await own_member(ctx, guide)).id,
+            "created_at": ctx.now,
+        }
+        await queries.insert_all(ctx.db, PLACES, [_columns(row) | shared for row in new])
         await log.record(ctx, GuideAction.PLACES_IMPORTED, guide, count=len(new))
     return Report(dry_run, len(new), len(rows) - len(new), rows)
 
 
-def _columns(place: ReadPlace) -> dict[str, Any]:
-    derived = derived_columns(place.name, place.address, place.category)
-    return place.values | derived | {"external_id": place.external_id}
+async def places_of_rows(ctx: Context, rows: Sequence[ImportedRow]) -> list[Place | None]:
+    keys = [(row.guide_id, row.external_id) for row in rows]
+    return await ctx.reads.many(queries.by_external_id, keys)
+
+
+def _columns(row: ImportedRow) -> dict[str, Any]:
+    names = ("guide_id", "external_id", "name", "address", "category", "lat", "lng")
+    derived = derived_columns(row.name, row.address, row.category)
+    return {name: getattr(row, name) for name in names} | derived

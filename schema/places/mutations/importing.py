@@ -5,10 +5,11 @@ from datasources.files.tables import FileKind
 from datasources.places.tables import GUIDES
 from resolvers.places import importing
 from schema.kit.directives import Cost, per_minute
-from schema.kit.fields import field, object_type
+from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import subject, upload, value
 from schema.kit.roots import mutation
 from schema.places.access import OWNER
+from schema.places.place import Place
 
 
 @object_type()
@@ -23,6 +24,9 @@ class PlaceImportRow:
     category: str | None = field("Its category.")
     lat: float = field("Degrees north.")
     lng: float = field("Degrees east.")
+    place: Place | None = related(
+        importing.places_of_rows, "The guide's place with this id. Null for a new row on a dry run."
+    )
 
 
 @object_type()
