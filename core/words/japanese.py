@@ -15,6 +15,7 @@ _FILLER_WORDS = """
 """
 _FILLERS = frozenset(_FILLER_WORDS.split())
 _ENDING = re.compile(r"(?<=[a-z]{3})(ing|ed|ly|ness|e?s|e)\b|(?<=[가-힣])(하다|되다)\b")
+_DOUBLED = re.compile(r"([a-z])(?=\1\b)")
 _WORD = re.compile(r"\w+")
 _SPELLING = re.compile(r"[^/\s、(=)]+")
 
@@ -53,4 +54,4 @@ def sense_words(meanings: Iterable[str]) -> set[str]:
     for meaning in meanings:
         words = set(_WORD.findall(meaning.casefold()))
         found.update(words - _FILLERS or words or [meaning])
-    return set(_ENDING.sub("", " ".join(found)).split())
+    return set(_DOUBLED.sub("", _ENDING.sub("", " ".join(found))).split())

@@ -1,10 +1,11 @@
-"""Pages are built as element trees, so all text is escaped when they are written out."""
+"""The pages. All markup comes from `_tag`, which escapes whatever it did not make itself."""
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from html import escape
 from pathlib import Path
-from xml.etree.ElementTree import Element, tostring
 
 from gateway.share_page import picture
 from gateway.share_page.content import Bar, Content, Square
@@ -17,6 +18,10 @@ POLICY = (
     " base-uri 'none'; frame-ancestors 'none'"
 )
 _WEEKS_IN_A_ROW = 27
+
+
+class _Html(str):
+    """Markup that is safe as it is."""
 
 
 def page(content: Content, words: Words, url: str) -> str:
@@ -64,7 +69,7 @@ def _tags(title: str, description: str, url: str) -> dict[str, str]:
     }
 
 
-def _document(words: Words, tags: Mapping[str, str], *body: Element) -> str:
+def _document(words: Words, tags: Mapping[str, str], *body: _Html) -> str:
     head = _tag(
         "head",
         _tag("meta", charset="utf-8"),
@@ -72,30 +77,31 @@ def _document(words: Words, tags: Mapping[str, str], *body: Element) -> str:
         _tag("title", tags["og:title"]),
         *(_tag("meta", property=name, content=value) for name, value in tags.items()),
         _tag("meta", name="twitter:card", content="summary_large_image"),
-        _tag("style", _STYLE),
+        _tag("style", _Html(_STYLE)),
     )
     whole = _tag("html", head, _tag("body", _tag("main", *body)), lang=words.language)
-    return "<!doctype html>" + tostring(whole, encoding="unicode", method="html")
+    return "<!doctype html>" + whole
 
 
-def _heatmap(squares: Sequence[Square], words: Words) -> list[Element]:
+def _heatmap(squares: Sequence[Square], words: Words) -> list[_Html]:
     """Half a year to a row, so that the squares can be told apart on a phone."""
-    rows: dict[int, Element] = {}
+    rows: dict[int, list[_Html]] = defaultdict(list)
     for week, weekday, day in squares:
         row, column = divmod(week, _WEEKS_IN_A_ROW)
-        if row not in rows:
-            box = f"0 0 {_WEEKS_IN_A_ROW * 12} 100"
-            rows[row] = _tag("svg", viewBox=box, role="img", aria_label=words.past_year)
         x, y = column * 12, 16 + weekday * 12
         tip = _tag("title", f"{day.date}: {day.count}")
         size = {"width": 10, "height": 10, "rx": 2}
         rows[row].append(_tag("rect", tip, x=x, y=y, class_=f"s{day.shade}", **size))
         if weekday == 0 and day.date.day <= 7 and column < _WEEKS_IN_A_ROW - 1:
             rows[row].append(_tag("text", words.months[day.date.month - 1], x=x, y=11))
-    return list(rows.values())
+    box = f"0 0 {_WEEKS_IN_A_ROW * 12} 100"
+    return [
+        _tag("svg", *row, viewBox=box, role="img", aria_label=words.past_year)
+        for row in rows.values()
+    ]
 
 
-def _bar(bar: Bar) -> Element:
+def _bar(bar: Bar) -> _Html:
     return _tag(
         "label",
         _tag("span", bar.label),
@@ -104,13 +110,10 @@ def _bar(bar: Bar) -> Element:
     )
 
 
-def _tag(tag: str, /, *content: Element | str, **attributes: object) -> Element:
-    """`content` is either one text or any number of elements."""
-    names = {name.rstrip("_").replace("_", "-"): str(value) for name, value in attributes.items()}
-    element = Element(tag, names)
-    for part in content:
-        if isinstance(part, str):
-            element.text = part
-        else:
-            element.append(part)
-    return element
+def _tag(tag: str, /, *content: str, **attributes: object) -> _Html:
+    pairs = "".join(
+        f' {name.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
+        for name, value in attributes.items()
+    )
+    inner = "".join(part if isinstance(part, _Html) else escape(part) for part in content)
+    return _Html(f"<{tag}{pairs}>" + ("" if tag == "meta" else f"{inner}</{tag}>"))

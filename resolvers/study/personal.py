@@ -20,7 +20,7 @@ async def export(ctx: Context, user_id: UUID) -> Export:
         for record, item in zip(records, items, strict=True):
             if item:
                 record["item_key"] = item.key
-        found[name] = records
+        found[name] = [{key: _plain(value) for key, value in one.items()} for one in records]
     return found
 
 
@@ -36,6 +36,10 @@ def _record(row: Any) -> dict[str, Any]:
     if "answer" in record:  # An export must not be a way to the answers of an open quiz.
         record |= {"answer": row.correct_choice, "item_id": row.revealed_item_id}
     return record
+
+
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, UUID) else value
 
 
 PERSONAL_DATA = [PersonalData("study", export, erase)]

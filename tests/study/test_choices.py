@@ -1,0 +1,49 @@
+"""The cases in which a wrong choice would be right, each in a catalogue too small to hide it."""
+
+from random import Random
+
+import pytest
+
+from core.words.entry import Entry, JlptLevel, MeaningLanguage, StudyItemKind
+from datasources.study.catalogue.tables import StudyItem
+from datasources.study.quizzes.tables import QuizQuestionType
+from resolvers.study.catalogue.importing import plan_data_set
+from resolvers.study.catalogue.matching import Catalogue
+from resolvers.study.quizzes.choices import Chooser
+
+SAFE = ["犬 いぬ dog", "山 やま mountain", "雨 あめ rain"]
+
+
+def choices(type, *lines):
+    entries = [
+        Entry(StudyItemKind.WORD, JlptLevel.N5, text, readings.split("/"), meanings.split(";"))
+        for text, readings, meanings in (line.split(" ", 2) for line in lines)
+    ]
+    items = [StudyItem(**columns) for columns in plan_data_set(Catalogue([]), entries).writes]
+    return Chooser(items, items, MeaningLanguage.EN, Random(1)).choices(items[0], type)
+
+
+@pytest.mark.parametrize(
+    ("type", "lines"),
+    [
+        ("MEANING", ["走る はしる to run", "駆ける かける running fast"]),
+        ("MEANING", ["下品 げひん vulgar", "下品 かひん inferior", "劣る おとる to be inferior"]),
+        ("MEANING", ["大 だい big", "巨 きょ large", "太 ふと big;large"]),
+        ("READING", ["橋 はし bridge", "箸 はし chopsticks", "端 ハシ edge"]),
+        ("READING", ["七 しち/なな seven", "菜々 なな greens"]),
+        ("READING", ["川/河 かわ river", "河 が stream", "蛾 が moth"]),
+        ("READING", ["一 イチ/ひと.つ one", "人 ひと person"]),
+    ],
+)
+def test_what_could_be_right_is_never_offered(type, lines):
+    type = QuizQuestionType(type)
+    assert choices(type, *lines, *SAFE[:2]) is None
+    offered, right = choices(type, *lines, *SAFE)
+    offered.pop(right)
+    assert set(offered) == {line.split()[2 if type == "MEANING" else 1] for line in SAFE}
+
+
+def test_wrong_readings_end_as_the_prompt_does():
+    verbs = ["調べる しらべる to check", "比べる くらべる to compare", "述べる のべる to state"]
+    offered, _ = choices(QuizQuestionType.READING, "食べる たべる to eat", *SAFE, *verbs)
+    assert all(choice.endswith("べる") for choice in offered)
