@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from contextlib import suppress
+from math import ceil
 from typing import IO, NamedTuple
 
 import pi_heif
@@ -13,6 +14,8 @@ from core.errors import ApiError, bad_input
 
 LONGEST_SIDE = 4_096
 THUMBNAIL_SIDE = 400
+# A JPEG can be decoded at half size in a quarter of the memory. Phones' largest halve to this.
+_LEAST_DRAFT_SIDE = 4_000
 # A decoder needs memory for each row, so a thin picture costs more than its pixels.
 _MOST_PIXELS_A_SIDE = 65_535
 _FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
@@ -20,6 +23,8 @@ _SIGNATURE = re.compile(rb"\xff\xd8\xff|\x89PNG|RIFF....WEBP|....ftyp(he[iv].|m[
 
 pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
 Image.MAX_IMAGE_PIXELS = None  # `convert` applies the configured limit instead.
+# Blocks this large go back to the system when freed, so a worker shrinks again after a photo.
+Image.core.set_block_size(64 * 2**20)
 warnings.filterwarnings("ignore", module="PIL")  # About damaged metadata, which is dropped anyway.
 
 
@@ -54,9 +59,9 @@ def convert(file: IO[bytes], most_pixels: int) -> Converted:
 
 def _pixels(source: Image.Image) -> Image.Image:
     """Upright, in sRGB, no larger than the longest side allows, with no metadata."""
+    if (scale := _LEAST_DRAFT_SIDE / max(source.size)) < 1:
+        source.draft(None, (ceil(source.width * scale), ceil(source.height * scale)))
     source.load()
-    with suppress(Exception):  # Damaged EXIF is no reason to refuse the picture.
-        ImageOps.exif_transpose(source, in_place=True)
     profile, picture = source.info.get("icc_profile"), source
     if picture.mode.startswith("I"):  # Converting 16-bit grey would clip it to white.
         picture = picture.point(lambda value: value / 257).convert("L")
@@ -64,6 +69,8 @@ def _pixels(source: Image.Image) -> Image.Image:
     if picture.mode not in ("CMYK", mode):
         picture = picture.convert(mode)
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
+    with suppress(Exception):  # Damaged EXIF is no reason to refuse the picture.
+        ImageOps.exif_transpose(picture, in_place=True)
     if profile:
         with suppress(ImageCms.PyCMSError):
             srgb = ImageCms.createProfile("sRGB")
@@ -71,7 +78,8 @@ def _pixels(source: Image.Image) -> Image.Image:
                 picture, io.BytesIO(profile), srgb, outputMode=mode
             )
             picture = converted or picture
-    picture = picture.convert(mode)
+    if picture.mode != mode:
+        picture = picture.convert(mode)
     picture.info = {}
     return picture
 

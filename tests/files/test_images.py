@@ -109,6 +109,8 @@ async def test_a_large_picture_is_scaled_down_and_a_small_one_never_up(moim):
         photo = await as_photo(user, await upload_image(user, picture(given)))
         assert (await fetch_image(moim, photo["url"])).size == full
         assert (await fetch_image(moim, photo["thumbnailUrl"])).size == small
+    for width, stored in ((8_064, (4_032, 16)), (7_000, (4_096, 19))):
+        assert (await converted(user, picture((width, 32), format="JPEG"))).size == stored
 
 
 async def test_content_decides_and_the_message_names_the_cause(moim):
