@@ -24,7 +24,7 @@ _SIGNATURE = re.compile(rb"\xff\xd8\xff|\x89PNG|RIFF....WEBP|....ftyp(he[iv].|m[
 pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
 Image.MAX_IMAGE_PIXELS = None  # `convert` applies the configured limit instead.
 # Blocks this large go back to the system when freed, so a worker shrinks again after a photo.
-Image.core.set_block_size(64 * 2**20)
+Image.core.set_block_size(64 * 2**20)  # type: ignore[attr-defined]
 warnings.filterwarnings("ignore", module="PIL")  # About damaged metadata, which is dropped anyway.
 
 
