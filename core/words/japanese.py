@@ -37,9 +37,16 @@ def spellings(text: str) -> list[str]:
     return _SPELLING.findall(text)
 
 
+def kana_ends(text: str) -> tuple[str, str]:
+    """The kana before a word's first kanji and after its last, as in お金 and 食べる."""
+    parts = KANJI.split(text)
+    return (parts[0], parts[-1]) if len(parts) > 1 else ("", "")
+
+
 def split_outside_brackets(text: str, separators: str) -> list[str]:
     parts, depth = [""], 0
-    for letter in re.findall(r"\d,(?=\d{3})|.", text):  # The comma of 10,000 separates nothing.
+    # The comma of 10,000 and the semicolon of &amp; separate nothing.
+    for letter in re.findall(r"\d,(?=\d{3})|&[a-z]+;|.", text):
         depth = max(0, depth + (letter in _OPENING) - (letter in _CLOSING))
         if letter in separators and not depth:
             parts.append("")

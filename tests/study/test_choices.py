@@ -43,7 +43,13 @@ def test_what_could_be_right_is_never_offered(type, lines):
     assert set(offered) == {line.split()[2 if type == "MEANING" else 1] for line in SAFE}
 
 
-def test_wrong_readings_end_as_the_prompt_does():
-    verbs = ["調べる しらべる to check", "比べる くらべる to compare", "述べる のべる to state"]
-    offered, _ = choices(QuizQuestionType.READING, "食べる たべる to eat", *SAFE, *verbs)
-    assert all(choice.endswith("べる") for choice in offered)
+def test_wrong_readings_have_the_kana_that_the_prompt_shows():
+    others = [
+        "開 カイ/ひら.く open;vacant",
+        "平たい ひらたい flat",
+        "走る はしる to run",
+        *SAFE[:2],
+    ]
+    offered, right = choices(QuizQuestionType.READING, "開く あく to become vacant", *others)
+    assert offered[right] == "あく"
+    assert set(offered) == {"あく", "はしく", "いぬく", "やまく"}

@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
-from operator import eq
 from random import Random
 from typing import NamedTuple
 
-from core.words.entry import MeaningLanguage, StudyItemKind
-from core.words.japanese import KANJI, folded, spellings
+from core.words.entry import MeaningLanguage
+from core.words.japanese import KANJI, folded, kana_ends, spellings
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes.tables import QuizQuestionType
 
@@ -18,10 +16,20 @@ _MEANINGS_SHOWN = 2
 
 class _Option(NamedTuple):
     item: StudyItem
-    text: str
+    kanji: frozenset[str]
     form: object
     """Options of another form would stand out: a verb among nouns, katakana among hiragana."""
-    kanji: frozenset[str]
+    core: str
+    """The meaning, or the part of the reading that the item writes in kanji."""
+    ends: tuple[str, str] = ("", "")
+
+    def like(self, right: "_Option") -> str:
+        """Kana that the prompt shows would give away any reading that lacked them."""
+        return self.core.join(right.ends)
+
+
+def terms_near(items: Sequence[StudyItem]) -> list[str]:
+    return [term for item in items for term in (*item.terms, *KANJI.findall(item.text))]
 
 
 class Chooser:
@@ -32,7 +40,7 @@ class Chooser:
         language: MeaningLanguage,
         random: Random,
     ) -> None:
-        """`related` is every item that shares a term with one that will be asked about."""
+        """`related` is every item with one of the `terms_near` those to be asked about."""
         self._related = related
         self._language = language
         self._random = random
@@ -51,45 +59,45 @@ class Chooser:
         terms, written = set(item.terms), set(spellings(item.text))
         related = [one for one in self._related if not terms.isdisjoint(one.terms)]
         risky = terms.union(*(one.terms for one in related))
-        alike = [one for one in (item, *related) if not written.isdisjoint(spellings(one.text))]
+        # Dictionaries list readings under a kanji, such as ひら.く, that word lists may lack.
+        written.update(KANJI.findall(item.text))
+        alike = [one for one in (item, *self._related) if not written.isdisjoint(one.terms)]
         taken = {form for one in alike for reading in one.readings for form in _forms(reading)}
-        chosen = [right.text]
-        ranked = sorted(self._options[type], key=lambda one: -self._likeness(right, one, type))
-        for option in ranked:
-            if folded(option.text) not in taken and risky.isdisjoint(option.item.terms):
-                chosen.append(option.text)
-                taken.add(folded(option.text))
+        chosen = [answer := right.like(right)]
+        for option in sorted(
+            self._options[type], key=lambda one: -self._likeness(right, one, type)
+        ):
+            text = option.like(right)
+            if folded(text) not in taken and risky.isdisjoint(option.item.terms):
+                chosen.append(text)
+                taken.add(folded(text))
             if len(chosen) == CHOICES:
                 self._random.shuffle(chosen)
-                return chosen, chosen.index(right.text)
+                return chosen, chosen.index(answer)
         return None
 
     def _option(self, item: StudyItem, type: QuizQuestionType) -> _Option | None:
-        if type is QuizQuestionType.READING:
-            text = re.sub(r"[.~-]", "", item.readings[0]) if item.readings else ""
-            form: object = text == folded(text)
-        else:
+        kanji = frozenset(KANJI.findall(item.text))
+        if type is QuizQuestionType.MEANING:
             text = ", ".join(item.meanings_in(self._language)[:_MEANINGS_SHOWN])
-            form = (text.startswith("to "), text.endswith("다"))
-        return _Option(item, text, form, frozenset(KANJI.findall(item.text))) if text else None
+            verb = text.startswith("to ") or text.endswith("다")
+            return _Option(item, kanji, verb, text) if text else None
+        if not item.readings:
+            return None
+        reading, (first, last) = re.sub(r"[.~-]", "", item.readings[0]), kana_ends(item.text)
+        core = reading.removeprefix(first).removesuffix(last)
+        if first + core + last != reading:
+            core, first, last = reading, "", ""
+        return _Option(item, kanji, (core == folded(core), bool(last)), core, (first, last))
 
     def _likeness(self, right: _Option, other: _Option, type: QuizQuestionType) -> float:
         score = 8 * (right.form == other.form) + 2 * bool(right.kanji & other.kanji)
         score += 2 * (right.item.level is other.item.level)
+        score += 2 * (right.item.text[-1] == other.item.text[-1])
         if type is QuizQuestionType.READING:
-            score += 2 * (right.text[0] == other.text[0]) - abs(len(right.text) - len(other.text))
-            if right.item.kind is StudyItemKind.WORD:
-                # Kana that the prompt shows would give away any reading that lacks them.
-                prompt = right.item.text
-                score += 5 * _shared_start(prompt[::-1], other.text[::-1])
-                score += 5 * _shared_start(prompt, other.text)
-        else:
-            score += right.item.text[-1] == other.item.text[-1]
+            score += 3 * (right.ends == other.ends) + 2 * (right.core[:1] == other.core[:1])
+            score -= abs(len(right.core) - len(other.core))
         return score + 3 * self._random.random()
-
-
-def _shared_start(one: str, other: str) -> int:
-    return sum(takewhile(bool, map(eq, one, other)))
 
 
 def _forms(reading: str) -> set[str]:

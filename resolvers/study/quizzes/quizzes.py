@@ -26,10 +26,10 @@ from datasources.study.stats import counting
 from permissions.study.owners import Learner
 from resolvers.context import Context
 from resolvers.study import learners
-from resolvers.study.quizzes.choices import Chooser
+from resolvers.study.quizzes.choices import Chooser, terms_near
 
 MOST_QUESTIONS = 50
-_POOL = 600
+_POOL = 400
 
 
 async def of_learners(
@@ -55,7 +55,7 @@ async def start(
         ctx.db, ctx.user_id, (level, kind), source, type, language, question_count
     )
     pool = await catalogue.sample(ctx.db, level, kind, language, _POOL)
-    related = await catalogue.sharing_terms(ctx.db, [term for one in items for term in one.terms])
+    related = await catalogue.sharing_terms(ctx.db, terms_near(items))
     made = await asyncio.to_thread(_make_questions, items, pool, related, type, language)
     if not made:
         message = "There are too few such items to make a quiz from."
