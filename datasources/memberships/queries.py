@@ -2,7 +2,21 @@ from datetime import datetime
 from uuid import UUID
 
 from datasources.database import Session
+from datasources.listing import Listing
 from datasources.memberships.tables import LEDGER, MEMBERSHIPS, Membership, MembershipEntry
+
+ENTRIES = Listing(
+    "membership ledger",
+    LEDGER,
+    keys={"user_id": "uuid"},
+    where="t.user_id = k.user_id",
+    order={"t.effective_at": "timestamptz", "t.turn": "int", "t.id": "uuid"},
+    descending=True,
+)
+
+
+async def has_entry(db: Session, cause: str) -> bool:
+    return bool(await LEDGER.select(db, "t.cause = $1", cause))
 
 
 async def entries_of(db: Session, user_id: UUID) -> list[MembershipEntry]:

@@ -5,6 +5,8 @@ from sqlalchemy import BigInteger, Index, Text
 from sqlmodel import Field
 
 from core.choice import Choice
+from datasources.audit import AuditAction
+from datasources.billing.tables import RECORDS
 from datasources.table import Row, Table
 
 
@@ -33,6 +35,14 @@ class MembershipEntryKind(Choice):
     ADJUSTMENT = "ADJUSTMENT", "An admin added time, or took unused time."
 
 
+class BillingAction(AuditAction):
+    GIFT_CODES_CREATED = "GIFT_CODES_CREATED", "One gift code or many were made."
+    GIFT_CODE_CHANGED = "GIFT_CODE_CHANGED", "A gift code was disabled or enabled."
+    MEMBERSHIP_ADJUSTED = "MEMBERSHIP_ADJUSTED", "Days of membership were added or taken."
+    PLAN_GRANTED = "PLAN_GRANTED", "A plan was granted without payment, or taken back."
+    REFUND_REQUESTED = "REFUND_REQUESTED", "A payment was sent to be refunded."
+
+
 class Membership(Row, table=True):
     """The sum of a user's ledger. Only `ledger.settle` writes it."""
 
@@ -51,6 +61,7 @@ class MembershipEntry(Row, table=True):
     user_id: UUID = Field(foreign_key="users.id")
     cause: str = Field(unique=True)
     """Names the payment, refund or redemption, so that none is entered twice."""
+    payment_id: UUID | None = Field(default=None, foreign_key=f"{RECORDS.name}.id")
     kind: MembershipEntryKind = Field(sa_type=Text)
     type: MembershipType = Field(sa_type=Text)
     source: MembershipSource = Field(sa_type=Text)
@@ -65,5 +76,20 @@ class MembershipEntry(Row, table=True):
     ends_at: datetime | None = None
 
 
+class GiftCode(Row, table=True):
+    __tablename__ = "gift_codes"
+    __table_args__ = (Index("ix_gift_codes_age", "created_at", "id"),)
+
+    code: str = Field(unique=True)
+    label: str | None
+    duration_days: int
+    max_redemptions: int
+    redemption_count: int
+    expires_at: datetime | None
+    disabled: bool
+    created_at: datetime
+
+
+GIFT_CODES = Table(GiftCode)
 MEMBERSHIPS = Table(Membership)
 LEDGER = Table(MembershipEntry, group="user_id")

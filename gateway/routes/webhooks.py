@@ -1,5 +1,34 @@
-"""The payment providers' webhooks."""
+"""The payment providers' webhooks. Anything but 200 makes a provider send the event again."""
 
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
-ROUTES: list[Route] = []
+from core.errors import ApiError, Code
+from datasources.billing.providers import configured
+from resolvers.billing.jobs import receive
+
+_MOST_BYTES = 2**20
+
+
+async def webhook(request: Request) -> Response:
+    services = request.app.state.services
+    names = {name.lower(): name for name in configured(services.settings)}
+    name = names.get(request.path_params["provider"])
+    if name is None:
+        return PlainTextResponse("No such provider is set up.", 404)
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > _MOST_BYTES:
+                return PlainTextResponse("The event is too large.", 413)
+        await receive(services, name, bytes(body), request.headers)
+    except ClientDisconnect:
+        return Response(status_code=400)
+    except ApiError as error:
+        return PlainTextResponse(error.message, 400 if error.code is Code.BAD_USER_INPUT else 503)
+    return PlainTextResponse("ok")
+
+
+ROUTES = [Route("/webhooks/{provider}", webhook, methods=["POST"])]

@@ -1,3 +1,3 @@
-from resolvers.jobs import Job
+from resolvers.billing import jobs as billing
 
-JOBS: list[Job] = []
+JOBS = billing.JOBS

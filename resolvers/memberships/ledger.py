@@ -3,15 +3,18 @@
 from datetime import datetime
 from uuid import UUID, uuid4
 
+from datasources.billing.events import BillingTopic
 from datasources.database import lock
 from datasources.memberships import queries
 from datasources.memberships.tables import (
     LEDGER,
+    MEMBERSHIPS,
     Membership,
     MembershipEntryKind,
     MembershipSource,
     MembershipType,
 )
+from resolvers.billing.changes import announce
 from resolvers.context import Context
 from resolvers.memberships.timeline import lay_out
 
@@ -47,9 +50,14 @@ async def settle(ctx: Context, user_id: UUID) -> Membership | None:
     """Works the membership out again from the whole ledger. Needs the user's lock."""
     stretches = lay_out(await queries.entries_of(ctx.db, user_id))
     if not stretches:
+        await MEMBERSHIPS.delete(ctx.db, user_id)
         return None
     for one in stretches:
         if (one.grant.starts_at, one.grant.ends_at) != (one.start, one.end):
             await LEDGER.update(ctx.db, one.grant, starts_at=one.start, ends_at=one.end)
     last = next((one for one in reversed(stretches) if one.end > one.start), stretches[-1])
-    return await queries.put_membership(ctx.db, last.grant, last.end)
+    (before,) = await MEMBERSHIPS.by_id(ctx.db, [user_id])
+    after = await queries.put_membership(ctx.db, last.grant, last.end)
+    if after != before:
+        await announce(ctx, user_id, BillingTopic.MEMBERSHIP)
+    return after

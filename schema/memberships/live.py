@@ -1,6 +1,32 @@
 import strawberry
 
+from datasources.billing import events
+from permissions.accounts import AccountRule
+from resolvers.billing import changes, reading
+from schema.billing.account import Billing
+from schema.kit.directives import requires
+from schema.kit.events import StreamEvent, after
+from schema.kit.fields import field, object_type, related
+from schema.kit.roots import root
+
+
+@object_type(of=events.BillingChange)
+class BillingChange(StreamEvent):
+    """Something changed in what the viewer pays or holds."""
+
+    topic: events.BillingTopic = field("What changed.")
+    billing: Billing | None = related(reading.of_parents, "Their billing as it is now.")
+
+
+class _After:
+    after: str | None = after("Billing.eventCursor")
+
 
 @strawberry.type
 class MembershipSubscriptions:
-    pass
+    billing_changes: BillingChange | None = root(
+        changes.watch,
+        "Changes to the viewer's membership, plan, subscriptions and payments.",
+        requires(AccountRule.FULL_ACCOUNT),
+        args=_After,
+    )

@@ -1,5 +1,5 @@
 """The mutations of memberships and billing."""
 
-from types import ModuleType
+from schema.memberships.mutations import admin, gift_codes, paying
 
-MODULES: list[ModuleType] = []
+MODULES = [admin, gift_codes, paying]

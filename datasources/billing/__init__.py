@@ -1,0 +1,1 @@
+"""Stored orders and payments, and the payment providers."""

@@ -1,0 +1,23 @@
+"""Billing keys at rest. Their secret is a setting, so the database alone cannot open them."""
+
+from core.errors import unavailable
+from core.keys import Keys
+from core.settings import Settings
+from datasources.billing.tables import Order
+
+
+def seal(settings: Settings, order: Order, key: str) -> str:
+    return _keys(settings).seal(str(order.id), key.encode())
+
+
+def unseal(settings: Settings, order: Order) -> str | None:
+    if order.sealed_key is None:
+        return None
+    key = _keys(settings).open(str(order.id), order.sealed_key)
+    if key is None:
+        raise unavailable("A billing key cannot be read, as MOIM_BILLING_KEY_SECRET has changed.")
+    return key.decode()
+
+
+def _keys(settings: Settings) -> Keys:
+    return Keys((settings.billing_key_secret or "").encode())

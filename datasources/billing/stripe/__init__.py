@@ -1,0 +1,1 @@
+"""Stripe: plans and memberships."""

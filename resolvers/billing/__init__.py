@@ -1,0 +1,1 @@
+"""Paying for memberships and plans."""

@@ -1,0 +1,95 @@
+"""What admins see of billing records, and refunding one."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from uuid import uuid4
+
+from core.errors import ApiError, UserError, UserErrorCode
+from datasources.accounts.tables import User
+from datasources.billing import queries
+from datasources.billing.portone import keys
+from datasources.billing.providers import chosen
+from datasources.billing.tables import (
+    ORDERS,
+    RECORDS,
+    BillingRecord,
+    Order,
+    PaymentProvider,
+    PaymentStatus,
+)
+from datasources.listing import Items
+from datasources.memberships.tables import BillingAction
+from resolvers.admin import audit
+from resolvers.billing.jobs import sync_soon
+from resolvers.context import Context
+
+
+@dataclass(frozen=True)
+class References:
+    provider: PaymentProvider
+    payment: str
+    order: str
+    customer: str
+    billing_key: str | None
+
+
+def masked(value: str) -> str:
+    return f"{value[:4]}****{value[-4:]}" if len(value) > 8 else "****"
+
+
+async def search(
+    ctx: Context,
+    roots: Sequence[object],
+    user: User | None = None,
+    status: PaymentStatus | None = None,
+) -> list[Items]:
+    return [queries.ALL_RECORDS.of(user.id if user else None, status)] * len(roots)
+
+
+async def references(ctx: Context, records: Sequence[BillingRecord]) -> list[References | None]:
+    orders = await ctx.reads.many(ORDERS.by_id, [record.order_id for record in records])
+    return [
+        _references(ctx, record, order) if order else None
+        for record, order in zip(records, orders, strict=True)
+    ]
+
+
+async def refund(
+    ctx: Context, record: BillingRecord, reason: str, total_amount: int | None = None
+) -> BillingRecord:
+    """Commits the wish with its audit entry. A job takes it to the provider."""
+    order = await ctx.reads.one(ORDERS.by_id, record.order_id)
+    assert order
+    chosen(ctx.services.settings, order.provider)
+    target = total_amount or record.amount
+    if record.status is PaymentStatus.UNPAID:
+        raise UserError(UserErrorCode.WRONG_STATE, "This was never paid.", "recordId")
+    if record.refund_target is not None:
+        raise UserError(UserErrorCode.WRONG_STATE, "A refund is under way.", "recordId")
+    if target > record.amount:
+        message = f"The payment was {record.amount:,}."
+        raise UserError(UserErrorCode.OUT_OF_RANGE, message, "totalAmount")
+    if target <= record.refunded_amount:
+        message = f"{record.refunded_amount:,} has been refunded already."
+        raise UserError(UserErrorCode.ALREADY_DONE, message, "totalAmount")
+    record = await RECORDS.update(
+        ctx.db, record, refund_target=target, refund_request=uuid4(), refund_refused=False
+    )
+    await sync_soon(ctx, order)
+    changes = {"refundedAmount": (record.refunded_amount, target)}
+    await audit.record(ctx, BillingAction.REFUND_REQUESTED, record, changes=changes, reason=reason)
+    return record
+
+
+def _references(ctx: Context, record: BillingRecord, order: Order) -> References:
+    key = order.sealed_key and "****"
+    with suppress(ApiError):
+        key = (plain := keys.unseal(ctx.services.settings, order)) and masked(plain)
+    return References(
+        order.provider,
+        masked(record.reference),
+        masked(order.reference),
+        masked(order.customer),
+        key,
+    )

@@ -1,0 +1,51 @@
+"""Admins giving or taking days and plans."""
+
+from datetime import datetime
+
+from core.errors import UserError, UserErrorCode
+from datasources.accounts.tables import PlanTier, User, UserKind
+from datasources.billing import queries
+from datasources.memberships.tables import MEMBERSHIPS, BillingAction
+from permissions.memberships.billing import BillingOwner
+from resolvers.admin import audit
+from resolvers.billing import entitlement, reading
+from resolvers.context import Context
+from resolvers.memberships import ledger
+
+
+async def adjust_membership(ctx: Context, user: User, days: int, reason: str) -> BillingOwner:
+    _require_full_account(user)
+    (before,) = await MEMBERSHIPS.by_id(ctx.db, [user.id])
+    if days == 0:
+        raise UserError(UserErrorCode.OUT_OF_RANGE, "Add or take at least one day.", "days")
+    if days < 0 and (before is None or before.expires_at <= ctx.now):
+        raise UserError(UserErrorCode.NOT_A_MEMBER, "There are no days left to take.", "days")
+    after = await ledger.grant_days(ctx, user.id, days)
+    assert after
+    changes = {"expiresAt": (before.expires_at if before else None, after.expires_at)}
+    await audit.record(ctx, BillingAction.MEMBERSHIP_ADJUSTED, user, changes=changes, reason=reason)
+    return await reading.of_user(ctx, user)
+
+
+async def grant_plan(
+    ctx: Context, user: User, tier: PlanTier, reason: str, until: datetime | None = None
+) -> BillingOwner:
+    _require_full_account(user)
+    require_future(ctx, until, "until")
+    before = await queries.account_of(ctx.db, user.id)
+    await entitlement.grant(ctx, user.id, tier, until)
+    after = await queries.account_of(ctx.db, user.id)
+    changes = audit.differences(before, after, "granted_plan", "granted_until")
+    await audit.record(ctx, BillingAction.PLAN_GRANTED, user, changes=changes, reason=reason)
+    return await reading.of_user(ctx, user)
+
+
+def require_future(ctx: Context, moment: datetime | None, field: str) -> None:
+    if moment is not None and moment <= ctx.now:
+        raise UserError(UserErrorCode.OUT_OF_RANGE, "Use a time in the future.", field)
+
+
+def _require_full_account(user: User) -> None:
+    if user.kind is not UserKind.ACCOUNT:
+        message = "Only a full account has a membership or a plan."
+        raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")
