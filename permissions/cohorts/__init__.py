@@ -1,5 +1,5 @@
-"""The rules of cohorts."""
+"""The rules of cohorts. A super admin counts as an admin of every cohort, but has no seat."""
 
-from permissions.rule import Checks
+from permissions.cohorts import content, members
 
-CHECKS: Checks = {}
+CHECKS = members.CHECKS | content.CHECKS

@@ -1,5 +1,14 @@
 """The mutations of cohorts."""
 
-from types import ModuleType
+from schema.cohorts.mutations import (
+    claims,
+    cohorts,
+    matches,
+    messages,
+    notices,
+    participants,
+    roster,
+    submissions,
+)
 
-MODULES: list[ModuleType] = []
+MODULES = [cohorts, participants, roster, claims, notices, submissions, messages, matches]

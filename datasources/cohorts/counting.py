@@ -1,0 +1,34 @@
+"""The one definition of who and what counts. Statistics and matching read nothing else."""
+
+from typing import NamedTuple
+from uuid import UUID
+
+REGULAR = """
+    {seat}.role = 'PARTICIPANT' AND {seat}.removed_at IS NULL AND NOT EXISTS (
+        SELECT FROM users u WHERE u.id = {seat}.account_id AND u.role = 'SUPER_ADMIN')
+"""
+REGULARS = f"(SELECT r.* FROM cohort_participants r WHERE {REGULAR.format(seat='r')})"
+COUNTED = f"""(
+    SELECT a.* FROM reading_submissions a JOIN {REGULARS} who ON who.id = a.author_id
+    WHERE a.status = 'APPROVED')
+"""
+
+
+class Scope(NamedTuple):
+    """One cohort or all of them, as a range of ids: one statement and one index serve both."""
+
+    low: UUID
+    high: UUID
+
+    @classmethod
+    def of(cls, cohort_id: UUID) -> "Scope":
+        return cls(cohort_id, cohort_id)
+
+    @property
+    def cohort_id(self) -> UUID | None:
+        return self.low if self.low == self.high else None
+
+
+EVERY_COHORT = Scope(UUID(int=0), UUID(int=2**128 - 1))
+SCOPE_KEYS = {"low": "uuid", "high": "uuid"}
+IN_SCOPE = "BETWEEN k.low AND k.high"

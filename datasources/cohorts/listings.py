@@ -1,0 +1,130 @@
+"""The paged lists of cohorts. Each filters in SQL, so pages and counts reveal nothing."""
+
+from datasources.cohorts.tables import (
+    COHORTS,
+    CONVERSATIONS,
+    INSPECTED,
+    LOG,
+    MATCHES,
+    MESSAGES,
+    NOTICES,
+    SEATS,
+    SUBMISSIONS,
+)
+from datasources.listing import BY_AGE, Listing
+
+BY_NAME = {"t.name": "text", "t.id": "uuid"}
+_BY_START = {"t.start_date": "date", "t.id": "uuid"}
+
+ALL_COHORTS = Listing(
+    "cohorts",
+    COHORTS,
+    keys={"running_on": "date"},
+    where="k.running_on IS NULL OR k.running_on BETWEEN t.start_date AND t.end_date",
+    order=_BY_START,
+    descending=True,
+)
+
+COHORTS_OF_USER = Listing(
+    "own-cohorts",
+    COHORTS,
+    keys={"user_id": "uuid", "scope_id": "uuid"},
+    join="JOIN cohort_participants p ON p.cohort_id = t.id",
+    where="""
+        (p.guest_id = k.user_id OR p.account_id = k.user_id) AND p.removed_at IS NULL
+        AND t.id = coalesce(k.scope_id, t.id)
+    """,
+    order=_BY_START,
+    descending=True,
+)
+
+PARTICIPANTS = Listing(
+    "participants",
+    SEATS,
+    keys={"cohort_id": "uuid", "role": "text"},
+    where="t.cohort_id = k.cohort_id AND t.removed_at IS NULL AND coalesce(t.role = k.role, TRUE)",
+    order=BY_NAME,
+)
+
+COHORT_NOTICES = Listing(
+    "cohort-notices",
+    NOTICES,
+    keys={"cohort_id": "uuid"},
+    where="t.cohort_id = k.cohort_id",
+    order={"t.position": "int"},
+    descending=True,
+)
+
+COHORT_SUBMISSIONS = Listing(
+    "reading-submissions",
+    SUBMISSIONS,
+    keys={"cohort_id": "uuid", "day": "date"},
+    where="t.cohort_id = k.cohort_id AND t.status = 'APPROVED' AND t.day = coalesce(k.day, t.day)",
+    order={"t.submitted_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+SEAT_SUBMISSIONS = Listing(
+    "own-reading-submissions",
+    SUBMISSIONS,
+    keys={"author_id": "uuid"},
+    where="t.author_id = k.author_id AND t.status = 'APPROVED'",
+    order={"t.day": "date"},
+    descending=True,
+)
+
+DRAFTS = Listing(
+    "reading-drafts",
+    SUBMISSIONS,
+    keys={"author_id": "uuid", "tenure_id": "uuid"},
+    where="t.author_id = k.author_id AND t.tenure_id = k.tenure_id AND t.status = 'DRAFT'",
+    order=BY_AGE,
+    descending=True,
+)
+
+INBOX = Listing(
+    "conversations",
+    CONVERSATIONS,
+    keys={"tenure_id": "uuid"},
+    where="t.first_tenure = k.tenure_id OR t.second_tenure = k.tenure_id",
+    order={"t.last_message_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+CONVERSATION_MESSAGES = Listing(
+    "direct-messages",
+    MESSAGES,
+    keys={"conversation_id": "uuid"},
+    where="t.conversation_id = k.conversation_id",
+    order={"t.number": "int"},
+)
+
+INSPECTED_MESSAGES = Listing(
+    "inspected-messages",
+    INSPECTED,
+    keys={"cohort_id": "uuid", "participant_id": "uuid"},
+    where="""
+        t.cohort_id = k.cohort_id
+        AND (k.participant_id IS NULL OR k.participant_id IN (t.sender_id, t.receiver_id))
+    """,
+    order={"t.created_at": "timestamptz", "t.conversation_id": "uuid", "t.number": "int"},
+    descending=True,
+)
+
+COHORT_MATCHES = Listing(
+    "daily-matches",
+    MATCHES,
+    keys={"cohort_id": "uuid", "through": "date"},
+    where="t.cohort_id = k.cohort_id AND t.day <= coalesce(k.through, t.day)",
+    order={"t.day": "date"},
+    descending=True,
+)
+
+COHORT_LOG = Listing(
+    "cohort-log",
+    LOG,
+    keys={"cohort_id": "uuid", "action": "text"},
+    where="t.scope_id = k.cohort_id AND (k.action IS NULL OR t.action = k.action)",
+    order={"t.number": "bigint"},
+    descending=True,
+)

@@ -1,0 +1,1 @@
+"""The daily library: a similar pair and an opposite pair."""

@@ -1,0 +1,83 @@
+"""Notices from a cohort's admins."""
+
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
+from uuid import UUID
+
+from core.absent import ABSENT, Absent, given
+from datasources.cohorts import activity, events, listings
+from datasources.cohorts.choices import CohortAction
+from datasources.cohorts.tables import NOTICES, Cohort, CohortNotice
+from datasources.files.tables import File
+from datasources.listing import Items
+from resolvers.cohorts import log
+from resolvers.cohorts.own import viewer_seats
+from resolvers.context import Context
+
+
+async def of_cohorts(ctx: Context, cohorts: Sequence[Cohort]) -> list[Items]:
+    return [listings.COHORT_NOTICES.of(cohort.id) for cohort in cohorts]
+
+
+async def images(ctx: Context, notices: Sequence[CohortNotice]) -> list[list[File]]:
+    found = await ctx.reads.many(activity.notice_images, [(notice.id,) for notice in notices])
+    position: Any = itemgetter("position")
+    return [sorted(files, key=position) for files in found]
+
+
+async def post(
+    ctx: Context,
+    cohort: Cohort,
+    content: str,
+    title: str | None = None,
+    image_ids: Sequence[UUID] | None = None,
+    links: Sequence[str] | None = None,
+) -> CohortNotice:
+    (me,) = await viewer_seats(ctx, [cohort])
+    notice = await NOTICES.insert(
+        ctx.db,
+        cohort_id=cohort.id,
+        position=await activity.next_notice_position(ctx.db, cohort.id),
+        author_id=me and me.id,
+        written_by=ctx.user_id,
+        title=title,
+        content=content,
+        links=links or [],
+        created_at=ctx.now,
+    )
+    if image_ids:
+        await activity.set_notice_images(ctx.db, notice.id, image_ids)
+    await ctx.emit(cohort.id, events.CohortNoticePosted(row_id=notice.id))
+    await log.record(ctx, CohortAction.COHORT_NOTICE_POSTED, notice)
+    return notice
+
+
+async def update(
+    ctx: Context,
+    notice: CohortNotice,
+    content: str | Absent = ABSENT,
+    title: str | Absent | None = ABSENT,
+    image_ids: Sequence[UUID] | Absent | None = ABSENT,
+    links: Sequence[str] | Absent | None = ABSENT,
+) -> CohortNotice:
+    changes = given(content=content, title=title, links=[] if links is None else links)
+    if image_ids is not ABSENT:
+        await activity.set_notice_images(ctx.db, notice.id, image_ids or ())
+    elif not changes:
+        return notice
+    notice = await NOTICES.update(ctx.db, notice, edited_at=ctx.now, **changes)
+    await ctx.emit(notice.cohort_id, events.CohortNoticeEdited(row_id=notice.id))
+    await log.record(ctx, CohortAction.COHORT_NOTICE_EDITED, notice)
+    return notice
+
+
+async def delete(ctx: Context, notice: CohortNotice) -> UUID:
+    await take_down(ctx, notice)
+    await log.record(ctx, CohortAction.COHORT_NOTICE_DELETED, notice)
+    return notice.id
+
+
+async def take_down(ctx: Context, notice: CohortNotice) -> None:
+    await NOTICES.delete(ctx.db, notice.id)
+    await ctx.emit(notice.cohort_id, events.CohortNoticeDeleted(row_id=notice.id))

@@ -1,0 +1,60 @@
+from strawberry import ID
+
+from core.rosters import ParticipantRole
+from core.sheets.table import MOST_ROWS
+from datasources.cohorts.tables import COHORTS
+from datasources.files.tables import FileKind
+from resolvers.cohorts import roster
+from resolvers.cohorts.roster import RosterChange
+from schema.cohorts.access import ADMIN
+from schema.kit.directives import Cost, per_minute
+from schema.kit.fields import field, object_type
+from schema.kit.inputs import subject, upload, value
+from schema.kit.roots import mutation
+
+
+@object_type()
+class RosterImportRow:
+    """One person of a roster, as they were read."""
+
+    row: int = field("Their row in the sheet, from 1.")
+    name: str = field("Their name.")
+    phone: str = field("Their phone in E.164.")
+    role: ParticipantRole = field("Their role.")
+    previous_role: ParticipantRole | None = field("The role they had, if they had a seat.")
+    change: RosterChange = field("What the row does.")
+
+
+@object_type()
+class RosterImportReport:
+    """What an import did, or on a dry run would do."""
+
+    dry_run: bool = field("Whether nothing was stored.")
+    added_count: int = field("How many are new.", get=lambda one: one.count(RosterChange.ADDED))
+    updated_count: int = field(
+        "How many get another name or role.", get=lambda one: one.count(RosterChange.UPDATED)
+    )
+    unchanged_count: int = field(
+        "How many stay as they are.", get=lambda one: one.count(RosterChange.UNCHANGED)
+    )
+    rows: list[RosterImportRow] = field("Each person once.", Cost(items=MOST_ROWS))
+    warnings: list[str] = field(
+        "Unknown role words, repeated rows and claims that are reset, each with its row.",
+        get=lambda one: list(map(str, one.warnings)),
+    )
+
+
+@mutation(roster.import_roster, ADMIN, per_minute(30), Cost(weight=1_000))
+class ImportRoster:
+    """Adds the people of a table, and gives known phones its names and roles. It removes nobody.
+
+    If any row is wrong, nothing changes and each problem is a BAD_FILE user error.
+    """
+
+    class Input:
+        cohort_id: ID = subject(COHORTS, "The cohort.")
+        file_id: ID = upload("From `POST /files?kind=document`.", FileKind.DOCUMENT)
+        dry_run: bool = value("Whether to only show what would happen.", default=False)
+
+    class Payload:
+        report: RosterImportReport | None = field("What was read and changed.")
