@@ -4,6 +4,7 @@ import asyncio
 
 from tests.files.helpers import message, refusal
 from tests.support.files import picture, send_file, upload_table
+from tests.support.places import race
 from tests.support.spaces import Room
 
 FORM = "Content-Type: multipart/form-data; boundary=edge"
@@ -100,8 +101,11 @@ async def test_a_cut_off_upload_stores_nothing(start):
 async def test_the_quota_holds_under_a_race_and_is_each_users_own(start):
     first, second = await start(upload_quota_bytes=300), await start(upload_quota_bytes=300)
     user = await first.user()
-    sends = [send_file(user.at(server), b"x" * 100, "document") for server in (first, second) * 5]
-    assert sorted(one.status_code for one in await asyncio.gather(*sends)) == [201] * 3 + [403] * 7
+    sends = [send_file(user.at(server), b"x" * 100, "document") for server in (first, second) * 4]
+    assert (
+        sorted(one.status_code for one in await race(first, "files", sends))
+        == [201] * 3 + [403] * 5
+    )
     assert refusal(await send_file(user, picture())) == (403, "QUOTA_EXCEEDED")
     await upload_table(await first.user(), b"x" * 300)
 

@@ -1,6 +1,5 @@
 """Importing places through the API, and checking a file without a server."""
 
-import asyncio
 import json
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from typer.testing import CliRunner
 
 from gateway.cli import app
 from tests.support.files import table, upload_image, upload_table, workbook
-from tests.support.places import faults
+from tests.support.places import faults, race
 
 SAMPLES = Path(__file__).parent / "samples"
 BOOKMARKS = (SAMPLES / "bookmarks.json").read_bytes()
@@ -62,7 +61,7 @@ async def test_the_same_places_in_any_form_are_added_once_even_at_once(circle):
         table(ROWS, "utf-16", delimiter="\t"),
     ]
     files += [workbook([("맛집 목록",), (), *ROWS]), table(ROWS, "utf-8-sig")]
-    results = await asyncio.gather(*map(circle.import_file, files))
+    results = await race(circle.moim, "places", map(circle.import_file, files))
     assert sorted(map(counts, results)) == [(0, 2)] * 4 + [(2, 0)]
     assert await circle.nodes(circle.owner, "places", "lng name lat source") == [
         {"lng": lng, "name": name, "lat": lat, "source": "USER_ADDED"}

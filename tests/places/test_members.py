@@ -1,10 +1,8 @@
-import asyncio
-
 import asyncpg
 import pytest
 
 from core.ids import key_of
-from tests.support.places import faults, look, nodes, read
+from tests.support.places import faults, look, nodes, race, read
 
 
 async def roles(circle, owner=None):
@@ -34,7 +32,7 @@ async def test_joining_always_gives_pending_and_one_record(circle):
         admin.do("joinGuide", "member { id role }", guideId=circle.id, nickname="관리")
         for _ in range(5)
     ]
-    first, *rest = await asyncio.gather(*joins)
+    first, *rest = await race(circle.moim, "guide_members", joins)
     assert first["member"]["role"] == "PENDING"
     assert rest == [first] * 4
     await circle.owner.do("joinGuide", guideId=circle.id, nickname="딴사람")
@@ -82,7 +80,7 @@ async def test_a_guide_always_has_exactly_one_owner(circle):
 
     heirs = [circle.member, await circle.join("둘째"), await circle.join("셋째")]
     attempts = [owner.attempt("transferGuideOwnership", memberId=one.member_id) for one in heirs]
-    outcomes = [result.outcome for result in await asyncio.gather(*attempts)]
+    outcomes = [result.outcome for result in await race(circle.moim, "guide_members", attempts)]
     assert sorted(outcomes) == ["FORBIDDEN", "FORBIDDEN", "OK"]
     after = await roles(circle, heirs[outcomes.index("OK")])
     assert (list(after.values()).count("OWNER"), after["지기"]) == (1, "MEMBER")

@@ -1,10 +1,9 @@
 """Adding and editing places, reviews and visits."""
 
-import asyncio
 from datetime import timedelta
 
 from tests.support.files import upload_image
-from tests.support.places import LONG_AGO, Circle, faults, nodes, read
+from tests.support.places import LONG_AGO, Circle, faults, nodes, race, read
 
 BASICS = {"name": "국밥집", "address": "서울", "lat": 37.5, "lng": 127.0}
 
@@ -45,7 +44,7 @@ async def test_an_external_id_is_unique_in_its_guide_also_under_a_race(circle, s
         return client.attempt("addPlace", guideId=circle.id, externalId=external_id, **BASICS)
 
     clients = [circle.owner, circle.member, circle.owner.at(second), circle.member.at(second)] * 2
-    results = await asyncio.gather(*(add(client, "42") for client in clients))
+    results = await race(second, "places", [add(client, "42") for client in clients])
     assert sorted(result.outcome for result in results) == ["OK"] + ["TAKEN"] * 7
     (place,) = await circle.nodes(circle.owner, "places", "id")
 

@@ -1,8 +1,6 @@
 """Members' requests to change a place."""
 
-import asyncio
-
-from tests.support.places import faults, read
+from tests.support.places import faults, race, read
 
 
 async def test_approving_applies_only_what_was_proposed(circle):
@@ -25,13 +23,11 @@ async def test_approving_applies_only_what_was_proposed(circle):
 async def test_a_request_is_decided_once_under_a_race(circle, start):
     owners, place = [circle.owner, circle.owner.at(await start())] * 2, await circle.place()
     request = await circle.request(circle.member, place)
-    results = await asyncio.gather(
-        *(one.attempt("approvePlaceChangeRequest", requestId=request) for one in owners),
-        *(
-            one.attempt("rejectPlaceChangeRequest", requestId=request, reason="아뇨")
-            for one in owners
-        ),
-    )
+    attempts = [one.attempt("approvePlaceChangeRequest", requestId=request) for one in owners]
+    attempts += [
+        one.attempt("rejectPlaceChangeRequest", requestId=request, reason="아뇨") for one in owners
+    ]
+    results = await race(circle.moim, "place_change_requests", attempts)
     outcomes = [result.outcome for result in results]
     assert sorted(outcomes) == ["OK"] + ["WRONG_STATE"] * 7
     approved = outcomes.index("OK") < len(owners)

@@ -1,6 +1,9 @@
 """A guide with one person in each role."""
 
+import asyncio
+
 from tests.support.files import upload_table
+from tests.support.processes import until
 
 STATS = "reviewCount tierCounts { count } average tier visitCount"
 LONG_AGO = "2020-05-01T12:00:00+09:00"
@@ -109,6 +112,19 @@ async def nodes(client, id, connection, select, arguments=""):
     page = (await read(client, id, field))["list"]
     assert page["totalCount"] == len(page["nodes"])
     return page["nodes"]
+
+
+async def race(moim, table, attempts):
+    """Holds back writes to a table until every attempt is under way, then gives their results."""
+    async with moim.database.transaction() as gate:
+        await gate.fetch(f"LOCK {table} IN SHARE MODE")
+        running = [asyncio.ensure_future(attempt) for attempt in attempts]
+
+        async def all_wait():
+            return len(await gate.fetch("SELECT FROM pg_locks WHERE NOT granted")) >= len(running)
+
+        await until(all_wait)
+    return await asyncio.gather(*running)
 
 
 def faults(result):
