@@ -52,7 +52,8 @@ async def _fill(rig: Rig, cards: int, url: str) -> None:
                 SELECT id, id, 1, 'N5', {today} - 1, {cards}, {cards}, now(), now() FROM users""",
             f"""INSERT INTO cards (id, user_id, item_id, level, kind, stability, difficulty,
                     last_reviewed, due, repetitions, lapses, suspended, created_at)
-                SELECT gen_random_uuid(), u.id, i.id, level, kind, 30, 5, {today} - 1 - n % 365,
+                SELECT gen_random_uuid(), u.id, i.id, level, i.kind, 30, 5,
+                       {today} - 1 - n % 365,
                        {today} + CASE WHEN n % 10 = 0 THEN 0 ELSE 1 + n % 60 END, 1, 0, FALSE, now()
                 FROM users u, (
                     SELECT *, row_number() OVER (ORDER BY level DESC, kind DESC, position)::int n

@@ -50,7 +50,7 @@ async def test_anyone_can_search_and_homographs_have_keys_of_their_own(moim):
         "reading": "ニチ",
     }
     assert await item(visitor, "九", "readings") == {"readings": ["きゅう", "く"]}
-    assert await item(visitor, "あいさつ", "reading") == {"reading": "あいさつ"}
+    assert await item(visitor, "あさって", "reading") == {"reading": "あさって"}
     assert "CC BY-SA" in await visitor.query("{ studyCredit }")
     page = 'query($after: String) { studyItems(text: "日", first: 2, after: $after) {'
     page += " edges { cursor node { key } } } }"
