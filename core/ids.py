@@ -1,6 +1,7 @@
 """Global ids: a type's name and a random UUID, so that no id can be guessed or counted."""
 
 import re
+from typing import Any
 from uuid import UUID
 
 from core.errors import bad_input
@@ -10,6 +11,10 @@ _GLOBAL_ID = re.compile(r"([A-Za-z]{1,64})_([0-9a-f]{32})")
 
 def global_id(type_name: str, key: UUID) -> str:
     return f"{type_name}_{key.hex}"
+
+
+def id_of_row(row: Any) -> str:
+    return f"{type(row).__name__}_{row.id.hex}"
 
 
 def split_id(value: str) -> tuple[str, UUID]:

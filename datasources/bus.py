@@ -1,10 +1,11 @@
 """Notes between workers, over one Redis subscription for each worker."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from uuid import uuid4
 
+from aiodataloader import DataLoader
 from redis import RedisError
 
 from core.errors import ApiError
@@ -12,6 +13,7 @@ from datasources.redis import Store
 
 _RECONNECT_SECONDS = 0.5
 _PING_SECONDS = 10
+_PUBLISH = "for _, message in ipairs(ARGV) do redis.call('PUBLISH', KEYS[1], message) end"
 
 Listener = Callable[[str, str], None]
 """Takes a topic and a note. An empty note only says that the topic has news."""
@@ -23,17 +25,17 @@ class Bus:
         self.listening = asyncio.Event()
         self._store = store
         self._name = uuid4().hex
+        self._wakes: DataLoader[str, None] = DataLoader(self._wake_all, cache=False)
 
     async def send(self, topic: str, note: str) -> None:
         """Reaches every worker at most once. Raises UNAVAILABLE when Redis is down."""
-        await self._publish(topic, note)
+        await self._publish([topic], note)
         self.listener(topic, note)
 
     async def wake(self, topic: str) -> None:
         """Never fails: workers also look for news by themselves."""
         self.listener(topic, "")
-        with suppress(ApiError):
-            await self._publish(topic, "")
+        await self._wakes.load(topic)
 
     async def listen(self) -> None:
         """Runs until cancelled, and outlives Redis restarts."""
@@ -57,6 +59,11 @@ class Bus:
                     if sender != self._name:
                         self.listener(topic, note)
 
-    async def _publish(self, topic: str, note: str) -> None:
-        message = f"{self._name} {topic} {note}"
-        await self._store.run("redis.call('PUBLISH', KEYS[1], ARGV[1])", "bus", message)
+    async def _wake_all(self, topics: list[str]) -> list[None]:
+        with suppress(ApiError):
+            await self._publish(set(topics), "")
+        return [None] * len(topics)
+
+    async def _publish(self, topics: Iterable[str], note: str) -> None:
+        messages = [f"{self._name} {topic} {note}" for topic in topics]
+        await self._store.run(_PUBLISH, "bus", *messages)

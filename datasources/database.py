@@ -67,6 +67,9 @@ class Database:
         self.pool = pool
         self.statements = 0
         self._wait_seconds = wait_seconds
+        # A trip through the pool costs a timer and a task: as much as a small statement does.
+        self._warm: list[Any] = []
+        self._waiting = 0
 
     @classmethod
     @asynccontextmanager
@@ -83,26 +86,51 @@ class Database:
                 "application_name": "moim",
                 "statement_timeout": str(timeout_ms),
                 "jit": "off",
+                # Statements look rows up by key. Planning one costs more than running it.
+                "plan_cache_mode": "force_generic_plan",
             },
         )
+        database = cls(pool, max(timeout_ms / 1000, _CONNECT_SECONDS))
         try:
-            yield cls(pool, max(timeout_ms / 1000, _CONNECT_SECONDS))
+            yield database
         finally:
+            database._waiting += 1
+            while database._warm:
+                await pool.release(database._warm.pop())
             with suppress(TimeoutError):
                 await asyncio.wait_for(pool.close(), _CONNECT_SECONDS)
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
         connection = await self.acquire()
+        sound = False
         try:
-            return await self.run(connection, sql, args, row)
+            rows = await self.run(connection, sql, args, row)
+            sound = True
+            return rows
         finally:
-            await self.pool.release(connection)
+            await self.release(connection, sound)
 
     async def acquire(self) -> Any:
+        while self._warm:
+            connection = self._warm.pop()
+            with suppress(asyncpg.InterfaceError):  # The pool takes a lost one back by itself.
+                if not connection.is_closed():
+                    return connection
+            await self.pool.release(connection)
+        self._waiting += 1
         try:
             return await self.pool.acquire(timeout=self._wait_seconds)
         except _OUTAGES as error:
             raise Outage(error) from error
+        finally:
+            self._waiting -= 1
+
+    async def release(self, connection: Any, sound: bool) -> None:
+        """After a failure or a cancellation, the pool must see to the connection."""
+        if sound and not self._waiting:
+            self._warm.append(connection)
+        else:
+            await self.pool.release(connection)
 
     async def run(self, connection: Any, sql: str, args: tuple[Any, ...], row: Any) -> list[Any]:
         self.statements += 1
@@ -176,10 +204,12 @@ class Transaction:
             self._ended = True
             connection, self._connection = self._connection, None
             if connection is not None:
+                sound = False
                 try:
                     await self._database.run(connection, command, (), None)
+                    sound = True
                 finally:
-                    await self._database.pool.release(connection)
+                    await self._database.release(connection, sound)
 
 
 async def _use_orjson(connection: Any) -> None:

@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any, Generic, NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, Generic
 
 from datasources.database import Session
 from datasources.table import R, Table
@@ -11,17 +14,12 @@ from datasources.table import R, Table
 Key = tuple[Any, ...]
 Place = tuple[str, ...]
 """A row's values in a listing's order, as text."""
+Slice = tuple[Key, int, bool, Place | None, Place | None]
+"""A list's key, how many rows, whether from its end, and the places to lie after and before."""
 
 
-class Slice(NamedTuple):
-    key: Key
-    limit: int
-    backward: bool
-    after: Place | None
-    before: Place | None
-
-
-class Items(NamedTuple):
+@dataclass(slots=True)
+class Items:
     """One parent's list, not yet read."""
 
     listing: "Listing[Any]"
@@ -52,36 +50,43 @@ class Listing(Generic[R]):
         self._order = order
         self._descending = descending
         self._source = f"FROM {table.name} t {join} WHERE {table.where} AND ({where})"
-        self._statement = cache(self._build)
+        self._statement = lru_cache(maxsize=32)(self._build)
+        # What the order needs beyond the row's own columns is read as further columns.
+        own = [f"t.{column}" for column in table.model.model_fields]
+        self._further = [sql for sql in order if sql not in own]
+        self._places = [
+            own.index(sql) if sql in own else table.width + self._further.index(sql)
+            for sql in order
+        ]
 
     def of(self, *key: Any) -> Items:
         return Items(self, key)
 
     def place(self, row: Any) -> Place:
-        start = self.table.width
-        values = [row[start + index] for index in range(len(self._order))]
+        values = [row[index] for index in self._places]
         # A cursor's length must not tell how large a position is: that counts private rows too.
         return tuple(f"{value:020}" if type(value) is int else str(value) for value in values)
 
     async def slices(self, db: Session, wanted: Sequence[Slice]) -> list[list[R]]:
         """Each slice's rows, nearest to its starting end first."""
         shapes: dict[tuple[int, bool, bool, bool], list[int]] = defaultdict(list)
-        for index, one in enumerate(wanted):
-            shapes[one.limit, one.backward, bool(one.after), bool(one.before)].append(index)
+        for index, (_, limit, backward, after, before) in enumerate(wanted):
+            shapes[limit, backward, bool(after), bool(before)].append(index)
         found: list[list[R]] = [[] for _ in wanted]
-        for (limit, *shape), indexes in shapes.items():
+        for shape, indexes in shapes.items():
             chosen = [wanted[index] for index in indexes]
-            values = [(*one.key, *(one.after or ()), *(one.before or ())) for one in chosen]
+            values = [key + (after or ()) + (before or ()) for key, _, _, after, before in chosen]
             arrays = zip(*values, strict=True)
-            for row in await db.fetch(self._statement(*shape), *arrays, limit, row=self.table.row):
-                found[indexes[row[-1] - 1]].append(row)
+            rows = await db.fetch(self._statement(*shape), *arrays, row=self.table.row)
+            for number, own in groupby(rows, itemgetter(-1)):
+                found[indexes[number - 1]] = list(own)
         return found
 
     async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
         sql = f"SELECT (SELECT count(*) {self._source}) FROM {_unnest(self._keys)} ORDER BY k.n"
         return [row[0] for row in await db.fetch(sql, *zip(*keys, strict=True))]
 
-    def _build(self, backward: bool, after: bool, before: bool) -> str:
+    def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:
         inputs = dict(self._keys)
         bounds = ""
         for name, wanted, later in (("after", after, True), ("before", before, False)):
@@ -91,12 +96,13 @@ class Listing(Generic[R]):
                 sign = ">" if later != self._descending else "<"
                 bounds += f" AND ({', '.join(self._order)}) {sign} ({', '.join(casts)})"
         direction = "DESC" if backward != self._descending else "ASC"
-        places = ", ".join(f"{sql} AS place{n}" for n, sql in enumerate(self._order))
-        order = ", ".join(f"place{n} {direction}" for n in range(len(self._order)))
+        further = "".join(f", {sql} AS place{n}" for n, sql in enumerate(self._further))
+        order = ", ".join(f"{index + 1} {direction}" for index in self._places)
+        # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
         return (
             f"SELECT page.*, k.n FROM {_unnest(inputs)} CROSS JOIN LATERAL ("
-            f"SELECT {self.table.columns}, {places} {self._source}{bounds}"
-            f" ORDER BY {order} LIMIT ${len(inputs) + 1}) page ORDER BY {order}"
+            f"SELECT {self.table.columns}{further} {self._source}{bounds}"
+            f" ORDER BY {order} LIMIT {limit:d}) page ORDER BY k.n, {order}"
         )
 
 

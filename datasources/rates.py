@@ -1,6 +1,7 @@
 """Rate limits that hold across workers."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -12,12 +13,17 @@ from datasources.redis import Store
 # The time is an argument, not Redis's own, so that it comes from the injected clock.
 _SPEND = """
 local now, limit, window = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
-local oldest = tonumber(redis.call('LINDEX', KEYS[1], limit - 1))
-if oldest and oldest + window > now then return oldest + window - now end
-redis.call('LPUSH', KEYS[1], ARGV[1])
-redis.call('LTRIM', KEYS[1], 0, limit - 1)
-redis.call('PEXPIRE', KEYS[1], window)
-return 0
+local waits = {}
+for n, key in ipairs(KEYS) do
+    local oldest = tonumber(redis.call('LINDEX', key, limit - 1))
+    waits[n] = oldest and math.max(0, oldest + window - now) or 0
+    if waits[n] == 0 then
+        redis.call('LPUSH', key, ARGV[1])
+        redis.call('LTRIM', key, 0, limit - 1)
+        redis.call('PEXPIRE', key, window)
+    end
+end
+return waits
 """
 
 
@@ -37,19 +43,22 @@ class Rates:
 
     async def spend(self, rate: Rate, who: str) -> None:
         """Counts one attempt, or raises RATE_LIMITED."""
-        key = _key(rate, who)
+        (refusal,) = await self.spend_all(rate, [who])
+        if refusal:
+            raise refusal
+
+    async def spend_all(self, rate: Rate, callers: Sequence[str]) -> list[ApiError | None]:
+        """Counts one attempt for each, in order, and gives the refusals."""
+        keys = [_key(rate, who) for who in callers]
         try:
-            wait = await self._store.run(
-                _SPEND, key, self._clock.millis(), rate.limit, rate.seconds * 1000
+            waits = await self._store.run(
+                _SPEND, keys, self._clock.millis(), rate.limit, rate.seconds * 1000
             )
-        except ApiError:
-            if rate.fail_closed:
-                raise
-            return
-        if wait:
-            seconds = min(math.ceil(wait / 1000), rate.seconds)
-            message = f"Too many attempts. Try again in {seconds} s."
-            raise ApiError(Code.RATE_LIMITED, message, retryAfter=seconds)
+        except ApiError as error:
+            return [error if rate.fail_closed else None] * len(keys)
+        return [
+            _too_many(min(math.ceil(wait / 1000), rate.seconds)) if wait else None for wait in waits
+        ]
 
     async def refund(self, rate: Rate, who: str) -> None:
         """Takes one attempt back. To count failures only, spend first and refund a success."""
@@ -59,6 +68,11 @@ class Rates:
     async def clear(self, rate: Rate, who: str) -> None:
         with suppress(ApiError):
             await self._store.run("redis.call('DEL', KEYS[1])", _key(rate, who))
+
+
+def _too_many(seconds: int) -> ApiError:
+    message = f"Too many attempts. Try again in {seconds} s."
+    return ApiError(Code.RATE_LIMITED, message, retryAfter=seconds)
 
 
 def _key(rate: Rate, who: str) -> str:

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Awaitable, Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TypeVar
 
 from aiodataloader import DataLoader
@@ -25,6 +26,7 @@ class Reads:
         self.db = db
         self.clock = clock
         self._known: dict[Any, dict[Any, Any]] = defaultdict(dict)
+        self._seen: dict[Any, list[Sequence[Any]]] = defaultdict(list)
         self._loaders: dict[Any, _Loader] = {}
         self._joining = 0
 
@@ -39,9 +41,11 @@ class Reads:
 
     async def many(self, relation: Relation[K, V], keys: Sequence[K]) -> list[V]:
         known = self._known[relation]
-        with suppress(KeyError):
-            return list(map(known.__getitem__, keys))
+        for row in chain.from_iterable(self._seen.pop(relation, ())):
+            known.setdefault(row.id, row)
         missing = [key for key in dict.fromkeys(keys) if key not in known]
+        if not missing:
+            return list(map(known.__getitem__, keys))
         if self._joining:
             if relation not in self._loaders:
                 self._loaders[relation] = _Loader(relation, self.db, known)
@@ -65,10 +69,9 @@ class Reads:
         values = iter(found)
         return [None if key is None else next(values) for key in keys]
 
-    def remember(self, relation: Relation[K, V], values: Mapping[K, V]) -> None:
-        """Saves a statement for values that another one has just read."""
-        known = self._known[relation]
-        known.update({**values, **known} if known else values)
+    def remember(self, by_id: Relation[Any, Any], lists: Sequence[Sequence[Any]]) -> None:
+        """Saves a statement for rows that another one has just read."""
+        self._seen[by_id] += lists
 
 
 class _Loader(DataLoader[list[Any], None]):

@@ -51,15 +51,16 @@ class Store:
                 await asyncio.wait([store._probe])
             await client.aclose()
 
-    async def run(self, lua: str, key: str, *args: str | bytes | int) -> Any:
-        """Runs a script on one key. Raises UNAVAILABLE when Redis is."""
+    async def run(self, lua: str, key: str | list[str], *args: str | bytes | int) -> Any:
+        """Runs a script on one key, or several. Raises UNAVAILABLE when Redis is."""
         if self._probe and not self._probe.done():
             raise unavailable(_DOWN)
         script = self._scripts.get(lua)
         if script is None:
             script = self._scripts[lua] = self.client.register_script(lua)
         try:
-            return await script([self.prefix + key], args)
+            keys = [key] if isinstance(key, str) else key
+            return await script([self.prefix + one for one in keys], args)
         except (RedisError, OSError) as error:
             if isinstance(error, RedisTimeout) and (self._probe is None or self._probe.done()):
                 self._probe = asyncio.create_task(self._await_answer())

@@ -25,6 +25,7 @@ class Row(SQLModel):
 
 
 R = TypeVar("R", bound=Row)
+_ID = attrgetter("id")
 
 
 class Table(Generic[R]):
@@ -59,8 +60,10 @@ class Table(Generic[R]):
         return await db.fetch(sql, *args, row=self.row)
 
     async def by_id(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
-        found = {row.id: row for row in await self.select(db, "t.id = ANY($1)", ids)}
-        return [found.get(key) for key in ids]
+        if len(ids) == 1:
+            return [next(iter(await self.select(db, "t.id = $1", ids[0])), None)]
+        rows = await self.select(db, "t.id = ANY($1)", ids)
+        return list(map(dict(zip(map(_ID, rows), rows, strict=True)).get, ids))
 
     def by_pair(self, first: str, second: str) -> Relation[tuple[UUID, UUID], R | None]:
         """A relation from the values of two id columns that are unique together."""

@@ -1,5 +1,6 @@
 """One HTTP worker, on a socket that `serve` has bound."""
 
+import gc
 import socket
 import sys
 
@@ -40,6 +41,11 @@ class Worker(uvicorn.Server):
 def run_worker(settings: Settings, listener: socket.socket) -> bool:
     """Serves until a signal stops it. Returns False if it could not start."""
     worker = Worker(create_app(settings), settings)
+    # What is loaded by now stays for good, and a page makes thousands of short-lived objects.
+    # With the defaults, the collector would take as long as the executor.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
     worker.run([listener])
     return worker.started
 

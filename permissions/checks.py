@@ -1,6 +1,8 @@
 """Asks a rule about many viewers and things at once."""
 
 from collections.abc import Sequence
+from itertools import chain, groupby, repeat
+from typing import Any
 
 from core.choice import merged
 from core.errors import Code, forbidden, unauthenticated
@@ -29,6 +31,18 @@ async def verdicts(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Ve
         closed if viewer.api_key and denial and denial.code is Code.UNAUTHENTICATED else denial
         for (viewer, _), denial in zip(asks, await _decide(reads, rule, plain), strict=True)
     ]
+
+
+async def verdicts_on(
+    reads: Reads, rule: Rule, viewer: Viewer, subjects: Sequence[Any]
+) -> Sequence[Verdict]:
+    """For one viewer and a column of things, as in a query."""
+    alike = CHECKS[rule].alike
+    if alike is None or len(subjects) == 1:
+        return await verdicts(reads, rule, list(zip(repeat(viewer), subjects)))
+    runs = [list(run) for _, run in groupby(subjects, alike)]
+    decided = await verdicts(reads, rule, [(viewer, run[0]) for run in runs])
+    return list(chain.from_iterable(map(repeat, decided, map(len, runs))))
 
 
 async def _decide(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Verdict]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from core.choice import Choice
@@ -30,7 +31,11 @@ class Check:
     """The models it can judge. Empty if it looks at the viewer alone."""
     signed_out: bool = False
     """Whether it is asked about signed-out viewers. If not, they are refused beforehand."""
+    alike: Callable[[Any], object] | None = None
+    """All that the verdict takes from a thing. Neighbours that agree in it share one verdict."""
 
+
+SAME_GROUP = attrgetter("group_id")
 
 Checks = dict[Rule, Check]
 
@@ -40,6 +45,7 @@ def given_facts(
     decide: Callable[[F, Any], Verdict],
     *about: type,
     signed_out: bool = False,
+    alike: Callable[[Any], object] | None = None,
 ) -> Check:
     """A check that reads its facts in one batch, then decides each ask from them."""
 
@@ -47,7 +53,7 @@ def given_facts(
         found = await facts(reads, asks)
         return [decide(fact, ask[1]) for fact, ask in zip(found, asks, strict=True)]
 
-    return Check(decide_all, about, signed_out)
+    return Check(decide_all, about, signed_out, alike)
 
 
 def at_once(

@@ -4,7 +4,6 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from datetime import datetime
 from functools import partial
-from itertools import repeat
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -13,7 +12,7 @@ from datasources import audit, jobs, outbox
 from datasources.database import Session, Transaction
 from datasources.reads import Reads
 from datasources.services import Services
-from permissions.checks import verdicts
+from permissions.checks import verdicts_on
 from permissions.rule import Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
 from resolvers.feeds import stream_topic
@@ -65,7 +64,7 @@ class Context:
         return self.viewer.user_id
 
     async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
-        return await verdicts(self.reads, rule, list(zip(repeat(self.viewer), subjects)))
+        return await verdicts_on(self.reads, rule, self.viewer, subjects)
 
     async def emit(
         self,

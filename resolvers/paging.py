@@ -1,7 +1,7 @@
 """Relay pages over listings."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,6 @@ import orjson
 from core.errors import ApiError, bad_input
 from core.keys import Keys
 from datasources.listing import Items, Listing, Place, Slice
-from datasources.reads import Relation
 from resolvers.context import Context
 
 MAX_PAGE = 100
@@ -65,21 +64,24 @@ async def pages(
     size = first or last or DEFAULT_PAGE
     keys = ctx.services.keys
     found: list[Page | ApiError] = [bad_input("The cursor is not from this list.")] * len(lists)
-    valid: dict[int, tuple[Listing[Any], Slice]] = {}
-    for index, items in enumerate(lists):
-        start, end = _place(keys, items, after), _place(keys, items, before)
-        if (after is None or start) and (before is None or end):
-            # One row more than asked for tells whether the list goes on.
-            valid[index] = (items.listing, Slice(items.key, size + 1, backward, start, end))
-    loaded = await _by_listing(ctx, list(valid.values()), lambda listing: listing.slices)
-    for index, rows in zip(valid, loaded, strict=True):
+    for listing, indexes in _by_listing(lists).items():
+        wanted: dict[int, Slice] = {}
+        for index in indexes:
+            items = lists[index]
+            start = None if after is None else _place(keys, items, after)
+            end = None if before is None else _place(keys, items, before)
+            if (after is None or start) and (before is None or end):
+                # One row more than asked for tells whether the list goes on.
+                wanted[index] = (items.key, size + 1, backward, start, end)
+        loaded = await ctx.reads.many(listing.slices, list(wanted.values()))
         # Rules about a child often look at its parent, which a page has usually just read.
-        ctx.reads.remember(lists[index].listing.table.by_id, {row.id: row for row in rows})
-        more, nodes = len(rows) > size, rows[:size]
-        if backward:
-            found[index] = Page(lists[index], nodes[::-1], more, before is not None, keys)
-        else:
-            found[index] = Page(lists[index], nodes, after is not None, more, keys)
+        ctx.reads.remember(listing.table.by_id, loaded)
+        for index, rows in zip(wanted, loaded, strict=True):
+            more, nodes = len(rows) > size, rows[:size]
+            if backward:
+                found[index] = Page(lists[index], nodes[::-1], more, before is not None, keys)
+            else:
+                found[index] = Page(lists[index], nodes, after is not None, more, keys)
     return found
 
 
@@ -88,23 +90,19 @@ async def total_counts(ctx: Context, shown: Sequence[Page]) -> list[int]:
 
 
 async def counts(ctx: Context, lists: Sequence[Items]) -> list[int]:
-    return await _by_listing(ctx, lists, lambda listing: listing.counts)
+    found = [0] * len(lists)
+    for listing, indexes in _by_listing(lists).items():
+        loaded = await ctx.reads.many(listing.counts, [lists[index].key for index in indexes])
+        for index, count in zip(indexes, loaded, strict=True):
+            found[index] = count
+    return found
 
 
-async def _by_listing(
-    ctx: Context,
-    wanted: Sequence[tuple[Listing[Any], Any]],
-    relation: Callable[[Listing[Any]], Relation[Any, Any]],
-) -> list[Any]:
+def _by_listing(lists: Sequence[Items]) -> dict[Listing[Any], list[int]]:
     groups: dict[Listing[Any], list[int]] = defaultdict(list)
-    for index, (listing, _) in enumerate(wanted):
-        groups[listing].append(index)
-    values: list[Any] = [None] * len(wanted)
-    for listing, indexes in groups.items():
-        loaded = await ctx.reads.many(relation(listing), [wanted[index][1] for index in indexes])
-        for index, value in zip(indexes, loaded, strict=True):
-            values[index] = value
-    return values
+    for index, items in enumerate(lists):
+        groups[items.listing].append(index)
+    return groups
 
 
 def _purpose(items: Items) -> str:
@@ -112,6 +110,6 @@ def _purpose(items: Items) -> str:
     return f"page {items.listing.name} {items.key[0]}"
 
 
-def _place(keys: Keys, items: Items, cursor: str | None) -> Place | None:
-    data = None if cursor is None else keys.open(_purpose(items), cursor)
+def _place(keys: Keys, items: Items, cursor: str) -> Place | None:
+    data = keys.open(_purpose(items), cursor)
     return None if data is None else tuple(orjson.loads(data))

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from aiodataloader import DataLoader
 from graphql import OperationType
 
-from core.errors import ApiError, Code
+from core.errors import ApiError
 from datasources.rates import Rate
+from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute
 from gateway.operations.documents import Documents, Operation
@@ -13,7 +15,7 @@ from gateway.operations.errors import field_errors
 from gateway.operations.mutations import run_mutation
 from gateway.operations.request import Caller, Request
 from gateway.policy.bindings import Api
-from permissions.viewer import identify
+from permissions.viewer import Viewer, identify_all
 from resolvers.context import Context
 
 
@@ -22,19 +24,22 @@ class Engine:
         self.services = services
         self._documents = Documents(api, services.settings)
         self._rate = Rate("requests", services.settings.requests_per_minute)
+        # Requests that arrive together share one look at the tokens and one at the rates.
+        self._door: DataLoader[Caller, Any] = DataLoader(self._admit_all, cache=False)
 
     async def admit(self, caller: Caller) -> Context:
         """Identifies the caller and counts the request against their rate."""
-        ctx = Context(self.services, client=caller.client)
-        address = str(caller.client.address)
-        try:
-            ctx.viewer = await identify(ctx.reads, caller.token_digest)
-        except ApiError as error:
-            if error.code is Code.UNAUTHENTICATED:
-                await self.services.rates.spend(self._rate, address)
-            raise
-        await self.services.rates.spend(self._rate, str(ctx.viewer.user_id or address))
-        return ctx
+        return Context(self.services, await self._door.load(caller), caller.client)
+
+    async def _admit_all(self, callers: list[Caller]) -> list[Viewer | ApiError]:
+        reads = Reads(self.services.database, self.services.clock)
+        viewers = await identify_all(reads, [caller.token_digest for caller in callers])
+        names = [
+            str((isinstance(viewer, Viewer) and viewer.user_id) or caller.client.address)
+            for viewer, caller in zip(viewers, callers, strict=True)
+        ]
+        refusals = await self.services.rates.spend_all(self._rate, names)
+        return [refusal or viewer for refusal, viewer in zip(refusals, viewers, strict=True)]
 
     async def prepare(self, request: Request, caller: Caller) -> tuple[Operation, Context]:
         ctx = await self.admit(caller)

@@ -1,8 +1,8 @@
 """A GraphQL request as any transport receives it."""
 
+import random
 from dataclasses import dataclass, field
 from typing import Any
-from uuid import uuid4
 
 import orjson
 
@@ -24,7 +24,7 @@ class Request:
     variables: dict[str, Any]
     operation_name: str | None
     idempotency_key: object
-    id: str = field(default_factory=lambda: uuid4().hex)
+    id: str = field(default_factory=lambda: f"{random.getrandbits(128):032x}")
 
     def checked_key(self) -> str | None:
         key = self.idempotency_key

@@ -5,7 +5,7 @@ from typing import Any
 
 from datasources.reads import Reads
 from datasources.services import Services
-from permissions.checks import verdicts
+from permissions.checks import verdicts, verdicts_on
 from permissions.rule import Rule, Verdict
 from permissions.viewer import Viewer
 from resolvers.context import Client, Context
@@ -34,7 +34,7 @@ class Witness(Context):
 
     async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
         try:
-            decided = await verdicts(self.reads, rule, [(self._viewer, one) for one in subjects])
+            decided = await verdicts_on(self.reads, rule, self._viewer, subjects)
         except Exception:
             self.personal = True
             raise

@@ -1,6 +1,7 @@
 """Who sees a place, and what people wrote about it."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from core.errors import not_found
 from datasources.places.events import ReviewPosted
@@ -40,6 +41,10 @@ def _may_read(me: Me, place: Place | None, written: Review | Visit) -> Verdict:
     return not_found() if hidden and me is not None and me.id != written.author_id else None
 
 
+def _audience(written: Review | Visit) -> object:
+    return written.id if getattr(written, "hidden_at", None) else written.place_id
+
+
 async def _event_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     reviews = await reads.many(REVIEWS.by_id, [event.review_id for _, event in asks])
     kept = [(ask[0], review) for ask, review in zip(asks, reviews, strict=True) if review]
@@ -48,7 +53,9 @@ async def _event_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
 
 
 CHECKS: Checks = {
-    GuideRule.PLACE_VISIBLE: Check(_place_visible, (Place,), signed_out=True),
-    GuideRule.PLACE_CONTENT_READER: Check(_content_reader, (Review, Visit)),
+    GuideRule.PLACE_VISIBLE: Check(
+        _place_visible, (Place,), signed_out=True, alike=attrgetter("status", "guide_id")
+    ),
+    GuideRule.PLACE_CONTENT_READER: Check(_content_reader, (Review, Visit), alike=_audience),
     GuideRule.REVIEW_EVENT_READER: Check(_event_reader, (ReviewPosted,)),
 }

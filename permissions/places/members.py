@@ -18,7 +18,7 @@ from datasources.places.tables import (
 )
 from datasources.reads import Reads
 from permissions.places.rules import GuideRule
-from permissions.rule import Ask, Checks, Verdict, at_once, given_facts
+from permissions.rule import SAME_GROUP, Ask, Checks, Verdict, at_once, given_facts
 from permissions.viewer import Viewer
 
 Me = GuideMember | None
@@ -85,8 +85,10 @@ def _author_or_owner(me: Me, written: Review | Visit | PlaceChangeRequest) -> Ve
 
 
 CHECKS: Checks = {
-    GuideRule.GUIDE_OWNER: given_facts(own_records, _owner, *_IN_A_GUIDE),
-    GuideRule.GUIDE_MEMBER: given_facts(own_records, member, *_IN_A_GUIDE, *_OUTCOMES),
+    GuideRule.GUIDE_OWNER: given_facts(own_records, _owner, *_IN_A_GUIDE, alike=SAME_GROUP),
+    GuideRule.GUIDE_MEMBER: given_facts(
+        own_records, member, *_IN_A_GUIDE, *_OUTCOMES, alike=SAME_GROUP
+    ),
     GuideRule.GUIDE_JOINED: given_facts(own_records, _joined, Guide),
     GuideRule.GUIDE_SELF: at_once(_self, GuideMember),
     GuideRule.GUIDE_OWNER_OR_SELF: given_facts(_viewers_and_records, _owner_or_self, GuideMember),

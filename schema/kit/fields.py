@@ -74,7 +74,7 @@ def link(table: Table[Any], column: str, description: str, *directives: Directiv
     key = attrgetter(column)
 
     async def rows(ctx: Context, parents: Sequence[Any]) -> list[Any]:
-        return await ctx.reads.optional(table.by_id, [key(parent) for parent in parents])
+        return await ctx.reads.optional(table.by_id, list(map(key, parents)))
 
     return related(rows, description, *directives)
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
-from core.ids import global_id
+from core.ids import id_of_row
 from datasources.listing import Items
 from datasources.table import Table
 from resolvers import paging
@@ -32,9 +32,7 @@ N = TypeVar("N")
 class Node:
     """Something with a global id, which `node` can fetch again."""
 
-    id: strawberry.ID = field(
-        "The global id.", get=lambda row: global_id(type(row).__name__, row.id)
-    )
+    id: strawberry.ID = field("The global id.", get=id_of_row)
 
 
 def entity(table: Table[Any], access: Access) -> Callable[[T], T]:
