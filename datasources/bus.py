@@ -1,8 +1,8 @@
 """Notes between workers, over one Redis subscription for each worker."""
 
 import asyncio
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from uuid import uuid4
 
 from aiodataloader import DataLoader
@@ -25,17 +25,27 @@ class Bus:
         self.listening = asyncio.Event()
         self._store = store
         self._name = uuid4().hex
+        self._expected: dict[str, asyncio.Future[str]] = {}
         self._wakes: DataLoader[str, None] = DataLoader(self._wake_all, cache=False)
 
     async def send(self, topic: str, note: str) -> None:
         """Reaches every worker at most once. Raises UNAVAILABLE when Redis is down."""
         await self._publish([topic], note)
-        self.listener(topic, note)
+        self._hear(topic, note)
 
     async def wake(self, topic: str) -> None:
         """Never fails: workers also look for news by themselves."""
         self.listener(topic, "")
         await self._wakes.load(topic)
+
+    @contextmanager
+    def expecting(self, topic: str) -> Iterator[asyncio.Future[str]]:
+        """Gives the first note sent to a topic that only the caller listens to."""
+        self._expected[topic] = future = asyncio.get_running_loop().create_future()
+        try:
+            yield future
+        finally:
+            del self._expected[topic]
 
     async def listen(self) -> None:
         """Runs until cancelled, and outlives Redis restarts."""
@@ -57,7 +67,12 @@ class Bus:
                 elif message["type"] == "message":
                     sender, topic, note = message["data"].split(" ", 2)
                     if sender != self._name:
-                        self.listener(topic, note)
+                        self._hear(topic, note)
+
+    def _hear(self, topic: str, note: str) -> None:
+        if (future := self._expected.get(topic)) and not future.done():
+            future.set_result(note)
+        self.listener(topic, note)
 
     async def _wake_all(self, topics: list[str]) -> list[None]:
         with suppress(ApiError):

@@ -120,7 +120,7 @@ class Database:
         self._waiting += 1
         try:
             return await self.pool.acquire(timeout=self._wait_seconds)
-        except _OUTAGES as error:
+        except (*_OUTAGES, asyncpg.PostgresError) as error:  # Such as a refused login.
             raise Outage(error) from error
         finally:
             self._waiting -= 1

@@ -12,15 +12,18 @@ Timed = Callable[[], Awaitable[None]]
 Queued = Callable[[UUID], Awaitable[None]]
 
 _ATTEMPTS = 12
-_AT_ONCE = 4
+_AT_ONCE = 32
+# Of one task, so that a slow outside service holds up no other kind.
+_OF_A_KIND = 8
 
 
 async def enqueue(db: Session, name: str, key: UUID) -> None:
     """Part of `db`'s transaction, so a job exists exactly when what it is about does."""
-    from pgqueuer import Queries
-
-    driver: Any = db  # Enqueuing calls `fetch` alone.
-    await Queries(driver).enqueue(name, key.bytes)
+    # PgQueuer's own call passes JSON as text, which the pool's codec would encode again.
+    await db.fetch(
+        "INSERT INTO pgqueuer (entrypoint, payload, priority, status) VALUES ($1, $2, 0, 'queued')",
+        *(name, key.bytes),
+    )
 
 
 async def run_queue(
@@ -39,12 +42,14 @@ async def run_queue(
         queue.schedule(name, cron, clean_old=False)(_ignoring_schedule(job))
     retrying = partial(DatabaseRetryEntrypointExecutor, max_attempts=_ATTEMPTS)
     for name, task in queued.items():
-        queue.entrypoint(name, executor_factory=retrying)(_given_key(task))
+        queue.entrypoint(name, concurrency_limit=_OF_A_KIND, executor_factory=retrying)(
+            _given_key(task)
+        )
     stopping = asyncio.create_task(stop.wait())
     stopping.add_done_callback(lambda _: queue.shutdown.set())
     try:
         await queue.run(
-            batch_size=_AT_ONCE // 2,
+            batch_size=_OF_A_KIND,
             max_concurrent_tasks=_AT_ONCE,
             shutdown_on_listener_failure=True,
         )

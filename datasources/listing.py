@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 from datasources.database import Session
 from datasources.table import R, Table
@@ -14,8 +14,14 @@ from datasources.table import R, Table
 Key = tuple[Any, ...]
 Place = tuple[str, ...]
 """A row's values in a listing's order, as text."""
-Slice = tuple[Key, int, bool, Place | None, Place | None]
-"""A list's key, how many rows, whether from its end, and the places to lie after and before."""
+
+
+class Slice(NamedTuple):
+    key: Key
+    limit: int
+    backward: bool
+    after: Place | None
+    before: Place | None
 
 
 @dataclass(slots=True)

@@ -41,11 +41,7 @@ class Worker(uvicorn.Server):
 def run_worker(settings: Settings, listener: socket.socket) -> bool:
     """Serves until a signal stops it. Returns False if it could not start."""
     worker = Worker(create_app(settings), settings)
-    # What is loaded by now stays for good, and a page makes thousands of short-lived objects.
-    # With the defaults, the collector would take as long as the executor.
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(50_000, 10, 10)
+    gc.freeze()  # What is loaded by now stays for good, so no collection need pause for it.
     worker.run([listener])
     return worker.started
 

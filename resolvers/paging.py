@@ -72,7 +72,7 @@ async def pages(
             end = None if before is None else _place(keys, items, before)
             if (after is None or start) and (before is None or end):
                 # One row more than asked for tells whether the list goes on.
-                wanted[index] = (items.key, size + 1, backward, start, end)
+                wanted[index] = Slice(items.key, size + 1, backward, start, end)
         loaded = await ctx.reads.many(listing.slices, list(wanted.values()))
         # Rules about a child often look at its parent, which a page has usually just read.
         ctx.reads.remember(listing.table.by_id, loaded)

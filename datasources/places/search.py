@@ -22,10 +22,12 @@ class PlaceSort(Choice):
     DISTANCE = "DISTANCE", "Nearest to `near` first."
 
 
+# Adding a full turn rounds away values such as 1e-200, on which Postgres fails with "underflow".
 _DISTANCE = f"""
     2 * {EARTH_RADIUS_METERS} * asin(least(1, sqrt(
-        sin(radians(t.lat - k.lat) / 2) ^ 2
-        + cos(radians(t.lat)) * cos(radians(k.lat)) * sin(radians(t.lng - k.lng) / 2) ^ 2)))
+        sin(radians((t.lat + 360) - (k.lat + 360)) / 2) ^ 2
+        + cos(radians(t.lat + 360)) * cos(radians(k.lat + 360))
+            * sin(radians((t.lng + 360) - (k.lng + 360)) / 2) ^ 2)))
 """
 _ORDERS: dict[PlaceSort, tuple[Mapping[str, str], bool]] = {
     PlaceSort.NAME: ({"t.sort_name": "text", "t.id": "uuid"}, False),
@@ -64,7 +66,8 @@ def folded(text: str) -> str:
 def derived_columns(name: str, address: str, category: str | None) -> dict[str, str]:
     """Spaces are left out of the search text, as Korean spacing varies from writer to writer."""
     parts = [folded(part).replace(" ", "") for part in (name, address, category or "")]
-    return {"sort_name": folded(name)[:200], "search_text": " ".join(parts)}
+    # A cursor holds the sort name, and must fit in 1,000 characters even if it is all emoji.
+    return {"sort_name": folded(name)[:150], "search_text": " ".join(parts)}
 
 
 def search(guide_id: UUID, sort: PlaceSort, **filters: Any) -> Items:

@@ -49,6 +49,8 @@ class _Field:
                 ctx.viewer = await identify(ctx.reads, ctx.viewer.token_digest)
             if self._mutate.ephemeral:
                 value = await self._perform(ctx)
+            elif self._mutate.stepwise:
+                return await self._run_in_steps(ctx, idempotency)
             elif idempotency:
                 return await self._run_once(ctx, idempotency)
             else:
@@ -76,6 +78,24 @@ class _Field:
             result = await self._complete(ctx.on(transaction), value)
             await idempotency.keep(ctx, self._index, result)
             return result
+
+    async def _run_in_steps(self, ctx: Context, idempotency: Idempotency | None) -> _Result:
+        """Holds no connection while the resolver runs. The first twin to finish answers both."""
+        if idempotency:
+            async with ctx.services.database.transaction() as transaction:
+                if first := await idempotency.first_result(ctx.on(transaction), self._index):
+                    return first[0], first[1]
+        try:
+            value = await self._perform(ctx)
+        except (UserError, UserErrors) as error:
+            value = self._refusal(error)
+        result = await self._complete(ctx.on(ctx.db), value)
+        if idempotency:
+            async with ctx.services.database.transaction() as transaction:
+                if first := await idempotency.first_result(ctx.on(transaction), self._index):
+                    return first[0], first[1]
+                await idempotency.keep(ctx.on(transaction), self._index, result)
+        return result
 
     async def _perform(self, ctx: Context) -> SimpleNamespace:
         arguments = self._operation.arguments(self._step)

@@ -93,7 +93,8 @@ class _Reader:
     async def _row(self, one: Input, global_id: str) -> Any:
         try:
             row = await load_row(self._ctx, one, global_id)
-            if self._subject is None or row.group_id == self._subject.group_id:
+            anywhere = self._subject is None or one.accepts.any_group
+            if anywhere or row.group_id == self._subject.group_id:
                 return row
         except ApiError as error:
             if error.code is Code.BAD_USER_INPUT:

@@ -31,7 +31,7 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         if needs_sign_in(one.type_rule, ctx.viewer) and not one.accepts.unseen:
             raise unauthenticated()
         # Under the group's lock, what the rule sees stays true until the mutation commits.
-        lock = isinstance(root, Mutate) and not root.ephemeral
+        lock = isinstance(root, Mutate) and root.in_transaction
         subject = await load_row(ctx, one, given[name], lock=lock)
     if binding.rule:
         await require(ctx.reads, binding.rule, ctx.viewer, subject)
@@ -42,7 +42,7 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         group = subject.group_id if rate.per is RateScope.CALLER_IN_GROUP and subject else ""
         limit = Rate(binding.name, rate.limit, rate.seconds, rate.fail_closed)
         await ctx.services.rates.spend(limit, f"{who}:{group}")
-    if ctx.viewer.super_admin and isinstance(root, Mutate) and not root.ephemeral:
+    if ctx.viewer.super_admin and isinstance(root, Mutate) and root.in_transaction:
         async with overrides.audited(ctx, binding.name, binding.rule, subject):
             return Called(await root.call(ctx, **keywords), subject)
     return Called(await root.call(ctx, **keywords), subject)

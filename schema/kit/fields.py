@@ -98,9 +98,9 @@ def declared(
 
 
 def _arguments(cls: type) -> list[StrawberryArgument]:
-    definition = get_object_definition(cls) or get_object_definition(
-        strawberry.input(cls), strict=True
-    )
+    # A subclass inherits its parent's definition, which lacks its own fields.
+    made = cls if "__strawberry_definition__" in vars(cls) else strawberry.input(cls)
+    definition = get_object_definition(made, strict=True)
     return [
         StrawberryArgument(
             python_name=one.python_name,

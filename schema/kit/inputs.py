@@ -27,6 +27,7 @@ class Accepts:
     """Makes the value an id. The resolver gets the row, under the name without `_id`."""
     subject: bool = False
     unseen: bool = False
+    any_group: bool = False
     clearable: bool = True
     most_items: int | None = None
     upload: FileKind | None = None
@@ -103,9 +104,9 @@ def subject(table: Table[Any], description: str, *, unseen: bool = False) -> Any
     return _field(description, Accepts(table=table, subject=True, unseen=unseen))
 
 
-def ref(table: Table[Any], description: str) -> Any:
-    """Another id, which must be visible to the caller and in the subject's group."""
-    return _field(description, Accepts(table=table))
+def ref(table: Table[Any], description: str, *, any_group: bool = False) -> Any:
+    """Another id, which must be visible to the caller and, by default, in the subject's group."""
+    return _field(description, Accepts(table=table, any_group=any_group))
 
 
 def upload(description: str, kind: FileKind = FileKind.IMAGE) -> Any:

@@ -32,6 +32,11 @@ class Mutate(Root):
     outputs: tuple[str, ...]
     """The payload's fields. The resolver returns one value for one, and a tuple for more."""
     ephemeral: bool
+    stepwise: bool
+
+    @property
+    def in_transaction(self) -> bool:
+        return not (self.ephemeral or self.stepwise)
 
 
 @object_type()
@@ -63,13 +68,14 @@ def lookup(table: Table[Any], description: str) -> Any:
 
 
 def mutation(
-    call: Call, access: Access, *more: Directive, ephemeral: bool = False
+    call: Call, access: Access, *more: Directive, ephemeral: bool = False, stepwise: bool = False
 ) -> Callable[[type], Any]:
     """Makes `verbNoun(input: VerbNounInput!): VerbNounPayload` from a class named VerbNoun.
 
     The class's docstring describes the mutation; its optional `Input` and `Payload` classes give
     the fields. The resolver gets the input's fields as keywords, without those left out.
-    An ephemeral mutation has no transaction and stores no result.
+    An ephemeral mutation has no transaction and stores no result. A stepwise one calls an
+    outside service between transactions of its own, and must be safe to run twice.
     """
 
     def build(cls: type) -> StrawberryField:
@@ -85,7 +91,7 @@ def mutation(
             strawberry.input(given, name=f"{name}Input", description=f"The input of {label}.")
             members = {"__annotations__": {"input": given}, "input": value("What to do.")}
             arguments = type("Arguments", (), members)
-        source = Mutate(call, outputs, ephemeral)
+        source = Mutate(call, outputs, ephemeral, stepwise)
         made: StrawberryField = declared(describe(cls), (access, *more), source, arguments)
         made.python_name = to_snake_case(name)
         made.type_annotation = StrawberryAnnotation(payload | None)

@@ -1,5 +1,7 @@
 """Redis holds only what may be lost, and Postgres may drop its connections."""
 
+from datasources.migrations import migrate
+from tests.support.database import empty_database, execute
 from tests.support.spaces import Room
 from tests.support.transports import until
 
@@ -86,11 +88,34 @@ async def test_a_worker_has_one_redis_subscription_and_renews_it(relay, start, m
 async def test_a_stream_outlives_its_servers_database_connections(start, room):
     other = await start(pool_size=2)
     stream = await room.watch(room.participant.at(other))
-    pool = other.database.pool
-    async with pool.acquire() as first, pool.acquire() as second:
-        backends = [first.get_server_pid(), second.get_server_pid()]
+    async with other.database.transaction() as first, other.database.transaction() as second:
+        backends = [(await one.fetch("SELECT pg_backend_pid()"))[0][0] for one in (first, second)]
     await room.moim.database.fetch(
         "SELECT pg_terminate_backend(pid) FROM unnest($1::int[]) pid", backends
     )
     await room.say(room.owner, "hello")
     assert await heard(stream) == "hello"
+
+
+async def test_without_postgres_a_worker_is_alive_but_not_ready(servers, start, logs):
+    url = await empty_database(servers.database_url)
+    await migrate(url)
+    moim = await start(database_url=url)
+    mina = await moim.user()
+    ((name,),) = await moim.database.fetch("SELECT current_database()")
+
+    async def statuses():
+        query = {"query": "{ viewer { email } }"}
+        return [
+            (await moim.http.get(path, params=query, headers=mina.headers)).status_code
+            for path in ("/healthz", "/readyz", "/graphql")
+        ]
+
+    await execute(
+        servers.database_url,
+        f"ALTER DATABASE {name} ALLOW_CONNECTIONS false",
+        f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'",
+    )
+    assert await statuses() == [200, 503, 503]
+    await execute(servers.database_url, f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+    assert await statuses() == [200, 200, 200]
