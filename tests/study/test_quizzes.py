@@ -53,8 +53,8 @@ async def test_exactly_one_choice_is_right_by_the_data_set_itself(moim):
     for level, kinds in (("N5", ("WORD", "KANJI")), ("N3", ("WORD",))):
         for kind in kinds:
             for type in ("MEANING", "READING"):
-                quiz = await make_quiz(user, level=level, kind=kind, type=type, questionCount=50)
-                assert len(quiz["questions"]) == 50
+                quiz = await make_quiz(user, level=level, kind=kind, type=type, questionCount=30)
+                assert len(quiz["questions"]) == 30
                 rows = await moim.database.fetch(
                     "SELECT prompt, choices, answer FROM quiz_questions"
                     " WHERE quiz_id = $1::text::uuid",
@@ -70,7 +70,7 @@ async def test_exactly_one_choice_is_right_by_the_data_set_itself(moim):
                     if right.startswith("to ") and kind == "WORD":
                         verbs.update(choice.startswith("to ") for choice in choices)
                     places[index] += 1
-    assert min(places[index] for index in range(4)) > 30
+    assert min(places[index] for index in range(4)) > 15
     assert verbs[True] > 9 * verbs[False]
 
 

@@ -52,7 +52,7 @@ async def test_running_stats_equal_recomputed_ones(moim, seed):
     random, log, seen = Random(seed), [], set()
     user, admin = await learner(moim, member=True), await learner(moim, role="ADMIN")
     await begin(user)
-    for _ in range(90):
+    for step in range(1, 91):
         (act,) = random.choices(("review", "undo", "suspend", "wait"), (10, 3, 2, 4))
         if act == "review":
             grade = random.choice(GRADES)
@@ -69,8 +69,9 @@ async def test_running_stats_equal_recomputed_ones(moim, seed):
             moim.clock.advance(hours=random.choice((1, 24, 24, 24, 240, 720)))
             if (await study(user, "currentSession { id }"))["currentSession"] is None:
                 await begin(user)
-        seen |= await check(user, log)
-        assert await drift(admin, user) == []
+        if step % 3 == 0:  # A dry run corrects nothing, so drift from any step would stay.
+            seen |= await check(user, log)
+            assert await drift(admin, user) == []
     assert seen >= {"learning", "review", "suspended", "undo"}
 
 

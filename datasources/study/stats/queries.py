@@ -4,9 +4,10 @@ from typing import Any
 from uuid import UUID
 
 from datasources.database import Session
+from datasources.reads import Relation
 from datasources.study.stats.tables import DAYS, SHELF_COUNTS, TALLIES, ShelfCount
 
-_ACTIVE = "again + hard + good + easy + quiz_answers > 0"
+_ACTS = "again + hard + good + easy + quiz_answers"
 
 
 async def shelf_counts(db: Session, user_ids: Sequence[UUID]) -> list[list[ShelfCount]]:
@@ -23,19 +24,24 @@ async def cards_begun(db: Session, days: Sequence[tuple[UUID, date]]) -> list[in
     return [found.get(key, 0) for key in days]
 
 
-async def spans(db: Session, wanted: Sequence[tuple[UUID, date, date]]) -> list[list[list[int]]]:
-    """For each day with activity: how many days it is after the first, then its `TALLIES`."""
-    rows = await db.fetch(
-        f"""
+def _spans(values: str) -> Relation[tuple[UUID, date, date], list[list[int]]]:
+    """For each active day from a first to a last: its distance from the first, then `values`."""
+    sql = f"""
         SELECT ARRAY(
-            SELECT ARRAY[day - k.first, {", ".join(TALLIES)}] FROM study_days
-            WHERE user_id = k.user_id AND day BETWEEN k.first AND k.last AND {_ACTIVE})
+            SELECT ARRAY[day - k.first, {values}] FROM study_days
+            WHERE user_id = k.user_id AND day BETWEEN k.first AND k.last AND {_ACTS} > 0)
         FROM unnest($1::uuid[], $2::date[], $3::date[]) WITH ORDINALITY k(user_id, first, last, n)
         ORDER BY k.n
-        """,
-        *zip(*wanted, strict=True),
-    )
-    return [row[0] for row in rows]
+    """
+
+    async def rows(db: Session, wanted: Sequence[tuple[UUID, date, date]]) -> list[list[list[int]]]:
+        return [row[0] for row in await db.fetch(sql, *zip(*wanted, strict=True))]
+
+    return rows
+
+
+daily_tallies = _spans(", ".join(TALLIES))
+daily_counts = _spans(_ACTS)
 
 
 async def streaks(db: Session, wanted: Sequence[tuple[UUID, date]]) -> list[list[Any]]:
@@ -50,7 +56,7 @@ async def streaks(db: Session, wanted: Sequence[tuple[UUID, date]]) -> list[list
             FROM (
                 SELECT count(*) AS length, max(day) AS last FROM (
                     SELECT day, day - row_number() OVER (ORDER BY day)::int AS run FROM study_days
-                    WHERE user_id = k.user_id AND day <= k.today AND {_ACTIVE}) active
+                    WHERE user_id = k.user_id AND day <= k.today AND {_ACTS} > 0) active
                 GROUP BY run) runs) s
         ORDER BY k.n
         """,

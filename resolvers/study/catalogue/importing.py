@@ -20,6 +20,7 @@ from resolvers.files.attaching import read_document
 from resolvers.study.catalogue.matching import Catalogue
 
 _BATCH = 1_000
+_COLUMNS = tuple(StudyItem.model_fields)
 _CONTENT: dict[str, Any] = {"readings": [], "set_meanings": [], "own_meanings": {}, "details": {}}
 
 
@@ -40,7 +41,7 @@ class Plan:
             columns = items.new_item(entry) | _CONTENT
         else:
             self.other_level_count += item.level is not entry.level
-            columns = {name: getattr(item, name) for name in StudyItem.model_fields}
+            columns = {name: getattr(item, name) for name in _COLUMNS}
             if columns | changes == columns:
                 self.unchanged_count += 1
                 return

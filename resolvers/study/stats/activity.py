@@ -54,10 +54,10 @@ async def heatmaps(
     last = date(year, 12, 31) if year else ctx.services.clock.today()
     first = date(year, 1, 1) if year else last - timedelta(days=364)
     found = []
-    for active in await _cached(ctx, Cached.HEATMAP, queries.spans, learners, first, last):
+    for active in await _cached(ctx, Cached.HEATMAP, queries.daily_counts, learners, first, last):
         counts = [0] * ((last - first).days + 1)
-        for offset, *tallies in active or ():
-            counts[offset] = Tally(*tallies).acts
+        for offset, count in active or ():
+            counts[offset] = count
         found.append(Heatmap(first, counts))
     return found
 
@@ -75,7 +75,7 @@ async def _days(
 ) -> list[list[Day]]:
     dates = [first + timedelta(days=offset) for offset in range(length)]
     found = []
-    for active in await _cached(ctx, cache, queries.spans, learners, first, dates[-1]):
+    for active in await _cached(ctx, cache, queries.daily_tallies, learners, first, dates[-1]):
         known = {offset: Tally(*tallies) for offset, *tallies in active or ()}
         found.append([Day(day, known.get(offset, _IDLE)) for offset, day in enumerate(dates)])
     return found

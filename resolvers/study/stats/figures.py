@@ -22,10 +22,6 @@ class Tally(NamedTuple):
         return self.again + self.hard + self.good + self.easy
 
     @property
-    def acts(self) -> int:
-        return self.reviews + self.quiz_answers
-
-    @property
     def recall_rate(self) -> float | None:
         return (self.reviews - self.again) / self.reviews if self.reviews else None
 
@@ -52,7 +48,7 @@ class Week:
         return total(day.activity for day in self.days)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class HeatmapDay:
     date: datetime.date
     count: int
