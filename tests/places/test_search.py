@@ -113,3 +113,17 @@ async def test_distance_is_along_the_globe(circle):
     select = "a: distanceMeters(to: {lat: 1, lng: 0}) b: distanceMeters(to: {lat: 0, lng: 180})"
     found = await read(circle.moim.visitor, place, select)
     assert found == pytest.approx({"a": 111_195, "b": 20_015_114}, abs=1)
+
+
+async def test_extreme_values_do_not_break_the_list_for_others(circle):
+    names = ["a", "🍜" * 200, "🥟" * 200]
+    for name, lat in zip(names, (0, 1e-200, 5e-324), strict=True):
+        await circle.place(name, lat=lat, lng=lat)
+    assert await walk(circle, "sort: NAME", 1) == names
+    for near in (
+        "{lat: 0, lng: 0}",
+        "{lat: 1e-300, lng: 5e-324}",
+        "{lat: 90, lng: 1e-150}",
+        "{lat: -90, lng: 0}",
+    ):
+        assert sorted(await walk(circle, f"sort: DISTANCE, near: {near}", 2)) == names
