@@ -45,7 +45,7 @@ async def claim_uploads(ctx: Context, claims: Sequence[Claim]) -> list[UserError
 async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T]) -> T:
     """Runs an importer's reader off the event loop. The file's problems become user errors."""
     try:
-        # The caller holds its group's lock, so storage gets no longer than a statement would.
+        # The caller may hold a lock, so storage gets no longer than a statement would.
         async with asyncio.timeout(ctx.services.settings.statement_timeout_ms / 1000):
             data = await ctx.services.blobs.get(file_id, DOCUMENT)
     except TimeoutError:

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from core.place_files import ReadPlace, read_places
+from core.place_files import PlaceFile, ReadPlace, read_places
+from datasources.database import lock
 from datasources.places import queries
 from datasources.places.search import derived_columns
 from datasources.places.tables import PLACES, Guide, GuideAction, Place, PlaceSource
+from permissions.checks import require
+from permissions.places.rules import GuideRule
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
 from resolvers.places import log
@@ -30,8 +33,18 @@ class Report:
 
 
 async def import_places(ctx: Context, guide: Guide, file_id: UUID, dry_run: bool) -> Report:
-    """A place that the guide has is left as it is, even if hidden or deleted."""
+    """Stepwise: the file is fetched and read before the guide is locked."""
     file = await read_document(ctx, file_id, read_places)
+    async with ctx.services.database.transaction() as transaction:
+        ctx = ctx.on(transaction)
+        await lock(transaction, guide.id)
+        # The guide may have changed hands meanwhile.
+        await require(ctx.reads, GuideRule.GUIDE_OWNER, ctx.viewer, guide)
+        return await _add(ctx, guide, file, dry_run)
+
+
+async def _add(ctx: Context, guide: Guide, file: PlaceFile, dry_run: bool) -> Report:
+    """A place that the guide has is left as it is, even if hidden or deleted."""
     wanted = [place.external_id for place in file.places]
     taken = await queries.taken_external_ids(ctx.db, guide.id, wanted)
     rows = []

@@ -1,11 +1,15 @@
 """Importing places through the API, and checking a file without a server."""
 
+import asyncio
 import json
+import threading
 from pathlib import Path
 
 from typer.testing import CliRunner
 
+from core.place_files import read_places
 from gateway.cli import app
+from resolvers.places import importing
 from tests.support.files import table, upload_image, upload_table, workbook
 from tests.support.places import faults, race
 
@@ -89,6 +93,34 @@ async def test_only_the_owners_own_document_can_be_imported(circle):
     for file, code in ((theirs, "NOT_FOUND"), (picture, "INVALID")):
         result = await circle.owner.attempt("importPlaces", guideId=circle.id, fileId=file)
         assert faults(result) == {"fileId": code}
+
+
+async def test_the_guide_stays_open_while_a_file_is_read_and_a_new_owner_stops_it(
+    circle, monkeypatch
+):
+    reading, handed_over = threading.Event(), threading.Event()
+
+    def slowly(data):
+        reading.set()
+        assert handed_over.wait(15)
+        return read_places(data)
+
+    monkeypatch.setattr(importing, "read_places", slowly)
+    running = asyncio.create_task(circle.import_file(ROWS))
+    assert await asyncio.to_thread(reading.wait, 15)
+    await circle.owner.do("transferGuideOwnership", memberId=circle.member.member_id)
+    handed_over.set()
+    assert (await running).outcome == "FORBIDDEN"
+    assert await circle.names() == []
+
+
+async def test_a_retry_with_its_key_gets_the_first_report(circle):
+    input = {"guideId": circle.id, "fileId": await upload_table(circle.owner, ROWS)}
+    for _ in range(2):
+        result = await circle.owner.attempt(
+            "importPlaces", "report { newCount skippedCount }", key=circle.id, **input
+        )
+        assert counts(result) == (2, 0)
 
 
 async def test_the_largest_file_takes_as_many_statements_as_a_small_one(circle):

@@ -39,7 +39,7 @@ class PlaceImportReport:
     rows: list[PlaceImportRow] = field("Every row of the file.", Cost(items=MOST_ROWS))
 
 
-@mutation(importing.import_places, OWNER, per_minute(30), Cost(weight=1_000))
+@mutation(importing.import_places, OWNER, per_minute(30), Cost(weight=1_000), stepwise=True)
 class ImportPlaces:
     """Adds the places of a Naver Map bookmark file or a table.
 
