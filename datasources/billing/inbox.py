@@ -1,5 +1,6 @@
 """Webhooks that have been received."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
@@ -17,6 +18,20 @@ async def add(db: Session, provider: PaymentProvider, notice: Notice, now: datet
         *(provider, notice.event, notice.subject, now),
     )
     return added
+
+
+async def waiting_with(db: Session, webhook_id: UUID) -> list[Webhook]:
+    """An unhandled webhook, and the others about the same thing. One read answers them all."""
+    clause = (
+        "NOT t.handled AND (t.provider, t.subject) ="
+        " (SELECT provider, subject FROM billing_webhooks WHERE id = $1 AND NOT handled)"
+    )
+    return await WEBHOOKS.select(db, clause, webhook_id)
+
+
+async def mark_handled(db: Session, webhooks: Sequence[Webhook]) -> None:
+    ids = [webhook.id for webhook in webhooks]
+    await db.fetch("UPDATE billing_webhooks SET handled = TRUE WHERE id = ANY($1)", ids)
 
 
 async def unhandled(db: Session, before: datetime, limit: int) -> list[Webhook]:

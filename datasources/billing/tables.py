@@ -107,6 +107,8 @@ class Order(Row, table=True):
     most_charges: int | None
     state: SubscriptionState = Field(default=SubscriptionState.PENDING, sa_type=Text)
     renews: bool
+    stop_asked: bool = False
+    """An admin has cancelled it, and the provider is yet to be told."""
     charges: int = 0
     paid_product: Product | None = Field(default=None, sa_type=Text)
     paid_until: datetime | None = None
@@ -161,7 +163,10 @@ class Webhook(Row, table=True):
     """The inbox. The body is not kept: an event only says where to look."""
 
     __tablename__ = "billing_webhooks"
-    __table_args__ = (UniqueConstraint("provider", "event"),)
+    __table_args__ = (
+        UniqueConstraint("provider", "event"),
+        Index("ix_billing_webhooks_waiting", "subject", postgresql_where=text("NOT handled")),
+    )
 
     provider: PaymentProvider = Field(sa_type=Text)
     event: str

@@ -40,6 +40,7 @@ class BillingAction(AuditAction):
     GIFT_CODE_CHANGED = "GIFT_CODE_CHANGED", "A gift code was disabled or enabled."
     MEMBERSHIP_ADJUSTED = "MEMBERSHIP_ADJUSTED", "Days of membership were added or taken."
     PLAN_GRANTED = "PLAN_GRANTED", "A plan was granted without payment, or taken back."
+    SUBSCRIPTION_CANCELLED = "SUBSCRIPTION_CANCELLED", "A user's recurring payment was stopped."
     REFUND_REQUESTED = "REFUND_REQUESTED", "A payment was sent to be refunded."
 
 

@@ -55,7 +55,7 @@ async def change(ctx: Context, order: Order, **values: Any) -> Order:
         values |= {"renews": False, "sealed_key": None}
     values = _differing(order, values)
     order = await ORDERS.update(ctx.db, order, **values)
-    if order.kind and values.keys() - {"attempt", "sealed_key"}:
+    if order.kind and values.keys() - {"attempt", "sealed_key", "stop_asked"}:
         await announce(ctx, order.user_id, BillingTopic.SUBSCRIPTION)
     if order.kind is SubscriptionKind.PLAN:
         await entitlement.settle(ctx, order.user_id)

@@ -50,12 +50,19 @@ class Checkout:
     portone: BrowserPayment | None = None
 
 
-async def current(lease: Lease, kind: SubscriptionKind | None) -> Order | None:
-    """The user's live order of a kind, fresh from its provider."""
+async def current(
+    lease: Lease, kind: SubscriptionKind | None, *, to_stop: bool = False
+) -> Order | None:
+    """The user's live order of a kind, fresh from its provider.
+
+    For one that is `to_stop`, nothing due is done first: that might charge it, or keep failing.
+    """
     (orders,) = await queries.live_orders(lease.services.database, [lease.user_id])
     for order in orders:
         if order.kind is kind:
-            order = (await sync.sync(lease, order)).order
+            order = (
+                await sync.look(lease, order) if to_stop else (await sync.sync(lease, order)).order
+            )
             if order.live:
                 await sync.touch(lease, order)
                 return order

@@ -38,7 +38,7 @@ async def settle(ctx: Context, user_id: UUID) -> User:
     account = await queries.account_of(ctx.db, user_id)
     granted = _Hold(account.granted_plan, account.granted_until or _NEVER)
     holds = [hold for hold in (granted, *await _paid(ctx, user_id)) if RANK[hold.tier]]
-    holds = [hold for hold in holds if hold.until > ctx.now]
+    holds = [hold for hold in holds if hold.until > ctx.now and not account.closed]
     free = _Hold(PlanTier.FREE, _NEVER)
     best = max(holds, key=lambda hold: (RANK[hold.tier], hold.until), default=free)
     review_at = expires_at = None

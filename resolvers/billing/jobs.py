@@ -9,7 +9,7 @@ import structlog
 
 from datasources.billing import inbox, queries
 from datasources.billing.providers import configured, provider_of
-from datasources.billing.tables import ORDERS, WEBHOOKS, Order, PaymentProvider
+from datasources.billing.tables import ORDERS, Order, PaymentProvider
 from datasources.database import lock
 from datasources.services import Services
 from resolvers.billing import entitlement, sync
@@ -42,11 +42,10 @@ async def sync_soon(ctx: Context, order: Order) -> None:
 
 async def _handle(services: Services, webhook_id: UUID) -> None:
     db = services.database
-    (webhook,) = await WEBHOOKS.by_id(db, [webhook_id])
-    if webhook and not webhook.handled:
-        for order in await queries.orders_about(db, webhook.provider, webhook.subject):
+    if waiting := await inbox.waiting_with(db, webhook_id):
+        for order in await queries.orders_about(db, waiting[0].provider, waiting[0].subject):
             await _sync(services, order.id)
-        await WEBHOOKS.update(db, webhook, handled=True)
+        await inbox.mark_handled(db, waiting)
 
 
 async def _sync(services: Services, order_id: UUID) -> None:

@@ -18,7 +18,7 @@ from datasources.billing.tables import (
     SubscriptionState,
 )
 from permissions.memberships.billing import BillingOwner
-from resolvers.billing import checkout, reading, subscriptions, sync
+from resolvers.billing import checkout, reading, sync
 from resolvers.billing.checkout import Checkout, CheckoutStatus
 from resolvers.billing.entitlement import RANK
 from resolvers.billing.lease import Lease, leased
@@ -52,10 +52,10 @@ async def change_plan(
 ) -> tuple[Checkout, BillingOwner]:
     name = chosen(ctx.services.settings, PaymentProvider.STRIPE)
     async with leased(ctx.services, ctx.user_id) as lease:
-        order = await checkout.current(lease, SubscriptionKind.PLAN)
+        order = await checkout.current(lease, SubscriptionKind.PLAN, to_stop=tier is PlanTier.FREE)
         if tier is PlanTier.FREE:
             if order:
-                await subscriptions.stop(lease, order)
+                await sync.sync(lease, await sync.stop(lease, order))
             result = Checkout(CheckoutStatus.DONE)
         elif order is None or order.state is SubscriptionState.PENDING:
             result = await checkout.start(lease, order, name, Product(tier.value), payment_method)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 from core.errors import ApiError, UserError, UserErrorCode
+from core.masking import STARS, mask_id
 from datasources.accounts.tables import User
 from datasources.billing import queries
 from datasources.billing.portone import keys
@@ -32,10 +33,6 @@ class References:
     order: str
     customer: str
     billing_key: str | None
-
-
-def masked(value: str) -> str:
-    return f"{value[:4]}****{value[-4:]}" if len(value) > 8 else "****"
 
 
 async def search(
@@ -83,13 +80,13 @@ async def refund(
 
 
 def _references(ctx: Context, record: BillingRecord, order: Order) -> References:
-    key = order.sealed_key and "****"
+    key = order.sealed_key and STARS
     with suppress(ApiError):
-        key = (plain := keys.unseal(ctx.services.settings, order)) and masked(plain)
+        key = (plain := keys.unseal(ctx.services.settings, order)) and mask_id(plain)
     return References(
         order.provider,
-        masked(record.reference),
-        masked(order.reference),
-        masked(order.customer),
+        mask_id(record.reference),
+        mask_id(order.reference),
+        mask_id(order.customer),
         key,
     )

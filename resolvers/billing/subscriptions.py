@@ -15,18 +15,9 @@ from resolvers.context import Context
 
 
 async def cancel(ctx: Context, kind: SubscriptionKind) -> BillingOwner:
-    async with _holding(ctx, kind) as (lease, order):
-        await stop(lease, order)
+    async with _holding(ctx, kind, to_stop=True) as (lease, order):
+        await sync.sync(lease, await sync.stop(lease, order))
     return await reading.own(ctx)
-
-
-async def stop(lease: Lease, order: Order) -> None:
-    """What is paid for runs to its end. What is unpaid is dropped, so that no retry charges it."""
-    if order.state is not SubscriptionState.ACTIVE:
-        order = await sync.end(lease, order)
-    elif order.renews:
-        order = await sync.set_renewal(lease, order, False)
-    await sync.sync(lease, order)
 
 
 async def resume(ctx: Context, kind: SubscriptionKind) -> BillingOwner:
@@ -71,9 +62,11 @@ async def refresh(ctx: Context) -> BillingOwner:
 
 
 @asynccontextmanager
-async def _holding(ctx: Context, kind: SubscriptionKind) -> AsyncIterator[tuple[Lease, Order]]:
+async def _holding(
+    ctx: Context, kind: SubscriptionKind, *, to_stop: bool = False
+) -> AsyncIterator[tuple[Lease, Order]]:
     async with leased(ctx.services, ctx.user_id) as lease:
-        order = await checkout.current(lease, kind)
+        order = await checkout.current(lease, kind, to_stop=to_stop)
         if order is None:
             raise UserError(UserErrorCode.NOT_FOUND, "You have no such subscription.", "kind")
         yield lease, order

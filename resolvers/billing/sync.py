@@ -71,6 +71,15 @@ async def set_renewal(lease: Lease, order: Order, renews: bool) -> Order:
     return await store(lease, order, renews=renews)
 
 
+async def stop(lease: Lease, order: Order) -> Order:
+    """What is paid for runs to its end. What is unpaid is dropped, so that no retry charges it."""
+    if order.state is not SubscriptionState.ACTIVE:
+        order = await end(lease, order)
+    elif order.renews:
+        order = await set_renewal(lease, order, False)
+    return await store(lease, order, stop_asked=False)
+
+
 async def _due(ctx: Context, lease: Lease, order: Order, seen: Snapshot) -> _Step | None:
     records = {one.reference: one for one in await queries.records_of_order(ctx.db, order.id)}
     if order.live:
@@ -78,8 +87,9 @@ async def _due(ctx: Context, lease: Lease, order: Order, seen: Snapshot) -> _Ste
         grace = timedelta(days=ctx.services.settings.billing_grace_days)
         if closed or decisions.must_end(order, seen, records, ctx.now, grace):
             return partial(end, lease, order, forget=closed)
-        if order.renews and order.complete:
-            return partial(set_renewal, lease, order, False)
+        (latest,) = await ORDERS.by_id(ctx.db, [order.id])  # An admin needs no lease to ask.
+        if latest and (latest.stop_asked or (order.renews and order.complete)):
+            return partial(stop, lease, latest)
     for charge in seen.charges:
         if records[charge.reference].refund_target is not None:
             return partial(_refund, lease, order, records[charge.reference], charge)

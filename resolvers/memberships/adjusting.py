@@ -1,14 +1,17 @@
-"""Admins giving or taking days and plans."""
+"""Admins changing what a user holds and pays."""
 
 from datetime import datetime
 
 from core.errors import UserError, UserErrorCode
 from datasources.accounts.tables import PlanTier, User, UserKind
 from datasources.billing import queries
+from datasources.billing.tables import ORDERS, SubscriptionKind
 from datasources.memberships.tables import MEMBERSHIPS, BillingAction
 from permissions.memberships.billing import BillingOwner
 from resolvers.admin import audit
+from resolvers.admin.users import require_not_deleted
 from resolvers.billing import entitlement, reading
+from resolvers.billing.jobs import sync_soon
 from resolvers.context import Context
 from resolvers.memberships import ledger
 
@@ -40,12 +43,27 @@ async def grant_plan(
     return await reading.of_user(ctx, user)
 
 
+async def cancel_subscription(
+    ctx: Context, user: User, kind: SubscriptionKind, reason: str
+) -> None:
+    """Commits the wish with its audit entry. A job takes it to the provider."""
+    (orders,) = await queries.live_orders(ctx.db, [user.id])
+    order = next((one for one in orders if one.kind is kind and one.renews), None)
+    if order is None:
+        raise UserError(UserErrorCode.NOT_FOUND, "No such subscription renews.", "kind")
+    await sync_soon(ctx, await ORDERS.update(ctx.db, order, stop_asked=True))
+    changes = {"subscription": (kind, None)}
+    action = BillingAction.SUBSCRIPTION_CANCELLED
+    await audit.record(ctx, action, user, changes=changes, reason=reason)
+
+
 def require_future(ctx: Context, moment: datetime | None, field: str) -> None:
     if moment is not None and moment <= ctx.now:
         raise UserError(UserErrorCode.OUT_OF_RANGE, "Use a time in the future.", field)
 
 
 def _require_full_account(user: User) -> None:
+    require_not_deleted(user)
     if user.kind is not UserKind.ACCOUNT:
         message = "Only a full account has a membership or a plan."
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")

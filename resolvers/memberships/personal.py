@@ -4,12 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
-from datasources.accounts.tables import PlanTier
 from datasources.billing import queries
 from datasources.billing.tables import ACCOUNTS
 from datasources.memberships.queries import entries_of
 from datasources.memberships.tables import MEMBERSHIPS
-from resolvers.billing import entitlement
 from resolvers.billing.jobs import sync_soon
 from resolvers.context import Context
 from resolvers.personal_data import Export, PersonalData
@@ -33,7 +31,6 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
 
 async def _erase(ctx: Context, user_id: UUID) -> None:
     """The books stay. They hold nothing personal, and point at a user who is now nobody."""
-    await entitlement.grant(ctx, user_id, PlanTier.FREE)
     await ACCOUNTS.update(ctx.db, await queries.account_of(ctx.db, user_id), closed=True)
     (orders,) = await queries.live_orders(ctx.db, [user_id])
     for order in orders:

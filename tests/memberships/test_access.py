@@ -1,6 +1,5 @@
 """Who may do what, and what they get to see."""
 
-import pytest
 from structlog.testing import capture_logs
 
 from core.errors import Code
@@ -11,7 +10,6 @@ from permissions.checks import verdicts
 from permissions.memberships.rules import MembershipRule
 from permissions.viewer import SIGNED_OUT, Viewer
 from resolvers.accounts import tokens
-from resolvers.billing.records import masked
 from resolvers.context import as_operator
 from tests.memberships.helpers import YEAR_PRICE, has, on
 
@@ -78,6 +76,10 @@ async def test_admins_act_only_on_lower_roles_and_each_act_is_audited(portone):
             ("refundPayment", {"recordId": record["id"], "reason": "Why"}),
         ]
 
+    stopping = {"kind": "PLAN", "reason": "Why"}
+    for client, target in ((admin, peer), (moderator, user), (user, user)):
+        result = await client.attempt("cancelUserSubscription", userId=target.id, **stopping)
+        assert result.outcome == "FORBIDDEN"
     on_codes = [
         ("createGiftCode", {"durationDays": 1}),
         ("createGiftCodes", {"count": 2, "durationDays": 1}),
@@ -149,13 +151,6 @@ async def test_a_billing_key_is_never_stored_logged_or_shown_in_the_clear(porton
             }
         }
     ]
-
-
-@pytest.mark.parametrize(
-    ("value", "shown"), [("", "****"), ("12345678", "****"), ("123456789", "1234****6789")]
-)
-def test_masking(value, shown):
-    assert masked(value) == shown
 
 
 async def test_statements_do_not_grow_with_payments(portone):

@@ -1,5 +1,6 @@
 """Failures at each step, and races with the provider. Money is neither lost nor taken twice."""
 
+from functools import partial
 from itertools import count
 from uuid import UUID
 
@@ -32,6 +33,35 @@ async def test_a_purchase_cut_off_at_any_step_is_charged_once(shop):
             assert await billing(user) == expected, (number, done)
             if (shop.name, type) == ("PORTONE", "MONTHLY"):
                 assert len(provider.waiting(user)) == 1
+
+
+async def test_an_upgrade_cut_off_at_any_step_is_charged_once(stripe):
+    provider = stripe.provider
+
+    async def upgrade(fault=None):
+        user = await stripe.moim.user()
+        await user.do("changePlan", tier="PRO", paymentMethod=provider.card())
+        before, given = len(provider.calls), {"tier": "PREMIUM", "paymentMethod": provider.card()}
+        if fault:
+            provider.fail_call(fault[0], done=fault[1])
+            assert (await user.attempt("changePlan", **given)).outcome == "UNAVAILABLE"
+        done = await user.do("changePlan", "billing { plan { tier } }", **given)
+        assert done["billing"]["plan"]["tier"] == "PREMIUM"
+        assert provider.charged(user) == [29_000, 70_000]
+        return provider.calls[before:]
+
+    for fault in writes(await upgrade())[-3:]:
+        await upgrade(fault)
+
+
+async def test_cancelling_as_a_renewal_is_drafted_does_not_charge_it(stripe):
+    user, _ = await stripe.member("MONTHLY")
+    stripe.move_to(on(2, 28))
+    stripe.provider.catch_up()
+    await user.do("cancelSubscription", kind="MEMBERSHIP")
+    await stripe.provider.deliver(stripe.moim)
+    assert stripe.provider.charged(user) == [MONTH_PRICE]
+    assert stripe.provider.of(user, "subscription")[0]["status"] == "canceled"
 
 
 async def test_a_payment_whose_answer_was_lost_is_found_without_a_retry(shop):
@@ -76,7 +106,9 @@ async def test_no_transaction_is_open_while_a_provider_is_called(shop):
 
     shop.provider.during_call = count_transactions
     user = await shop.moim.user()
-    await shop.buy(user, "MONTHLY", shop.card(user), key="one-purchase-once")
+    buy = partial(shop.buy, user, "MONTHLY", shop.card(user), key="one-purchase-once")
+    first = await buy()
+    assert (await buy()).value == first.value  # The key gives the first answer again.
     await user.do("cancelSubscription", kind="MEMBERSHIP")
     await shop.provider.deliver(shop.moim)
     assert set(counts) == {0}

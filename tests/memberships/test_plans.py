@@ -168,3 +168,13 @@ async def test_the_viewer_is_told_of_changes_and_can_resume(stripe):
     await stripe.buy(user, "YEARLY", stripe.card(user))
     assert [event["topic"] for event in await live.take(2)] == ["PAYMENT", "MEMBERSHIP"]
     assert await (await other.subscribe(query, after=cursor)).end() == "BAD_USER_INPUT"
+
+
+async def test_a_cancellation_made_at_stripe_shows_and_can_be_undone(stripe):
+    user, _ = await subscriber(stripe, "PRO")
+    (subscription,) = stripe.provider.of(user, "subscription")
+    subscription["cancel_at"] = subscription["items"]["data"][0]["current_period_end"]
+    await stripe.provider.deliver(stripe.moim)
+    await has(user, planExpiresAt=on(2, 28), paying={"renews": False})
+    await user.do("resumeSubscription", **KIND)
+    await has(user, planExpiresAt=on(3, 7), paying={"renews": True})

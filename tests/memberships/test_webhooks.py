@@ -78,6 +78,19 @@ async def test_any_order_delay_and_repetition_gives_the_same_ledger(shop):
     assert (first["expiry"], first["monthly"]) == (on(3, 12), None)
 
 
+async def test_a_webhook_whose_job_gave_up_is_taken_up_again(shop):
+    user, _ = await shop.member("YEARLY")
+    shop.provider.refund(shop.paid(user)[0], YEAR_PRICE)
+    shop.move_to(on(6, 1, 2026))
+    await shop.moim.database.fetch("UPDATE billing_orders SET check_at = NULL")
+    for event in shop.provider.take_events():
+        await shop.provider.send(shop.moim, event)
+    await shop.moim.database.fetch("DELETE FROM pgqueuer")
+    shop.moim.clock.advance(minutes=61)
+    await shop.reconcile()
+    await has(user, payments=[(YEAR_PRICE, YEAR_PRICE, "REFUNDED")])
+
+
 async def test_reconciling_alone_carries_a_membership_to_its_end(shop):
     user, _ = await shop.member("MONTHLY")
     for day in (on(2, 28), on(3, 31), on(4, 30), on(5, 31)):

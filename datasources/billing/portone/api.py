@@ -12,7 +12,6 @@ from datasources.billing.provider import Declined, UnknownMethod, failed
 _REFUSALS = {
     "PgProviderError": Declined,
     "MaxTransactionCountReachedError": Declined,
-    "CancelAmountExceedsCancellableAmountError": Declined,
     "BillingKeyNotFoundError": UnknownMethod,
     "BillingKeyAlreadyDeletedError": UnknownMethod,
 }
@@ -38,8 +37,18 @@ class PortOneApi:
                 )
         return self.sdk
 
-    async def call(self, method: str, *, unless: Collection[str] = (), **arguments: Any) -> Any:
-        """`method` is a path under the SDK's PaymentClient. The errors in `unless` give None."""
+    async def call(
+        self,
+        method: str,
+        *,
+        unless: Collection[str] = (),
+        refusals: Collection[str] = (),
+        **arguments: Any,
+    ) -> Any:
+        """`method` is a path under the SDK's PaymentClient.
+
+        The errors named in `unless` give None, and those in `refusals` raise Declined.
+        """
         await self.load()
         send = attrgetter(f"{method}_async")(self._client)
         try:
@@ -48,6 +57,8 @@ class PortOneApi:
         except Exception as error:
             if (name := type(error).__name__) in unless:
                 return None
+            if name in refusals:
+                raise Declined from None
             raise (_REFUSALS[name]() if name in _REFUSALS else failed("PortOne", error)) from None
 
     async def aclose(self) -> None:

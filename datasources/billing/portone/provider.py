@@ -108,6 +108,8 @@ class PortOne:
             payment_id=charge.reference,
             amount=amount,
             reason="Refunded by an administrator",
+            # A bank transfer, for one, cannot be refunded without the customer's account number.
+            refusals=["InvalidRequestError", "CancelAmountExceedsCancellableAmountError"],
             # PortOne refuses if this has changed, so a repeat refunds nothing more.
             current_cancellable_amount=charge.amount - charge.refunded,
         )

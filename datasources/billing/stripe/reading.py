@@ -43,6 +43,8 @@ async def snapshot(api: StripeApi, order: Order, zone: ZoneInfo) -> Snapshot:
         state = SubscriptionState.PENDING if secret else SubscriptionState.ENDED
         return Snapshot(state, False, order.product, charges, client_secret=secret)
     state = _STATES.get(subscription["status"], SubscriptionState.PAST_DUE)
+    item, cancel_at = subscription["items"]["data"][0], subscription["cancel_at"]
+    ends_now = cancel_at is not None and cancel_at <= item["current_period_end"]
     chore: Callable[[], Awaitable[Any]] | None = None
     if state is not SubscriptionState.ENDED and not order.live:  # Paid just as it was given up.
         chore = partial(api.call, "subscriptions.cancel", order.reference)
@@ -50,8 +52,8 @@ async def snapshot(api: StripeApi, order: Order, zone: ZoneInfo) -> Snapshot:
         chore = partial(_collect, api, by_status["draft"]["id"])
     return Snapshot(
         state=state,
-        renews=not (subscription["cancel_at_period_end"] or subscription["cancel_at"]),
-        product=PRODUCTS.get(subscription["items"]["data"][0]["price"]["product"], order.product),
+        renews=not (subscription["cancel_at_period_end"] or ends_now),
+        product=PRODUCTS.get(item["price"]["product"], order.product),
         charges=charges,
         client_secret=secret,
         chore=chore,
@@ -74,8 +76,9 @@ def intent_of(invoice: Json) -> str:
 
 async def _collect(api: StripeApi, invoice_id: str) -> None:
     """Stripe leaves a renewal as a draft for an hour, in which a membership would have lapsed."""
+    await api.call("invoices.finalize_invoice", invoice_id)
     with suppress(Declined):
-        await api.call("invoices.pay", invoice_id)
+        await api.call("invoices.pay", invoice_id, invalid=Declined)
 
 
 async def _refunds(api: StripeApi, customer: str) -> dict[str, list[Refund]]:

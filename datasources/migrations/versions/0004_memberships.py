@@ -23,6 +23,13 @@ def upgrade() -> None:
     op.create_index(
         op.f("ix_billing_webhooks_received_at"), "billing_webhooks", ["received_at"], unique=False
     )
+    op.create_index(
+        "ix_billing_webhooks_waiting",
+        "billing_webhooks",
+        ["subject"],
+        unique=False,
+        postgresql_where=sa.text("NOT handled"),
+    )
     op.create_table(
         "gift_codes",
         sa.Column("id", sa.Uuid(), nullable=False),
@@ -69,6 +76,7 @@ def upgrade() -> None:
         sa.Column("most_charges", sa.Integer(), nullable=True),
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("renews", sa.Boolean(), nullable=False),
+        sa.Column("stop_asked", sa.Boolean(), nullable=False),
         sa.Column("charges", sa.Integer(), nullable=False),
         sa.Column("paid_product", sa.Text(), nullable=True),
         sa.Column("paid_until", sa.DateTime(timezone=True), nullable=True),

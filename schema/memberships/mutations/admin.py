@@ -4,7 +4,7 @@ from typing import Any
 from strawberry import ID
 
 from datasources.accounts.tables import USERS, PlanTier
-from datasources.billing.tables import RECORDS
+from datasources.billing.tables import RECORDS, SubscriptionKind
 from permissions.admin.rules import AdminRule
 from permissions.memberships.rules import MembershipRule
 from resolvers.billing import records
@@ -50,6 +50,17 @@ class GrantPlan:
 
     class Payload:
         billing: Billing | None = field("Their billing afterwards.")
+
+
+@mutation(adjusting.cancel_subscription, _ABOVE)
+class CancelUserSubscription:
+    """Has a user's recurring payment stopped in the background, as for someone who is suspended
+    and so cannot. What was paid for is kept."""
+
+    class Input:
+        user_id: ID = subject(USERS, "The user.")
+        kind: SubscriptionKind = value("Which subscription.")
+        reason: str = _why()
 
 
 @mutation(records.refund, requires(MembershipRule.ADMIN_ABOVE_PAYER))

@@ -20,7 +20,7 @@ _CHECKOUT = "Whether the customer has anything left to do."
 def _paying(call: Call) -> Any:
     """The rate also keeps an account from being used to try out stolen cards."""
     rate = per_minute(10, RateScope.CALLER)
-    return mutation(call, requires(AccountRule.FULL_ACCOUNT), rate, ephemeral=True)
+    return mutation(call, requires(AccountRule.FULL_ACCOUNT), rate, stepwise=True)
 
 
 def _method(description: str) -> Any:

@@ -106,8 +106,8 @@ class LocalStripe(StripeBooks):
             raise invalid("It cannot be changed in this status.")
         if "cancel_at_period_end" in changes:
             subscription["cancel_at_period_end"] = changes["cancel_at_period_end"] == "true"
-        if "default_payment_method" in changes:
-            subscription["default_payment_method"] = changes["default_payment_method"] or None
+        for name in changes.keys() & {"default_payment_method", "cancel_at"}:
+            subscription[name] = changes[name] or None
         if items:
             item, price = subscription["items"]["data"][0], self.get(items[0]["price"])
             assert items[0]["id"] == item["id"]
