@@ -9,13 +9,14 @@ REGULAR = """
 """
 REGULARS = f"(SELECT r.* FROM cohort_participants r WHERE {REGULAR.format(seat='r')})"
 COUNTED = f"""(
-    SELECT a.* FROM reading_submissions a JOIN {REGULARS} who ON who.id = a.author_id
+    SELECT a.* FROM reading_submissions a JOIN {REGULARS} who
+        ON who.id = a.author_id AND who.cohort_id = a.cohort_id
     WHERE a.status = 'APPROVED')
 """
 
 
 class Scope(NamedTuple):
-    """One cohort or all of them, as a range of ids: one statement and one index serve both."""
+    """One cohort or all of them, as a range of ids: one statement serves both."""
 
     low: UUID
     high: UUID
@@ -32,3 +33,14 @@ class Scope(NamedTuple):
 EVERY_COHORT = Scope(UUID(int=0), UUID(int=2**128 - 1))
 SCOPE_KEYS = {"low": "uuid", "high": "uuid"}
 IN_SCOPE = "BETWEEN k.low AND k.high"
+
+
+def in_scope(rows: str, name: str) -> str:
+    """A FROM and WHERE clause: `rows` called `name`, each with its cohort `c`.
+
+    Postgres cannot tell how narrow a range is, and would read the whole table for each scope.
+    OFFSET 0 makes it go cohort by cohort, through the index.
+    """
+    return f"""cohorts c CROSS JOIN LATERAL (
+        SELECT * FROM {rows} own WHERE own.cohort_id = c.id OFFSET 0
+    ) {name} WHERE c.id {IN_SCOPE}"""

@@ -1,5 +1,6 @@
 """The paged lists of cohorts. Each filters in SQL, so pages and counts reveal nothing."""
 
+from datasources.cohorts.seats import HELD_BY_USER
 from datasources.cohorts.tables import (
     COHORTS,
     CONVERSATIONS,
@@ -30,10 +31,7 @@ COHORTS_OF_USER = Listing(
     COHORTS,
     keys={"user_id": "uuid", "scope_id": "uuid"},
     join="JOIN cohort_participants p ON p.cohort_id = t.id",
-    where="""
-        (p.guest_id = k.user_id OR p.account_id = k.user_id) AND p.removed_at IS NULL
-        AND t.id = coalesce(k.scope_id, t.id)
-    """,
+    where=f"{HELD_BY_USER.format(seat='p')} AND t.id = coalesce(k.scope_id, t.id)",
     order=_BY_START,
     descending=True,
 )

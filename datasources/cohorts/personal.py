@@ -15,8 +15,6 @@ from datasources.cohorts.tables import (
 )
 from datasources.database import Session
 
-_IN_ORDER = "ORDER BY t.cohort_id, t.created_at, t.id"
-
 
 class Written(NamedTuple):
     submissions: list[ReadingSubmission]
@@ -25,30 +23,37 @@ class Written(NamedTuple):
 
 
 async def written(
-    db: Session, user_id: UUID, seats: Sequence[Participant], *, closed_too: bool
+    db: Session, user_id: UUID, seats: Sequence[Participant], *, earlier_claims: bool
 ) -> Written:
-    """`closed_too` adds the drafts and messages of those seats' earlier claims."""
-    ids, tenures = [seat.id for seat in seats], [seat.tenure_id for seat in seats]
-    drafts = "(t.status = 'APPROVED' OR t.tenure_id = ANY($3) OR $4)"
+    """What the user wrote, and what was written under the present claims on their seats."""
+    given = (user_id, [seat.id for seat in seats], [seat.tenure_id for seat in seats])
+
+    def clause(seat: str, tenure: str) -> str:
+        theirs = f"{seat} = ANY($2) AND ({tenure} = ANY($3) OR $4)"
+        return f"(t.written_by = $1 OR {theirs}) ORDER BY t.cohort_id, t.created_at, t.id"
+
+    by_author, by_sender = clause("author_id", "tenure_id"), clause("sender_id", "sender_tenure")
     return Written(
-        await SUBMISSIONS.select(
-            db,
-            f"(t.written_by = $1 OR t.author_id = ANY($2) AND {drafts}) {_IN_ORDER}",
-            *(user_id, ids, tenures, closed_too),
-        ),
-        await NOTICES.select(
-            db, f"(t.written_by = $1 OR t.author_id = ANY($2)) {_IN_ORDER}", user_id, ids
-        ),
-        await MESSAGES.select(
-            db,
-            f"""t.id IN (
-                SELECT id FROM direct_messages WHERE written_by = $1 UNION
-                SELECT id FROM direct_messages WHERE cohort_id = ANY($5)
-                    AND sender_id = ANY($2) AND (sender_tenure = ANY($3) OR $4)
-            ) {_IN_ORDER}""",
-            *(user_id, ids, tenures, closed_too, [seat.cohort_id for seat in seats]),
-        ),
+        await SUBMISSIONS.select(db, by_author, *given, earlier_claims),
+        await NOTICES.select(db, by_author, *given, earlier_claims),
+        await MESSAGES.select(db, by_sender, *given, earlier_claims),
     )
+
+
+async def inherited(db: Session, seats: Sequence[Participant]) -> set[UUID]:
+    """Those of the seats that hold something written under an earlier claim."""
+    rows = await db.fetch(
+        """
+        SELECT p.id FROM cohort_participants p WHERE p.id = ANY($1) AND EXISTS (
+            SELECT FROM reading_submissions WHERE author_id = p.id AND tenure_id <> p.tenure_id
+            UNION ALL
+            SELECT FROM cohort_notices WHERE author_id = p.id AND tenure_id <> p.tenure_id
+            UNION ALL
+            SELECT FROM direct_messages WHERE sender_id = p.id AND sender_tenure <> p.tenure_id)
+        """,
+        [seat.id for seat in seats],
+    )
+    return {row[0] for row in rows}
 
 
 async def erase(db: Session, work: Written, seats: Sequence[Participant]) -> None:

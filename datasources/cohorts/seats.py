@@ -11,12 +11,16 @@ from datasources.database import Session, fetch_value
 from datasources.reads import Relation
 
 # A seat has two ways in, so suspending either user closes both.
+HELD_BY_USER = """
+    {seat}.removed_at IS NULL AND ({seat}.guest_id = k.user_id OR {seat}.account_id = k.user_id)
+    AND NOT EXISTS (SELECT FROM users u
+        WHERE u.id IN ({seat}.guest_id, {seat}.account_id) AND u.status = 'SUSPENDED')
+"""
+
 held: Relation[tuple[UUID, UUID], Participant | None] = row_for(
     {"cohort_id": "uuid", "user_id": "uuid"},
-    f"""SELECT {SEATS.columns} FROM cohort_participants t WHERE t.cohort_id = k.cohort_id
-        AND t.removed_at IS NULL AND (t.guest_id = k.user_id OR t.account_id = k.user_id)
-        AND NOT EXISTS (SELECT FROM users u
-            WHERE u.id IN (t.guest_id, t.account_id) AND u.status = 'SUSPENDED')""",
+    f"""SELECT {SEATS.columns} FROM cohort_participants t
+        WHERE t.cohort_id = k.cohort_id AND {HELD_BY_USER.format(seat="t")}""",
     SEATS.row,
 )
 

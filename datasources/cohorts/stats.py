@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from datasources.cohorts.batches import row_for, rows_for
-from datasources.cohorts.counting import COUNTED, IN_SCOPE, REGULAR, REGULARS, SCOPE_KEYS
+from datasources.cohorts.counting import COUNTED, IN_SCOPE, REGULAR, REGULARS, SCOPE_KEYS, in_scope
 from datasources.cohorts.listings import BY_NAME
 from datasources.cohorts.tables import SEATS
 from datasources.listing import Listing
@@ -12,8 +12,8 @@ from datasources.table import Row, Table
 
 LENGTH_BOUNDS = (0, 100, 200, 500, 1_000)
 
-_SUBMISSIONS = f"{COUNTED} s WHERE s.cohort_id {IN_SCOPE}"
-_PEOPLE = f"{REGULARS} p JOIN cohorts c ON c.id = p.cohort_id WHERE c.id {IN_SCOPE}"
+_SUBMISSIONS = in_scope(COUNTED, "s")
+_PEOPLE = in_scope(REGULARS, "p")
 _LISTED = f"t.cohort_id {IN_SCOPE} AND {REGULAR.format(seat='t')}"
 
 overview = row_for(
@@ -64,7 +64,7 @@ review_lengths = row_for(
     SCOPE_KEYS,
     f"""SELECT min(size) AS shortest, max(size) AS longest, avg(size)::float AS average,
             percentile_cont(0.5) WITHIN GROUP (ORDER BY size) AS median, ARRAY[{_BUCKETS}] AS counts
-        FROM (SELECT length(s.review) AS size FROM {_SUBMISSIONS}) sizes""",
+        FROM (SELECT length(s.review) AS size FROM {_SUBMISSIONS} OFFSET 0) sizes""",
 )
 
 tallies = row_for(

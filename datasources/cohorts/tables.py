@@ -99,6 +99,7 @@ class CohortNotice(Row, table=True):
     position: int
     # None for a super admin without a seat.
     author_id: UUID | None = _within("cohort_participants")
+    tenure_id: UUID | None
     written_by: UUID = Field(foreign_key="users.id", index=True)
     title: str | None = None
     content: str
@@ -172,9 +173,9 @@ class DirectMessage(Row, table=True):
     cohort_id: UUID
     conversation_id: UUID = _within("cohort_conversations", index=False)
     number: int
-    sender_id: UUID
+    sender_id: UUID = Field(index=True)
     receiver_id: UUID
-    sender_tenure: UUID = Field(index=True)
+    sender_tenure: UUID
     receiver_tenure: UUID
     written_by: UUID = Field(foreign_key="users.id", index=True)
     content: str

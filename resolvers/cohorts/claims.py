@@ -15,6 +15,7 @@ from datasources.database import lock
 from datasources.pins import hash_pin, pin_matches
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
+from resolvers.accounts.profile import locked_self
 from resolvers.cohorts import lockouts, log
 from resolvers.cohorts.participants import require_present
 from resolvers.context import Context
@@ -42,6 +43,7 @@ async def claim(
 
 
 async def link(ctx: Context, access_code: str, phone: str, pin: str) -> Participant:
+    await locked_self(ctx)  # Or an account that is being deleted could keep a seat.
     seat = await _prove(ctx, access_code, phone, pin)
     if seat.account_id not in (None, ctx.user_id):
         raise UserError(UserErrorCode.TAKEN, "This seat is linked to another account.")

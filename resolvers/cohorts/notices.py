@@ -40,6 +40,7 @@ async def post(
         cohort_id=cohort.id,
         position=await activity.next_notice_position(ctx.db, cohort.id),
         author_id=me and me.id,
+        tenure_id=me and me.tenure_id,
         written_by=ctx.user_id,
         title=title,
         content=content,

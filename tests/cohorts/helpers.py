@@ -60,7 +60,7 @@ class Club:
         return made["participant"]["id"], given["phone"]
 
     async def person(self, name="Someone", role="PARTICIPANT"):
-        """Signed in without a PIN, as hashing one would take most of each test's time."""
+        """Signed in directly, whatever their role, and with no PIN that works."""
         seat_id, phone = await self.add(name, role)
         async with as_operator(self.moim.services) as ctx:
             (seat,) = await SEATS.by_id(ctx.db, [key_of("Participant", seat_id)])

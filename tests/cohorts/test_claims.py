@@ -175,3 +175,4 @@ async def test_an_account_links_seats_and_a_seat_opens_nothing_of_the_account(mo
     sql = "UPDATE users SET status = 'SUSPENDED' WHERE id = $1"
     await moim.database.fetch(sql, key_of("User", second.id))
     assert await node(weak, club.id) == "FORBIDDEN"
+    assert ids((await weak.query(own))["cohorts"]) == []

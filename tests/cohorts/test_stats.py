@@ -111,23 +111,26 @@ async def test_admins_ghosts_super_admins_and_drafts_change_nothing(moim):
 
     async def snapshot(club):
         pair = "{ participants { id } reason }"
-        return await club.root.send(f"""{{
-            cohort(id: "{club.id}") {{ stats {{ ...All }} library {{ outcome eligibleCount }} }}
+        return await club.root.send(
+            f"""query($id: ID!) {{
+            cohort(id: $id) {{ stats {{ ...All }} library {{ outcome eligibleCount }} }}
             allCohortStats {{ ...All }}
-            previewDailyMatch(cohortId: "{club.id}") {{ outcome similar {pair} opposite {pair} }}
-        }} fragment All on CohortStats {{ {EVERYTHING} }}""")
+            previewDailyMatch(cohortId: $id) {{ outcome similar {pair} opposite {pair} }}
+        }} fragment All on CohortStats {{ {EVERYTHING} }}""",
+            {"id": club.id},
+        )
 
     outcomes = set()
     for size in (3, 6):
         club = await Club.create(moim)
         people = await club.people(*map(str, range(size)))
-        for _ in range(3):
+        for _ in range(2):
             for who in draw.sample(people, size - 1):
                 await club.submit(who, **work())
             before = await snapshot(club)
             assert "errors" not in before
             outcomes.add(before["data"]["previewDailyMatch"]["outcome"])
-            for kind in draw.sample(["ADMIN", "GHOST", "SUPER_ADMIN", "DRAFT"], 3):
+            for kind in draw.sample(["ADMIN", "GHOST", "SUPER_ADMIN", "DRAFT"], 4):
                 if kind == "DRAFT":
                     await club.submit(draw.choice(people), status="DRAFT", **work())
                 elif kind == "SUPER_ADMIN":
@@ -174,7 +177,7 @@ async def test_each_statistic_takes_as_many_statements_at_a_hundred_times_the_si
     root = await moim.user(role="SUPER_ADMIN")
 
     async def counts():
-        each = f'cohorts(first: 25, runningOn: "{day(moim)}") {{ nodes {{ stats {{ %s }} }} }}'
+        each = f'cohorts(first: 10, runningOn: "{day(moim)}") {{ nodes {{ stats {{ %s }} }} }}'
         return [
             await moim.statements(root.query(f"{{ {shape % statistic} }}"))
             for statistic in STATISTICS

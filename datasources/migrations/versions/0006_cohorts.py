@@ -160,6 +160,7 @@ def upgrade() -> None:
         sa.Column("cohort_id", sa.Uuid(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("author_id", sa.Uuid(), nullable=True),
+        sa.Column("tenure_id", sa.Uuid(), nullable=True),
         sa.Column("written_by", sa.Uuid(), nullable=False),
         sa.Column("title", sa.String(), nullable=True),
         sa.Column("content", sa.String(), nullable=False),
@@ -278,7 +279,7 @@ def upgrade() -> None:
         "ix_direct_messages_cohort", "direct_messages", ["cohort_id", "created_at"], unique=False
     )
     op.create_index(
-        op.f("ix_direct_messages_sender_tenure"), "direct_messages", ["sender_tenure"], unique=False
+        op.f("ix_direct_messages_sender_id"), "direct_messages", ["sender_id"], unique=False
     )
     op.create_index(
         "ix_direct_messages_unread",
