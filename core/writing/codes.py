@@ -1,0 +1,54 @@
+"""Codes and names that children type."""
+
+import secrets
+import unicodedata
+
+from core.choice import Choice
+from core.writing.wordlists import word_lists
+
+# A Japanese keyboard gives ー for the hyphen key, so no word in the lists has one.
+_SEPARATORS = "_−ーㅡ\u1173"
+_KATAKANA_TO_HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
+_LINK_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+
+
+class TeamCodeLanguage(Choice):
+    """The language of a team code's words."""
+
+    KO = "KO", "Korean, such as 춤추는-파란-사자."
+    EN = "EN", "English, such as dancing-blue-lion."
+    JA = "JA", "Japanese in hiragana, such as おどる-あおい-らいおん."
+
+
+def code_words(language: TeamCodeLanguage) -> list[list[str]]:
+    return list(word_lists(f"codes-{language.lower()}").values())
+
+
+def new_team_code(language: TeamCodeLanguage) -> str:
+    return "-".join(secrets.choice(words) for words in code_words(language))
+
+
+def new_link_code() -> str:
+    """59 bits, without the letters that look like digits."""
+    return "-".join("".join(secrets.choice(_LINK_LETTERS) for _ in range(4)) for _ in range(3))
+
+
+def new_pin() -> str:
+    return f"{secrets.randbelow(10**6):06}"
+
+
+def name_key(typed: str) -> str:
+    """The same for every spacing, case and Unicode form of a name."""
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", typed).casefold())
+    return "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
+
+
+def code_key(typed: str) -> str:
+    """Ignores hyphens too, and takes katakana for hiragana."""
+    kept = (c for c in name_key(typed) if c not in _SEPARATORS and unicodedata.category(c) != "Pd")
+    return "".join(kept).translate(_KATAKANA_TO_HIRAGANA)
+
+
+def pin_form(pin: str) -> str | None:
+    digits = pin.isascii() and pin.isdigit() and 4 <= len(pin) <= 8
+    return None if digits else "Use 4 to 8 digits."

@@ -1,0 +1,49 @@
+"""Reads a class list from a table."""
+
+from typing import NamedTuple
+
+from core.errors import UserError
+from core.sheets.problems import BadFile, Problem, quoted
+from core.sheets.table import Column, read_table
+from core.text import clean, one_line
+from core.writing.codes import name_key, pin_form
+
+NAME_LENGTH = 50
+_COLUMNS = (
+    Column(
+        "name",
+        ("이름", "성명", "학생", "학생 이름", "학생명", "student", "student name", "名前", "氏名"),
+        required=True,
+    ),
+    Column("pin", ("비밀번호", "핀", "핀 번호", "암호", "暗証番号")),
+)
+
+
+class Listed(NamedTuple):
+    row: int
+    name: str
+    pin: str | None
+
+
+def read_roster(data: bytes) -> list[Listed]:
+    listed: list[Listed] = []
+    problems: list[Problem] = []
+    rows: dict[str, int] = {}
+    for row, cells in read_table(data, _COLUMNS):
+        try:
+            name = clean(" ".join(cells["name"].split()), most=NAME_LENGTH, form=one_line)
+        except UserError as error:
+            problems.append(Problem(error.message, row, "name"))
+            continue
+        if (first := rows.setdefault(name_key(name), row)) != row:
+            cause = f"{quoted(name)} is also in row {first}. Tell the two apart, as with A and B."
+            problems.append(Problem(cause, row, "name"))
+        if cells["pin"] and (wrong := pin_form(cells["pin"])):
+            cause = f"{wrong} A spreadsheet drops a leading 0 unless the column is text."
+            problems.append(Problem(cause, row, "pin"))
+        listed.append(Listed(row, name, cells["pin"] or None))
+    if problems:
+        raise BadFile(*problems)
+    if not listed:
+        raise BadFile("The table has no students.")
+    return listed
