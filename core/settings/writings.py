@@ -1,5 +1,10 @@
-from pydantic import BaseModel
+from pydantic import BaseModel, NonNegativeInt, PositiveInt
 
 
 class WritingSettings(BaseModel):
-    """The settings of teams and writings."""
+    """How much each student may ask of the model service in a day."""
+
+    writing_daily_analyses: NonNegativeInt = 30
+    writing_daily_hints: NonNegativeInt = 20
+    writing_daily_pictures: NonNegativeInt = 3
+    writing_team_quotas: PositiveInt = 40

@@ -1,5 +1,5 @@
-"""The rules of teams and writings."""
+"""The rules of teams and writings. No platform role opens a team or a writing."""
 
-from permissions.rule import Checks
+from permissions.writings import catalog, teams, work
 
-CHECKS: Checks = {}
+CHECKS = teams.CHECKS | work.CHECKS | catalog.CHECKS

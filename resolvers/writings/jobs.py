@@ -1,3 +1,17 @@
-from resolvers.jobs import Job
+from datasources.services import Services
+from datasources.writings import assistance, codes
+from resolvers.jobs import Job, Schedule, Task
+from resolvers.writings.analysis import analysing, hints, pictures
 
-JOBS: list[Job] = []
+
+async def _prune(services: Services) -> None:
+    await codes.prune(services.database, services.clock.now())
+    await assistance.prune(services.database, services.clock.today())
+
+
+JOBS: list[Job] = [
+    Task(analysing.ANALYSE, analysing.analyse),
+    Task(hints.GIVE_HINT, hints.give),
+    Task(pictures.DRAW, pictures.draw),
+    Schedule("prune-writings", "17 * * * *", _prune),
+]

@@ -1,5 +1,15 @@
 """The mutations of teams and writings."""
 
-from types import ModuleType
+from schema.writings.mutations import (
+    feedback,
+    lessons,
+    monitor,
+    roster,
+    sign_in,
+    stickers,
+    teams,
+    topics,
+    writings,
+)
 
-MODULES: list[ModuleType] = []
+MODULES = [teams, roster, sign_in, topics, writings, feedback, monitor, lessons, stickers]

@@ -1,0 +1,178 @@
+"""The paged lists of this area. Each filters in SQL, so pages and counts reveal nothing."""
+
+from datasources.listing import BY_AGE, Listing
+from datasources.writings.tables.learning import ATTEMPTS, LESSONS, STICKERS, UNLOCKS
+from datasources.writings.tables.teams import LOG, STUDENTS, TEAMS
+from datasources.writings.tables.topics import SYSTEM_HOME, TOPICS
+from datasources.writings.tables.writings import COMMENTS, HINTS, SHARED, WRITINGS
+
+_JOINED = """
+    SELECT s.team_id FROM students s
+    WHERE (s.user_id = k.user_id OR s.account_id = k.user_id) AND s.removed_at IS NULL
+"""
+_BY_LEVEL = {"t.level": "int", "t.position": "int", "t.id": "uuid"}
+
+TEAMS_OF_USER = Listing(
+    "teams",
+    TEAMS,
+    keys={"user_id": "uuid"},
+    where=f"t.owner_id = k.user_id OR t.id = ANY(ARRAY({_JOINED}))",
+    order=BY_AGE,
+    descending=True,
+)
+
+TEAMS_OF_STUDENT = Listing(
+    "student-teams",
+    TEAMS,
+    keys={"person_id": "uuid", "account_id": "uuid", "user_id": "uuid"},
+    where="""
+        t.id IN (SELECT s.team_id FROM students s
+            WHERE (s.person_id = k.person_id OR s.account_id = k.account_id)
+            AND s.removed_at IS NULL AND k.user_id IN (
+                s.user_id, s.account_id, (SELECT owner_id FROM teams WHERE id = s.team_id)))
+    """,
+    order=BY_AGE,
+)
+
+STUDENTS_OF_TEAM = Listing(
+    "students",
+    STUDENTS,
+    keys={"team_id": "uuid", "removed": "bool"},
+    where="t.team_id = k.team_id AND (t.removed_at IS NOT NULL) = k.removed",
+    order={"t.name_key": "text", "t.id": "uuid"},
+)
+
+LINKED_STUDENTS = Listing(
+    "linked-students",
+    STUDENTS,
+    keys={"user_id": "uuid"},
+    where="t.account_id = k.user_id",
+    order=BY_AGE,
+)
+
+TEAM_LOG = Listing(
+    "team-log",
+    LOG,
+    keys={"team_id": "uuid"},
+    where="t.scope_id = k.team_id",
+    order={"t.number": "bigint"},
+    descending=True,
+)
+
+_TOPIC_FILTERS = {"category": "text", "difficulty": "text", "inactive": "bool"}
+_TOPIC_MATCHES = """
+    t.category = coalesce(k.category, t.category)
+    AND t.difficulty = coalesce(k.difficulty, t.difficulty)
+"""
+
+TOPICS_OF_TEAM = Listing(
+    "team-topics",
+    TOPICS,
+    keys={"team_id": "uuid", **_TOPIC_FILTERS},
+    where=f"t.team_id = k.team_id AND (t.is_active OR k.inactive) AND {_TOPIC_MATCHES}",
+    order=BY_AGE,
+    descending=True,
+)
+
+TOPICS_OF_USER = Listing(
+    "topics",
+    TOPICS,
+    keys={"user_id": "uuid", "admin": "bool", "scope": "text", **_TOPIC_FILTERS},
+    where=f"""
+        t.scope = coalesce(k.scope, t.scope) AND {_TOPIC_MATCHES} AND (
+            t.home_id = '{SYSTEM_HOME}' AND (t.is_active OR k.inactive AND k.admin)
+            OR t.team_id = ANY(ARRAY({_JOINED})) AND t.is_active
+            OR (t.team_id = ANY(ARRAY(SELECT id FROM teams WHERE owner_id = k.user_id))
+                OR t.student_id = (SELECT id FROM students WHERE user_id = k.user_id)
+            ) AND (t.is_active OR k.inactive))
+    """,
+    order=BY_AGE,
+    descending=True,
+)
+
+WRITINGS_OF_STUDENT = Listing(
+    "writings",
+    WRITINGS,
+    keys={"student_id": "uuid", "own": "bool", "status": "text", "topic_id": "uuid"},
+    where=f"""
+        t.student_id = k.student_id AND (k.own OR {SHARED})
+        AND t.status = coalesce(k.status, t.status)
+        AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)
+    """,
+    order=BY_AGE,
+    descending=True,
+)
+
+WRITINGS_OF_TEAM = Listing(
+    "team-writings",
+    WRITINGS,
+    keys={"team_id": "uuid", "everyone": "bool", "student_id": "uuid", "topic_id": "uuid"},
+    where=f"""
+        t.home_id = k.team_id AND {SHARED} AND (k.everyone OR t.student_id = k.student_id)
+        AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)
+    """,
+    order={"t.published_at": "timestamptz", "t.id": "uuid"},
+    descending=True,
+)
+
+COMMENTS_OF_WRITING = Listing(
+    "writing-comments",
+    COMMENTS,
+    keys={"writing_id": "uuid"},
+    where="t.writing_id = k.writing_id",
+    order=BY_AGE,
+)
+
+HINTS_OF_WRITING = Listing(
+    "writing-hints",
+    HINTS,
+    keys={"writing_id": "uuid"},
+    where="t.writing_id = k.writing_id",
+    order={"t.number": "int"},
+)
+
+ALL_LESSONS = Listing(
+    "lessons",
+    LESSONS,
+    keys={"inactive": "bool", "category": "text", "level": "int"},
+    where="""
+        (t.is_active OR k.inactive) AND t.category = coalesce(k.category, t.category)
+        AND t.level = coalesce(k.level, t.level)
+    """,
+    order=_BY_LEVEL,
+)
+
+COMPLETED_LESSONS = Listing(
+    "completed-lessons",
+    LESSONS,
+    keys={"student_id": "uuid"},
+    join="JOIN lesson_attempts a ON a.lesson_id = t.id",
+    where="a.student_id = k.student_id AND a.completed_lesson",
+    order=_BY_LEVEL,
+)
+
+ATTEMPTS_OF_STUDENT = Listing(
+    "lesson-attempts",
+    ATTEMPTS,
+    keys={"student_id": "uuid", "lesson_id": "uuid"},
+    where="t.student_id = k.student_id AND t.lesson_id = coalesce(k.lesson_id, t.lesson_id)",
+    order={"t.created_at": "timestamptz", "t.number": "int", "t.id": "uuid"},
+    descending=True,
+)
+
+ALL_STICKERS = Listing(
+    "stickers",
+    STICKERS,
+    keys={"inactive": "bool", "category": "text"},
+    where="(t.is_active OR k.inactive) AND t.category = coalesce(k.category, t.category)",
+    order=BY_AGE,
+)
+
+UNLOCKS_OF_STUDENT = Listing(
+    "sticker-unlocks",
+    UNLOCKS,
+    keys={"student_id": "uuid"},
+    where="t.student_id = k.student_id",
+    order=BY_AGE,
+    descending=True,
+)

@@ -1,0 +1,98 @@
+"""Statements about teams and their students."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from datasources.database import Session, fetch_value
+from datasources.writings.tables.teams import STUDENTS, TEAMS, Student, Team
+
+
+class Standing(NamedTuple):
+    """What one user is in one team, or in an account's own group."""
+
+    owner: bool = False
+    team_active: bool = True
+    team_shares: bool = False
+    student_id: UUID | None = None
+    """The student that they are, or are linked to."""
+    author: bool = False
+    """Whether they are that student."""
+    removed: bool = False
+
+
+async def standings(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[Standing]:
+    """For each (home, user)."""
+    rows = await db.fetch(
+        """
+        SELECT t.owner_id = k.user_id IS TRUE, t.is_active IS NOT FALSE,
+            t.share_with_classmates IS TRUE, coalesce(own.id, linked.id), own.id IS NOT NULL,
+            coalesce(own.removed_at, linked.removed_at) IS NOT NULL
+        FROM unnest($1::uuid[], $2::uuid[]) WITH ORDINALITY k(home_id, user_id, n)
+        LEFT JOIN teams t ON t.id = k.home_id
+        LEFT JOIN students own ON own.user_id = k.user_id AND own.home_id = k.home_id
+        LEFT JOIN students linked ON linked.account_id = k.user_id AND linked.home_id = k.home_id
+        ORDER BY k.n
+        """,
+        *zip(*keys, strict=True),
+    )
+    return [Standing(*row) for row in rows]
+
+
+async def students_of_users(db: Session, users: Sequence[UUID]) -> list[Student | None]:
+    found = {row.user_id: row for row in await STUDENTS.select(db, "t.user_id = ANY($1)", users)}
+    return [found.get(user) for user in users]
+
+
+async def team_by_code(db: Session, key: str) -> Team | None:
+    clause = "t.id = (SELECT team_id FROM team_codes WHERE key = $1)"
+    return next(iter(await TEAMS.select(db, clause, key)), None)
+
+
+async def student_named(db: Session, team_id: UUID, name_key: str) -> Student | None:
+    clause = "t.team_id = $1 AND t.name_key = $2 AND t.removed_at IS NULL LIMIT 1"
+    return next(iter(await STUDENTS.select(db, clause, team_id, name_key)), None)
+
+
+async def student_of_user(db: Session, team_id: UUID, user_id: UUID) -> Student | None:
+    """The one that the user is, or is linked to."""
+    clause = "t.home_id = $1 AND (t.user_id = $2 OR t.account_id = $2)"
+    return next(iter(await STUDENTS.select(db, clause, team_id, user_id)), None)
+
+
+async def student_by_link(db: Session, digest: bytes) -> Student | None:
+    return next(iter(await STUDENTS.select(db, "t.link_digest = $1", digest)), None)
+
+
+async def has_person(db: Session, team_id: UUID, person_id: UUID) -> bool:
+    sql = "SELECT EXISTS (SELECT FROM students WHERE team_id = $1 AND person_id = $2)"
+    return bool(await fetch_value(db, sql, team_id, person_id))
+
+
+async def roster(db: Session, team_id: UUID) -> dict[UUID, str]:
+    """The name of each student who is in the team now, in name order."""
+    sql = "SELECT id, name FROM students WHERE team_id = $1 AND removed_at IS NULL"
+    return dict(await db.fetch(f"{sql} ORDER BY name_key, id", team_id))
+
+
+async def names_around(db: Session, student_id: UUID) -> list[str]:
+    """The names of a student, their classmates past and present, their teacher and account."""
+    rows = await db.fetch(
+        """
+        WITH me AS (SELECT * FROM students WHERE id = $1)
+        SELECT s.name FROM students s, me WHERE s.team_id = me.team_id OR s.id = me.id
+        UNION SELECT u.display_name FROM users u, me
+        WHERE u.id IN (
+            me.account_id, me.home_id, (SELECT owner_id FROM teams WHERE id = me.team_id))
+        """,
+        student_id,
+    )
+    return [row[0] for row in rows]
+
+
+async def sign_out_team(db: Session, team_id: UUID) -> None:
+    await db.fetch(
+        "DELETE FROM access_tokens"
+        " WHERE user_id IN (SELECT user_id FROM students WHERE team_id = $1)",
+        team_id,
+    )

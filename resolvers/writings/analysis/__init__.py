@@ -1,0 +1,1 @@
+"""Analyses, hints, pictures and patterns."""

@@ -1,0 +1,122 @@
+"""The job that analyses a writing after a save."""
+
+import asyncio
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from core.errors import ApiError
+from core.writing import offline
+from core.writing.findings import Findings, SpellingError
+from core.writing.html import plain_text
+from core.writing.names import MASK
+from datasources.assistant import Assistant
+from datasources.services import Services
+from datasources.writings.events import WritingAnalysed
+from datasources.writings.tables.writings import ANALYSES, WRITINGS, Writing, WritingAnalysis
+from resolvers.context import Context, as_operator
+from resolvers.writings import own, streams
+from resolvers.writings.analysis import outgoing, quota
+
+ANALYSE = "analyse-writing"
+_INSTRUCTIONS = (
+    "You assess a text by a primary school child. Mark its sensory description from 0 to 4, and"
+    " its emotion, dialogue and onomatopoeia from 0 to 2 each; fractions are welcome. List the"
+    " words and quoted lines that earned the marks. Give up to three short, kind suggestions, and"
+    " each spelling error exactly as written, with its correction and a reason. Never correct a"
+    " name. Answer in the language of the text." + outgoing.ABOUT_MASK
+)
+
+
+class Shown(NamedTuple):
+    row: WritingAnalysis
+    findings: Findings
+
+
+async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Shown | None]:
+    return await _matching(ctx, [(writing.id, writing.text_hash) for writing in writings])
+
+
+async def of_events(ctx: Context, events: Sequence[WritingAnalysed]) -> list[Shown | None]:
+    writings = await ctx.reads.many(WRITINGS.by_id, [event.writing_id for event in events])
+    return await _matching(
+        ctx,
+        [
+            (event.writing_id, event.text_hash if now and now.text_hash == event.text_hash else "")
+            for event, now in zip(events, writings, strict=True)
+        ],
+    )
+
+
+async def _matching(ctx: Context, texts: Sequence[tuple[UUID, str]]) -> list[Shown | None]:
+    rows = await ctx.reads.many(ANALYSES.by_id, [key for key, _ in texts])
+    return [
+        Shown(row, Findings.model_validate(row.findings))
+        if row and row.text_hash == text_hash
+        else None
+        for row, (_, text_hash) in zip(rows, texts, strict=True)
+    ]
+
+
+async def analyse(services: Services, writing_id: UUID) -> None:
+    ctx = Context(services)
+    writing = await ctx.reads.one(WRITINGS.by_id, writing_id)
+    if writing is None or not writing.word_count or (await of_writings(ctx, [writing]))[0]:
+        return
+    names = await outgoing.known_names(ctx.db, writing.student_id)
+    text = plain_text(writing.content)
+    findings, lemmas = await asyncio.to_thread(offline.analyse, text, names)
+    analyser = offline.NAME
+    model = services.part(Assistant).text_model
+    if model and (better := await _ask_model(services, writing, names)):
+        findings, analyser = better, model
+    async with as_operator(services) as ctx:
+        now = await own.locked(ctx, WRITINGS, writing_id)
+        # A newer text has a job of its own, and a twin of this job may have finished first.
+        if now and now.text_hash == writing.text_hash and not (await of_writings(ctx, [now]))[0]:
+            await attach(ctx, now, analyser, findings, lemmas)
+
+
+async def attach(
+    ctx: Context, writing: Writing, analyser: str, findings: Findings, lemmas: dict[str, int]
+) -> None:
+    await ANALYSES.delete(ctx.db, writing.id)
+    await ANALYSES.insert(
+        ctx.db,
+        id=writing.id,
+        text_hash=writing.text_hash,
+        analyser=analyser,
+        findings=findings.model_dump(),
+        lemmas=lemmas,
+        created_at=ctx.now,
+    )
+    event = WritingAnalysed(writing_id=writing.id, text_hash=writing.text_hash)
+    await streams.tell_readers(ctx, writing, event)
+
+
+async def _ask_model(
+    services: Services, writing: Writing, names: re.Pattern[str]
+) -> Findings | None:
+    """None if the quota is used up or the service fails."""
+    async with as_operator(services) as ctx:
+        await WRITINGS.lock_group(ctx.db, writing.id)
+        spent_at = ctx.now
+        if not await quota.try_spend(ctx, "analyses", writing):
+            return None
+    text = outgoing.nameless_text(names, writing)
+    try:
+        answer = await services.part(Assistant).answer(Findings, _INSTRUCTIONS, {"text": text})
+    except ApiError:
+        await quota.refund(Context(services), "analyses", writing, spent_at)
+        return None
+    for name in ("sensory_words", "emotion_words", "dialogue_lines", "onomatopoeia_words"):
+        setattr(answer, name, outgoing.kept(getattr(answer, name)))
+    answer.suggestions = outgoing.kept(answer.suggestions)
+    errors = (outgoing.kept([e.original, e.correction, e.reason]) for e in answer.spelling_errors)
+    answer.spelling_errors = [
+        SpellingError(original=parts[0], correction=parts[1], reason=parts[2])
+        for parts in errors
+        if len(parts) == 3 and parts[0] in text and MASK not in parts[0]
+    ]
+    return answer.bounded()

@@ -1,0 +1,1 @@
+"""Watching a class write. Nothing here writes to Postgres."""

@@ -1,0 +1,102 @@
+"""Students report their figures, and the owner watches them."""
+
+import asyncio
+from datetime import UTC, datetime
+from functools import partial
+from typing import NamedTuple
+from uuid import UUID
+
+from datasources.services import Services
+from datasources.writings import monitor
+from datasources.writings.monitor import Figures
+from datasources.writings.tables.topics import Topic
+from datasources.writings.teams import roster
+from resolvers.context import Context
+from resolvers.feeds import Watch
+from resolvers.writings import own
+
+SILENT_MS = 30_000
+_NOT_STARTED = Figures(0, 0, 0, True, [])
+
+
+class Speed(NamedTuple):
+    speed: int
+    at: datetime
+
+
+class Entry(NamedTuple):
+    student_id: UUID
+    display_name: str
+    is_active: bool
+    figures: Figures
+
+    @property
+    def last_updated_at(self) -> datetime | None:
+        return _moment(self.figures.at) if self.figures.at else None
+
+    @property
+    def current_speed(self) -> int:
+        return self.figures.speeds[-1][0] if self.figures.speeds else 0
+
+    @property
+    def speed_history(self) -> list[Speed]:
+        return [Speed(speed, _moment(at)) for speed, at in self.figures.speeds]
+
+
+State = dict[UUID, Entry]
+
+
+async def report(ctx: Context, topic: Topic, content_length: int, word_count: int) -> None:
+    student_id, services = await own_student_id(ctx, topic), ctx.services
+    now = services.clock.millis()
+    await monitor.report(services.store, topic.id, student_id, now, content_length, word_count)
+    await _wake(services, topic, student_id)
+
+
+async def leave(ctx: Context, topic: Topic) -> None:
+    student_id = await own_student_id(ctx, topic)
+    await monitor.leave(ctx.services.store, topic.id, student_id)
+    await _wake(ctx.services, topic, student_id)
+
+
+async def watch(ctx: Context, topic: Topic) -> Watch:
+    (me,) = await own.standings(ctx, [topic])
+    only = None if me.owner else me.student_id
+    return Watch(_name(topic, only), partial(_load, ctx.services, topic, only), _changed)
+
+
+async def own_student_id(ctx: Context, topic: Topic) -> UUID:
+    (me,) = await own.standings(ctx, [topic])
+    assert me.student_id
+    return me.student_id
+
+
+def _name(topic: Topic, only: UUID | None) -> str:
+    """Readers of one name share a state, so a student's view has a name of its own."""
+    return f"monitor:{topic.id}:{only or 'all'}"
+
+
+async def _wake(services: Services, topic: Topic, student_id: UUID) -> None:
+    await asyncio.gather(*(services.bus.wake(_name(topic, only)) for only in (None, student_id)))
+
+
+async def _load(services: Services, topic: Topic, only: UUID | None) -> State:
+    names = await roster(services.database, topic.home_id)
+    reported = await monitor.figures(services.store, topic.id)
+    since = services.clock.millis() - SILENT_MS
+    state = {}
+    for key, name in names.items():
+        if only is None or only == key:
+            figures = reported.get(key.hex, _NOT_STARTED)
+            state[key] = Entry(key, name, not figures.left and figures.at > since, figures)
+    return state
+
+
+def _changed(old: State | None, new: State) -> list[Entry]:
+    old = old or {}
+    removed = [entry._replace(is_active=False) for key, entry in old.items() if key not in new]
+    return [entry for key, entry in new.items() if old.get(key) != entry] + removed
+
+
+def _moment(millis: int) -> datetime:
+    return datetime.fromtimestamp(millis / 1000, UTC)

@@ -1,0 +1,57 @@
+"""What the viewer is in this area."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from core.errors import not_found
+from core.writing.codes import name_key
+from datasources.accounts.tables import USERS
+from datasources.database import lock
+from datasources.table import R, Table
+from datasources.writings.tables.teams import STUDENTS, Student
+from datasources.writings.teams import Standing, students_of_users
+from permissions.checks import require
+from permissions.viewer import Viewer
+from permissions.writings.rules import WritingRule
+from permissions.writings.teams import standings_of, whole_user
+from resolvers.context import Context
+
+
+async def standings(ctx: Context, things: Sequence[Any]) -> list[Standing]:
+    return await standings_of(ctx.reads, [(ctx.viewer, thing) for thing in things])
+
+
+async def students_of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Student | None]:
+    return await ctx.reads.optional(students_of_users, list(map(whole_user, viewers)))
+
+
+async def writer(ctx: Context) -> Student:
+    """The viewer's own student, under its group's lock. An account gets one at first need."""
+    await lock(ctx.db, ctx.viewer.scope_id or ctx.user_id)
+    await require(ctx.on(ctx.db).reads, WritingRule.WRITER, ctx.viewer, None)
+    (student,) = await students_of_users(ctx.db, [ctx.user_id])
+    if student:
+        return student
+    user = await current(ctx, USERS, ctx.user_id)
+    return await STUDENTS.insert(
+        ctx.db,
+        home_id=user.id,
+        user_id=user.id,
+        name=user.display_name,
+        name_key=name_key(user.display_name),
+        created_at=ctx.now,
+    )
+
+
+async def current(ctx: Context, table: Table[R], key: Any) -> R:
+    """A row as it is now, not as the loaders saw it before a lock was taken."""
+    (row,) = await table.by_id(ctx.db, [key])
+    if row is None:
+        raise not_found()
+    return row
+
+
+async def locked(ctx: Context, table: Table[R], key: Any) -> R | None:
+    """For jobs: the row under its group's lock, unless it has gone."""
+    await table.lock_group(ctx.db, key)
+    return (await table.by_id(ctx.db, [key]))[0]

@@ -1,0 +1,1 @@
+"""Experience, streaks, lessons and stickers."""

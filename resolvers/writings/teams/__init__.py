@@ -1,0 +1,1 @@
+"""Teams, their codes, their students and signing in."""

@@ -1,0 +1,66 @@
+"""Linking a student of one team to a full account."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from core.errors import UserError, UserErrorCode
+from core.writing.codes import code_key, new_link_code
+from datasources.accounts.queries import revoke_tokens
+from datasources.listing import Items
+from datasources.writings import teams as queries
+from datasources.writings.listings import LINKED_STUDENTS
+from datasources.writings.tables.teams import STUDENTS, Student, TeamAction
+from permissions.viewer import Viewer
+from resolvers.context import Context
+from resolvers.writings import own
+from resolvers.writings.teams import log
+
+CODE_LIFETIME = timedelta(days=7)
+
+
+async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
+    return [LINKED_STUDENTS.of(viewer.user_id) for viewer in viewers]
+
+
+async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
+    if student.account_id or student.removed_at:
+        message = "Only a student who is in the team and not yet linked can get a code."
+        raise UserError(UserErrorCode.WRONG_STATE, message, "studentId")
+    code, until = new_link_code(), ctx.now + CODE_LIFETIME
+    await STUDENTS.update(ctx.db, student, link_digest=_digest(ctx, code), link_expires_at=until)
+    await log.record(ctx, TeamAction.LINK_CODE_ISSUED, student.home_id, student.id)
+    return code, until
+
+
+async def link(ctx: Context, code: str) -> Student:
+    digest = _digest(ctx, code)
+    seen = await queries.student_by_link(ctx.db, digest)
+    student = await own.locked(ctx, STUDENTS, seen.id) if seen else None
+    if not student or student.link_digest != digest:
+        raise UserError(UserErrorCode.NOT_FOUND, "The code is wrong, or has been used.", "code")
+    if student.link_expires_at and student.link_expires_at <= ctx.now:
+        raise UserError(UserErrorCode.EXPIRED, "Ask the teacher for a new code.", "code")
+    (me,) = await queries.standings(ctx.db, [(student.home_id, ctx.user_id)])
+    if me.owner:
+        message = "A team's owner cannot be linked to one of its students."
+        raise UserError(UserErrorCode.INVALID, message, "code")
+    if me.student_id:
+        message = "Your account is linked to another student of this team."
+        raise UserError(UserErrorCode.TAKEN, message, "code")
+    return await STUDENTS.update(
+        ctx.db, student, account_id=ctx.user_id, link_digest=None, link_expires_at=None
+    )
+
+
+async def unlink(ctx: Context, student: Student) -> UUID:
+    await log.record(ctx, TeamAction.ACCOUNT_UNLINKED, student.home_id, student.id)
+    await STUDENTS.update(ctx.db, student, account_id=None, link_digest=None, link_expires_at=None)
+    # In an OPEN team the account can have signed in as the student.
+    if student.account_id:
+        await revoke_tokens(ctx.db, student.user_id)
+    return student.id
+
+
+def _digest(ctx: Context, code: str) -> bytes:
+    return ctx.services.keys.digest("student link", code_key(code))

@@ -1,0 +1,120 @@
+"""The owner's list of students."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from core.errors import UserError, UserErrorCode, forbidden
+from core.writing.codes import name_key, new_pin
+from datasources.accounts.queries import revoke_tokens
+from datasources.accounts.tables import USERS, UserKind
+from datasources.listing import Items
+from datasources.pins import hash_pin
+from datasources.writings import listings
+from datasources.writings import teams as queries
+from datasources.writings.events import StudentJoined
+from datasources.writings.tables.teams import (
+    MOST_STUDENTS,
+    STUDENTS,
+    TEAMS,
+    Student,
+    Team,
+    TeamAction,
+    TeamSecurityMode,
+)
+from resolvers.context import Context
+from resolvers.writings import own
+from resolvers.writings.teams import log
+
+# A user's profile is public, so a child's name stays on the student.
+_PUBLIC_NAME = "Student"
+
+
+async def of_teams(ctx: Context, teams: Sequence[Team], removed: bool = False) -> list[Items]:
+    return [listings.STUDENTS_OF_TEAM.of(team.id, removed) for team in teams]
+
+
+async def enrol(ctx: Context, team: Team, name: str, **values: Any) -> Student:
+    """The caller holds the team's lock, and has checked the name and the room."""
+    user = await USERS.insert(
+        ctx.db, kind=UserKind.GUEST, display_name=_PUBLIC_NAME, created_at=ctx.now
+    )
+    student = await STUDENTS.insert(
+        ctx.db,
+        home_id=team.id,
+        team_id=team.id,
+        user_id=user.id,
+        name=name.strip(),
+        name_key=name_key(name),
+        created_at=ctx.now,
+        **values,
+    )
+    await ctx.emit(team.id, StudentJoined(student_id=student.id))
+    return student
+
+
+async def require_room(ctx: Context, team: Team, more: int = 1) -> None:
+    if len(await queries.roster(ctx.db, team.id)) + more > MOST_STUDENTS:
+        message = f"A team has at most {MOST_STUDENTS} students."
+        raise UserError(UserErrorCode.LIMIT_REACHED, message)
+
+
+async def _require_free(ctx: Context, team: Team, name: str, but: Student | None = None) -> None:
+    if team.security_mode is not TeamSecurityMode.OPEN:
+        other = await queries.student_named(ctx.db, team.id, name_key(name))
+        if other and (but is None or other.id != but.id):
+            message = f"The team has a {other.name}. Tell the two apart, as with A and B."
+            raise UserError(UserErrorCode.TAKEN, message, "name")
+
+
+async def add(
+    ctx: Context, team: Team, name: str, pin: str | None = None, same_as: Student | None = None
+) -> tuple[Student, str | None]:
+    await _require_free(ctx, team, name)
+    await require_room(ctx, team)
+    values: dict[str, Any] = {}
+    if same_as:
+        if not (await own.standings(ctx, [same_as]))[0].owner:
+            raise forbidden("Name a student of another team of yours.")
+        if await queries.has_person(ctx.db, team.id, same_as.person_id):
+            raise UserError(UserErrorCode.TAKEN, "This child is in the team already.", "sameAsId")
+        values["person_id"] = same_as.person_id
+    if pin := pin or (new_pin() if team.require_pin else None):
+        values["pin_hash"] = await hash_pin(pin)
+    student = await enrol(ctx, team, name, **values)
+    await log.record(ctx, TeamAction.STUDENT_ADDED, team.id, student.id)
+    return student, pin
+
+
+async def rename(ctx: Context, student: Student, name: str) -> Student:
+    await _require_free(ctx, await own.current(ctx, TEAMS, student.team_id), name, but=student)
+    await log.record(ctx, TeamAction.STUDENT_RENAMED, student.home_id, student.id)
+    return await STUDENTS.update(ctx.db, student, name=name.strip(), name_key=name_key(name))
+
+
+async def remove(ctx: Context, student: Student) -> Student:
+    if student.removed_at:
+        return student
+    await revoke_tokens(ctx.db, student.user_id)
+    await log.record(ctx, TeamAction.STUDENT_REMOVED, student.home_id, student.id)
+    return await STUDENTS.update(
+        ctx.db, student, removed_at=ctx.now, link_digest=None, link_expires_at=None
+    )
+
+
+async def restore(ctx: Context, student: Student) -> Student:
+    if not student.removed_at:
+        return student
+    team = await own.current(ctx, TEAMS, student.team_id)
+    await _require_free(ctx, team, student.name)
+    await require_room(ctx, team)
+    await log.record(ctx, TeamAction.STUDENT_RESTORED, team.id, student.id)
+    return await STUDENTS.update(ctx.db, student, removed_at=None)
+
+
+async def erase(ctx: Context, student: Student) -> UUID:
+    if not student.removed_at:
+        raise UserError(UserErrorCode.WRONG_STATE, "Remove the student first.", "studentId")
+    await log.record(ctx, TeamAction.STUDENT_ERASED, student.home_id, student.id)
+    await STUDENTS.delete(ctx.db, student.id)
+    return student.id

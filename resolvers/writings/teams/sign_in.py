@@ -1,0 +1,80 @@
+"""Signing in with a team's code."""
+
+from typing import Any
+
+from core.errors import UserError, UserErrorCode
+from core.writing.codes import name_key
+from datasources.accounts.tables import USERS
+from datasources.writings import teams as queries
+from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
+from permissions.viewer import identify, token_digest
+from permissions.writings.teams import whole_user
+from resolvers.accounts import tokens
+from resolvers.context import Context
+from resolvers.writings import own
+from resolvers.writings.progress import earning
+from resolvers.writings.teams import codes, pins, roster
+
+
+def _failed() -> UserError:
+    return UserError(UserErrorCode.SIGN_IN_FAILED, "The code, the name or the PIN is wrong.")
+
+
+async def sign_in(
+    ctx: Context, code: str, name: str, pin: str | None = None
+) -> tuple[tokens.SignedIn, Student, Team]:
+    seen = await codes.find_team(ctx, code)
+    if seen is None:
+        raise _failed()
+    proven = None
+    if seen.require_pin:
+        if not pin:
+            raise UserError(UserErrorCode.REQUIRED, "This team needs a PIN.", "pin")
+        # Before the lock, so that a class does not queue for each other's hashes.
+        if not (proven := await pins.holder(ctx, seen, name, pin)):
+            raise _failed()
+    team = await own.locked(ctx, TEAMS, seen.id)
+    if not team or not team.is_active or team.code != seen.code:
+        raise _failed()
+    student = await _admit(ctx, team, name, proven)
+    student = await earning.attend(ctx, student, last_sign_in_at=ctx.now)
+    user = await own.current(ctx, USERS, student.user_id)
+    signed_in = await tokens.issue(ctx, user, scope_id=team.id)
+    # In the payload, the caller is the student.
+    ctx.viewer = await identify(ctx.reads, token_digest(signed_in.token))
+    return signed_in, student, team
+
+
+async def _admit(ctx: Context, team: Team, name: str, proven: Student | None) -> Student:
+    if team.security_mode is TeamSecurityMode.OPEN:
+        return await _admit_to_open(ctx, team, name)
+    student = await queries.student_named(ctx.db, team.id, name_key(name))
+    if not team.require_pin:
+        return student or await _join(ctx, team, name)
+    # A salted hash is one student's alone, and a reset changes it.
+    if student is None or proven is None or student.pin_hash != proven.pin_hash:
+        raise _failed()
+    return student
+
+
+async def _admit_to_open(ctx: Context, team: Team, name: str) -> Student:
+    viewer = ctx.viewer
+    if (user_id := whole_user(viewer)) is None:
+        return await _join(ctx, team, name)
+    if known := await queries.student_of_user(ctx.db, team.id, user_id):
+        if known.removed_at:
+            raise _failed()
+        return known
+    if viewer.full_account and user_id != team.owner_id:
+        return await _join(ctx, team, name, account_id=user_id)
+    # Another team's token says who joins. It never resumes a student here: it may have been
+    # got by a name alone.
+    (elsewhere,) = await own.students_of_viewers(ctx, [viewer])
+    if elsewhere and not await queries.has_person(ctx.db, team.id, elsewhere.person_id):
+        return await _join(ctx, team, name, person_id=elsewhere.person_id)
+    return await _join(ctx, team, name)
+
+
+async def _join(ctx: Context, team: Team, name: str, **values: Any) -> Student:
+    await roster.require_room(ctx, team)
+    return await roster.enrol(ctx, team, name, **values)

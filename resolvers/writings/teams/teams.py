@@ -1,0 +1,92 @@
+"""Making, changing and deleting a team."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from core.errors import UserError, UserErrorCode
+from core.writing.codes import TeamCodeLanguage, name_key
+from datasources.listing import Items
+from datasources.writings import codes as held_codes
+from datasources.writings import listings
+from datasources.writings import teams as queries
+from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction, TeamSecurityMode
+from permissions.viewer import Viewer
+from permissions.writings.teams import whole_user
+from resolvers.context import Context
+from resolvers.writings.teams import codes, log
+
+
+async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
+    return [listings.TEAMS_OF_USER.of(whole_user(viewer)) for viewer in viewers]
+
+
+async def of_students(ctx: Context, students: Sequence[Student]) -> list[Items]:
+    return [
+        listings.TEAMS_OF_STUDENT.of(student.person_id, student.account_id, ctx.user_id)
+        for student in students
+    ]
+
+
+async def are_own(ctx: Context, teams: Sequence[Team]) -> list[bool]:
+    return [team.owner_id == ctx.viewer.user_id for team in teams]
+
+
+async def create(
+    ctx: Context,
+    name: str,
+    security_mode: TeamSecurityMode,
+    code: str | None = None,
+    language: TeamCodeLanguage = TeamCodeLanguage.KO,
+    share_with_classmates: bool = False,
+) -> Team:
+    team = await TEAMS.insert(
+        ctx.db,
+        owner_id=ctx.user_id,
+        name=name,
+        code=await codes.take(ctx, code, language),
+        security_mode=security_mode,
+        share_with_classmates=share_with_classmates,
+        created_at=ctx.now,
+    )
+    await held_codes.assign(ctx.db, team.code, team.id)
+    await log.record(ctx, TeamAction.TEAM_CREATED, team.id)
+    return team
+
+
+async def update(ctx: Context, team: Team, **changes: Any) -> Team:
+    mode = changes.get("security_mode", team.security_mode)
+    if mode is not team.security_mode:
+        if team.security_mode is TeamSecurityMode.OPEN:
+            await _require_different_names(ctx, team)
+        if mode is TeamSecurityMode.NORMAL:
+            # Whoever got in by a name alone must now show a PIN.
+            await queries.sign_out_team(ctx.db, team.id)
+    if changes:
+        await log.record(ctx, TeamAction.TEAM_UPDATED, team.id)
+    return await TEAMS.update(ctx.db, team, **changes)
+
+
+async def _require_different_names(ctx: Context, team: Team) -> None:
+    names = (await queries.roster(ctx.db, team.id)).values()
+    uses = Counter(map(name_key, names))
+    if shared := sorted({name for name in names if uses[name_key(name)] > 1}):
+        message = f"Rename or remove students who share a name first: {', '.join(shared[:10])}."
+        raise UserError(UserErrorCode.TAKEN, message, "securityMode")
+
+
+async def change_code(
+    ctx: Context, team: Team, language: TeamCodeLanguage, code: str | None = None
+) -> Team:
+    code = await codes.take(ctx, code, language)
+    await held_codes.assign(ctx.db, code, team.id)
+    await log.record(ctx, TeamAction.CODE_CHANGED, team.id)
+    return await TEAMS.update(ctx.db, team, code=code)
+
+
+async def delete(ctx: Context, team: Team) -> UUID:
+    await queries.sign_out_team(ctx.db, team.id)
+    await log.record(ctx, TeamAction.TEAM_DELETED, team.id)
+    await TEAMS.delete(ctx.db, team.id)
+    return team.id

@@ -1,0 +1,1 @@
+"""Topics, writings and comments."""

@@ -1,0 +1,59 @@
+"""Comments on a writing that was published on a team topic."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from datasources.accounts.tables import USERS
+from datasources.listing import Items
+from datasources.writings import counts
+from datasources.writings.events import WritingCommented
+from datasources.writings.listings import COMMENTS_OF_WRITING
+from datasources.writings.tables.teams import STUDENTS, TeamAction
+from datasources.writings.tables.writings import COMMENTS, Writing, WritingComment
+from resolvers.context import Context
+from resolvers.writings import own, streams
+from resolvers.writings.teams import log
+
+
+async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Items]:
+    return [COMMENTS_OF_WRITING.of(writing.id) for writing in writings]
+
+
+async def counts_of(ctx: Context, writings: Sequence[Writing]) -> list[int]:
+    return await ctx.reads.many(counts.comments, [writing.id for writing in writings])
+
+
+async def author_names(ctx: Context, comments: Sequence[WritingComment]) -> list[str]:
+    students = await ctx.reads.optional(STUDENTS.by_id, [one.student_id for one in comments])
+    users = await ctx.reads.many(USERS.by_id, [one.user_id for one in comments])
+    return [
+        student.name if student else user.display_name if user else ""
+        for student, user in zip(students, users, strict=True)
+    ]
+
+
+async def are_own(ctx: Context, comments: Sequence[WritingComment]) -> list[bool]:
+    return [comment.user_id == ctx.viewer.user_id for comment in comments]
+
+
+async def add(ctx: Context, writing: Writing, body: str) -> WritingComment:
+    (me,) = await own.standings(ctx, [writing])
+    comment = await COMMENTS.insert(
+        ctx.db,
+        home_id=writing.home_id,
+        writing_id=writing.id,
+        user_id=ctx.user_id,
+        student_id=None if me.owner else me.student_id,
+        body=body,
+        created_at=ctx.now,
+    )
+    event = WritingCommented(writing_id=writing.id, comment_id=comment.id)
+    await streams.tell_readers(ctx, writing, event)
+    return comment
+
+
+async def remove(ctx: Context, comment: WritingComment) -> UUID:
+    if comment.user_id != ctx.user_id:
+        await log.record(ctx, TeamAction.COMMENT_REMOVED, comment.home_id, comment.student_id)
+    await COMMENTS.delete(ctx.db, comment.id)
+    return comment.id
