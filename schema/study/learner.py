@@ -1,6 +1,5 @@
 from datetime import date
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.cards.tables import CardState
 from permissions.study import owners
 from resolvers.study import learners
@@ -18,9 +17,7 @@ from schema.study.quizzes import Quiz, QuizItemStats
 from schema.study.sessions import StudyQueue, StudySession
 
 
-class _Cards:
-    level: JlptLevel | None = value("Only items of this level.")
-    kind: StudyItemKind | None = value("Only words, or only kanji.")
+class _Cards(ByShelf):
     state: CardState | None = value("Only cards in this state.")
     suspended: bool | None = value("Only suspended cards, or only the others.")
 

@@ -1,7 +1,6 @@
 import strawberry
 from strawberry import ID
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.accounts.tables import USERS
 from datasources.study.quizzes.tables import QUIZZES
 from resolvers.study import learners
@@ -10,10 +9,10 @@ from resolvers.study.catalogue import finding
 from resolvers.study.shares import opening, shares
 from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute
 from schema.kit.fields import related
-from schema.kit.inputs import opaque, subject, text, value
+from schema.kit.inputs import opaque, subject, text
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
-from schema.study.access import ACCOUNT, OWNER_OR_ADMIN, item_key
+from schema.study.access import ACCOUNT, OWNER_OR_ADMIN, ByShelf, item_key
 from schema.study.items import StudyItem
 from schema.study.learner import Learner
 from schema.study.quizzes import Quiz
@@ -21,9 +20,7 @@ from schema.study.sessions import StudyAllowance
 from schema.study.shares import Share, SharedContent
 
 
-class _Search:
-    level: JlptLevel | None = value("Only items of this level.")
-    kind: StudyItemKind | None = value("Only words, or only kanji.")
+class _Search(ByShelf):
     text: str | None = text(
         "Part of a spelling, reading or meaning. Katakana finds hiragana too.", most=100, least=0
     )

@@ -2,8 +2,7 @@
 
 import orjson
 
-from resolvers.context import as_operator
-from resolvers.study.personal import PERSONAL_DATA
+from tests.admin.helpers import export, tables_holding
 from tests.study.helpers import (
     answer,
     begin,
@@ -15,7 +14,6 @@ from tests.study.helpers import (
     study,
     study_one,
 )
-from tests.support.database import dump
 from tests.support.files import upload_table
 
 ITEM = "item { key meanings viewerCard { id } viewerQuizStats { attempts } }"
@@ -117,22 +115,18 @@ async def test_export_and_erasure_cover_the_area(moim):
         await review(one, (await queued(one))[0])
         await answer(one, (await make_quiz(one, questionCount=2))["questions"][0])
         one.share = await make_share(one)
-    (area,) = PERSONAL_DATA
-    async with as_operator(moim.services) as ctx:
-        exported = await area.export(ctx, user.key)
-        theirs = await area.export(ctx, other.key)
+    exported, theirs = [(await export(one))[0]["study"] for one in (user, other)]
     assert all(exported.values())
     assert exported["cards"][0]["item_key"] == "あさって"
-    (unanswered,) = [one for one in exported["quizQuestions"] if one["given_choice"] is None]
+    (unanswered,) = [one for one in exported["quiz_questions"] if one["given_choice"] is None]
     assert (unanswered["answer"], unanswered.get("item_key")) == (None, None)
     assert other.share["token"].encode() not in orjson.dumps(exported)
 
     store = moim.services.store
     assert await store.client.keys(f"{store.prefix}study:*:{user.key.hex}")
-    async with as_operator(moim.services) as ctx:
-        await area.erase(ctx, user.key)
-        assert await area.export(ctx, other.key) == theirs
+    await user.do("deleteAccount", userId=user.id)
+    assert (await export(other))[0]["study"] == theirs
     assert not await store.client.keys(f"{store.prefix}study:*:{user.key.hex}")
-    left = [line for line in (await dump(moim.database)).splitlines() if str(user.key) in line]
-    assert len(left) == 2  # The user and their token.
+    left = await tables_holding(moim, str(user.key))
+    assert not [name for name in left if name.startswith(("card", "quiz", "study", "shares"))]
     assert (await moim.http.get(user.share["url"])).status_code == 404
