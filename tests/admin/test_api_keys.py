@@ -10,6 +10,7 @@ from permissions import spaces
 from permissions.checks import CHECKS, verdicts
 from permissions.viewer import identify, token_digest
 from tests.admin.helpers import NODE, key, tables_holding
+from tests.support.files import upload_image
 from tests.support.spaces import Room
 
 SPACES = "{ apiKeySpaces { nodes { id } } }"
@@ -73,6 +74,11 @@ async def test_a_key_runs_its_spaces_but_hears_nothing_private(room):
         await bot.attempt("sendChatMessage", spaceId=room.id, content="x")
     ).outcome == "FORBIDDEN"
     assert (await bot.attempt("leaveSpaceParty", partyId=party)).outcome == "NOT_A_MEMBER"
+    for uploader, expected in ((bot, "OK"), (member, "NOT_FOUND")):
+        branding = {"logoId": await upload_image(uploader)}
+        assert (
+            await bot.attempt("updateSpace", spaceId=room.id, branding=branding)
+        ).outcome == expected
     await bot.do("kickSpaceMember", memberId=member.member_id)
 
 

@@ -28,6 +28,8 @@ async def test_each_role_has_the_powers_that_it_lists_and_no_others(moim, staff)
             ("USERS_READ", client.send("{ admins { totalCount } }")),
             ("USERS_READ", client.send(f'{{ userAccount(userId: "{user.id}") {{ email }} }}')),
             ("USERS_WRITE", client.attempt("updateUser", **about)),
+            ("CODES_READ", client.send("{ giftCodes { totalCount } }")),
+            ("CODES_WRITE", client.attempt("createGiftCode", durationDays=1, maxRedemptions=1)),
             ("CONTENT_READ", client.send("{ groups { totalCount } }")),
             ("CONTENT_WRITE", client.attempt("removeContent", targetId=message, reason="test")),
             ("REPORTS_READ", client.send("{ moderationQueue { eventCursor } }")),
