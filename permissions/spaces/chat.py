@@ -21,6 +21,10 @@ def _reader(me: Standing, message: ChatMessage | None) -> Verdict:
     return None if message is not None and not outside and _addressed(me, message) else not_found()
 
 
+def _audience(message: ChatMessage) -> object:
+    return message.id if message.private else message.space_id
+
+
 def _addressed(me: Standing, message: ChatMessage) -> bool:
     if me.viewer.api_key:
         return False
@@ -53,7 +57,7 @@ async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
 
 
 CHECKS: Checks = {
-    SpaceRule.CHAT_READER: given_facts(standings_for, _reader, ChatMessage),
+    SpaceRule.CHAT_READER: given_facts(standings_for, _reader, ChatMessage, alike=_audience),
     SpaceRule.CHAT_EVENT_READER: Check(_event_reader, (ChatMessagePosted, ChatMessageDeleted)),
     SpaceRule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,)),
 }

@@ -9,6 +9,7 @@ from datasources.listing import Items
 from datasources.places import listings, queries, stats
 from datasources.places.tables import GUIDES, MEMBERS, Guide, GuideAction, GuideRole, RatingTier
 from permissions.viewer import Viewer
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.places import log
 
@@ -32,6 +33,7 @@ async def categories(ctx: Context, guides: Sequence[Guide]) -> list[list[str]]:
 
 
 async def create(ctx: Context, name: str, nickname: str, description: str | None = None) -> Guide:
+    await locked_self(ctx)
     guide = await GUIDES.insert(ctx.db, name=name, description=description, created_at=ctx.now)
     await MEMBERS.insert(
         ctx.db,

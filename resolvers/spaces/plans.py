@@ -6,7 +6,7 @@ from uuid import UUID
 
 from core.choice import Choice
 from core.errors import ApiError, Code, UserError, UserErrorCode
-from datasources.accounts.tables import USERS, PlanTier, User, UserKind
+from datasources.accounts.tables import USERS, AccountStatus, PlanTier, User, UserKind
 from datasources.database import lock
 from datasources.spaces import queries
 from permissions.viewer import Viewer
@@ -91,6 +91,8 @@ async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
     # Not through the loaders, which may hold a value from before the lock.
     (user,) = await USERS.by_id(ctx.db, [user_id])
     (owned,) = await queries.owned_counts(ctx.db, [user_id])
+    if user and user.status is not AccountStatus.ACTIVE:
+        raise UserError(UserErrorCode.WRONG_STATE, "This account cannot own a space.")
     plan = _plan_of(ctx, user)
     if _has_room(plan, owned):
         return

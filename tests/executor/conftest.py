@@ -1,0 +1,82 @@
+"""Makes a server run every query, mutation result and event through both executors."""
+
+import json
+from collections import Counter
+
+import pytest
+
+from core.errors import ApiError
+from gateway.executor import breadth_first, reference
+from permissions.checks import verdicts
+from resolvers.context import Context
+
+
+class Thorough(Context):
+    """Asks each rule about every object, so that a wrong `alike` shows as a difference."""
+
+    async def verdicts(self, rule, subjects):
+        return await verdicts(self.reads, rule, [(self.viewer, one) for one in subjects])
+
+
+def nulled_at(data, path):
+    """The place that an error made null: its own, or the one that it bubbled up to."""
+    for depth, key in enumerate(path):
+        if data is None:
+            return tuple(path[:depth])
+        data = data[key]
+    assert data is None, f"There is an error and a value at {path}."
+    return tuple(path)
+
+
+def described(result):
+    return {
+        (
+            nulled_at(result.data, error.path or ()),
+            tuple(error.path or ()),
+            tuple(error.locations),
+            error.message if isinstance(error.original_error, ApiError) else "masked",
+        )
+        for error in result.errors or ()
+    }
+
+
+def difference(ours, theirs):
+    """The spec leaves open which errors are kept below a place that another error made null."""
+    if json.dumps(ours.data) != json.dumps(theirs.data):
+        return "data"
+    mine, expected = described(ours), described(theirs)
+    if not expected <= mine or {one[0] for one in mine} != {one[0] for one in expected}:
+        return "errors"
+    return None
+
+
+class Comparison:
+    def __init__(self):
+        self.differences = []
+        self.seen = Counter()
+        self._ours = breadth_first.execute
+
+    async def execute(self, operation, ctx, field, value):
+        ours = await self._ours(operation, ctx.on(ctx.db), field, value)
+        fresh = Thorough(ctx.services, ctx.viewer, ctx.client, ctx.on(ctx.db).reads)
+        with fresh.reads.joining():
+            theirs = await reference.execute(operation, fresh, field, value)
+        self.seen[operation.kind.value] += 1
+        for place, path, _, message in described(ours):
+            self.seen[
+                "bubbled" if place != path else "failed" if message == "masked" else "denied"
+            ] += 1
+        if found := difference(ours, theirs):
+            again = await self._ours(operation, ctx.on(ctx.db), field, value)
+            if again.data == ours.data:
+                self.differences.append((found, operation.request, ours, theirs))
+            else:
+                self.seen["unsteady"] += 1  # Reading changed what there is to read.
+        return ours
+
+
+@pytest.fixture
+def comparison(monkeypatch):
+    made = Comparison()
+    monkeypatch.setattr(breadth_first, "execute", made.execute)
+    return made
