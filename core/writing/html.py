@@ -3,8 +3,7 @@
 import hashlib
 import re
 import unicodedata
-from collections import Counter
-from html.parser import HTMLParser
+from html import unescape
 from typing import NamedTuple
 
 import nh3
@@ -12,18 +11,23 @@ import nh3
 from core.errors import UserError, UserErrorCode
 
 CONTENT_LENGTH = 50_000
-MOST_OPEN_TAGS = 100
+MOST_TAGS = 4_000
 
 _BLOCKS = {"p", "div", "br", "hr", "h1", "h2", "h3", "h4", "ul", "ol", "li", "blockquote", "pre"}
-_INLINE = {"b", "strong", "i", "em", "u", "s", "mark", "sub", "sup", "span", "code", "a"}
-_NEED_NO_END = {"p", "li", "br", "hr", "img", "wbr", "meta", "link", "col", "input", "td", "tr"}
-# No images: one from elsewhere would tell its host who reads a child's writing, and when.
+_INLINE = {"b", "strong", "i", "em", "u", "s", "mark", "sub", "sup", "span", "code"}
+# No images or links: they would bring other people's servers into a child's writing.
 _CLEANER = nh3.Cleaner(
     tags=_BLOCKS | _INLINE,
-    attributes={"*": {"style"}, "a": {"href"}},
-    url_schemes={"http", "https"},
+    attributes={"*": {"style"}},
+    link_rel=None,
     filter_style_properties={"color", "background-color", "text-align"},
 )
+# An HTML parser copies these into each later paragraph if they are left open: all of them if their
+# attributes differ, and three of a kind otherwise. Without attributes, the work stays small.
+_COPIED = re.compile(
+    r"<(a|b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)[\s/][^>]*>?", re.IGNORECASE
+)
+_CLEAN_TAG = re.compile(r'</?(\w+)(?: style="[^"]*")?>')
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
@@ -37,15 +41,16 @@ class Content(NamedTuple):
 
 
 def clean_html(html: str, field: str) -> str:
-    # Parsing takes time and room in the square of the tags left open.
-    if _read(html).most_open > MOST_OPEN_TAGS:
-        message = f"The HTML has more than {MOST_OPEN_TAGS} tags open at once."
-        raise UserError(UserErrorCode.INVALID, message, field)
-    cleaned = _CLEANER.clean(html)
-    if len(cleaned) > CONTENT_LENGTH:
-        message = f"Once cleaned, the HTML is longer than {CONTENT_LENGTH:,} characters."
+    # Checked again afterwards, so that what is stored can always be saved once more.
+    return _within_limits(_CLEANER.clean(_COPIED.sub(r"<\1>", _within_limits(html, field))), field)
+
+
+def _within_limits(html: str, field: str) -> str:
+    if len(html) > CONTENT_LENGTH or html.count("<") > MOST_TAGS:
+        limits = f"{CONTENT_LENGTH:,} characters and {MOST_TAGS:,} tags"
+        message = f"Use at most {limits}, both before and after cleaning."
         raise UserError(UserErrorCode.TOO_LONG, message, field)
-    return cleaned
+    return html
 
 
 def measure(html: str) -> Content:
@@ -56,44 +61,7 @@ def measure(html: str) -> Content:
 
 
 def plain_text(cleaned: str) -> str:
-    """A line for each block, with single spaces between words."""
-    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", "".join(_read(cleaned).parts)))
+    """A line for each block, with single spaces between words. Only for what nh3 has written."""
+    text = unescape(_CLEAN_TAG.sub(lambda tag: "\n" if tag[1] in _BLOCKS else "", cleaned))
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return "\n".join(filter(None, (" ".join(line.split()) for line in text.split("\n"))))
-
-
-class _Reader(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-        self.most_open = 0
-        self._open: Counter[str] = Counter()
-        self._depth = 0
-
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        if tag in _BLOCKS:
-            self.parts.append("\n")
-        if tag not in _NEED_NO_END:
-            self._open[tag] += 1
-            self._depth += 1
-            self.most_open = max(self.most_open, self._depth)
-
-    # HTML ignores the slash in <b/>.
-    handle_startendtag = handle_starttag
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in _BLOCKS:
-            self.parts.append("\n")
-        if self._open[tag]:
-            self._open[tag] -= 1
-            self._depth -= 1
-
-    def handle_data(self, data: str) -> None:
-        self.parts.append(data)
-
-
-def _read(html: str) -> _Reader:
-    reader = _Reader()
-    # The standard parser raises on some of these sections, which HTML reads as comments.
-    reader.feed(html.replace("<![", "<!-["))
-    reader.close()
-    return reader

@@ -26,6 +26,7 @@ _ENDING_STARTS = "다어었엇는고지습던을으네죠나니거겠겟대더�
 _FINALS, _FINAL_S = 28, 19
 _AROUND = 12
 _LONGEST_WORD = 20
+_MOST_GUESSES = 300
 
 
 class _Fix(NamedTuple):
@@ -98,6 +99,7 @@ def _listed_korean(text: str) -> Iterator[_Fix]:
 
 def _single_s(text: str) -> Iterator[_Fix]:
     """햇다 for 했다. Many right words have ㅅ there too, so the language model decides."""
+    guesses_left = _MOST_GUESSES
     for match in _KOREAN_WORD.finditer(text):
         word, (start, end) = match[0], match.span()
         # Its neighbours tell 갓을 쓰다 from 갔을 때.
@@ -109,6 +111,8 @@ def _single_s(text: str) -> Iterator[_Fix]:
             final = (ord(word[at]) - ord("가")) % _FINALS
             if final != _FINAL_S or word[at + 1] not in _ENDING_STARTS:
                 continue
+            if (guesses_left := guesses_left - 1) < 0:
+                return
             doubled = chr(ord(word[at]) + 1)
             guess = word[:at] + doubled + word[at + 1 :]
             if korean.has_past_or_being(guess) and (

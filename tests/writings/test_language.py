@@ -1,9 +1,12 @@
 """The offline analyser. The sentences and their labels are model-written."""
 
+from pathlib import Path
+
 import pytest
 
 from core.writing import offline
 from core.writing.names import name_pattern
+from tests.support.manual import page
 
 WRONG = {
     "나는 강아지를 좋와해요.": ("좋와해요", "좋아해요"),
@@ -39,6 +42,7 @@ RIGHT = [
     "꽃향기가 방에 배게 두었다.",
     "살이 찌게 생겼다.",
     "돼지는 꿀꿀 운다.",
+    "나는 우표를 모읍니다.",
     "김햇살과 박됨이, 최서읏이 왔다.",
     "My friend Thay met Siobhan and Wen.",
 ]
@@ -96,3 +100,14 @@ def test_names_are_found_in_the_forms_that_children_use():
     names = name_pattern(["정민준A", "남궁하린", "Olivia Park", "さくら", "Al"])
     text = "민준이와 정민준, 하린아! OLIVIA랑 olivia's さくらちゃん also parking"
     assert names.sub("_", text) == "_이와 _, _아! _랑 _'s _ちゃん also parking"
+
+
+def test_the_share_of_other_misspellings_that_the_docs_state():
+    """Fitting the lists to these sentences would make the figure meaningless."""
+    lines = (Path(__file__).parent / "samples/misspellings.tsv").read_text("utf-8").splitlines()
+    caught = 0
+    for text, *wanted in (line.split("\t") for line in lines):
+        found = [[error.original, error.correction] for error in analyse(text).spelling_errors]
+        assert found in ([], [wanted])
+        caught += bool(found)
+    assert f"{caught} of {len(lines)} put right" in page("writing-analysis")

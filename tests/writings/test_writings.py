@@ -36,8 +36,9 @@ AREA_FIELDS = """distortionAreas {
         ("a&nbsp;&amp;  b<br>c", None, 4, 6),
         ("<p></p>", None, 0, 0),
         ('<p onclick="x()">hi<script>x()</script></p><img src=x>', "<p>hi</p>", 1, 2),
-        ('<a href="javascript:x()">a</a>', '<a rel="noopener noreferrer">a</a>', 1, 1),
-        ('<i style="color:red;position:fixed">a</i>', '<i style="color:red">a</i>', 1, 1),
+        ('<a href="javascript:x()">a</a><b\nid=1 x>b', "a<b>b</b>", 1, 2),
+        ('<p style="color:red;position:fixed">a</p>', '<p style="color:red">a</p>', 1, 1),
+        ('<p title=t lang=ko style="top:0">a</p>', '<p style="">a</p>', 1, 1),
         ("1 < 2 <![x", "1 &lt; 2 ", 3, 5),
     ],
 )
@@ -56,6 +57,11 @@ def test_cleaned_html_has_no_script_and_saving_it_again_keeps_its_text(parts):
     once = measure("".join(parts))
     assert "<script" not in once.content
     assert measure(once.content).text_hash == once.text_hash
+
+
+def test_tags_left_open_are_not_multiplied():
+    html = "<p>" + "".join(f"<b id={n}>" for n in range(1_000)) + "<p>x" * 100
+    assert measure(html).content.endswith("</p><p><b><b><b>x</b></b></b></p>")
 
 
 async def test_the_operations_that_frontends_use(moim):
@@ -99,7 +105,7 @@ async def test_bad_input_changes_nothing(team):
     for changes, code in (
         ({"content": "가" * 50_001}, "TOO_LONG"),
         ({"content": "&" * 20_000}, "TOO_LONG"),
-        ({"content": "<div>" * 9_000}, "INVALID"),
+        ({"content": "<div>" * 4_001}, "TOO_LONG"),
         ({"content": "a\x00"}, "INVALID"),
         ({"content": None}, "REQUIRED"),
         ({"distortionAreas": [AREA | {"points": AREA["points"][:2]}]}, "TOO_SHORT"),
