@@ -5,7 +5,6 @@ from typing import Any
 
 from core.errors import not_found
 from core.writing.codes import name_key
-from datasources.accounts.tables import USERS
 from datasources.database import lock
 from datasources.table import R, Table
 from datasources.writings.tables.teams import STUDENTS, Student
@@ -14,6 +13,7 @@ from permissions.checks import require
 from permissions.viewer import Viewer
 from permissions.writings.rules import WritingRule
 from permissions.writings.teams import standings_of, whole_user
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 
 
@@ -32,7 +32,7 @@ async def writer(ctx: Context) -> Student:
     (student,) = await students_of_users(ctx.db, [ctx.user_id])
     if student:
         return student
-    user = await current(ctx, USERS, ctx.user_id)
+    user = await locked_self(ctx)
     return await STUDENTS.insert(
         ctx.db,
         home_id=user.id,

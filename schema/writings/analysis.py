@@ -56,8 +56,8 @@ class WritingHint(Node):
     created_at: datetime = field("When it was asked for.")
 
 
-@entity(PICTURES, SELF)
-class WritingPicture(Node):
+@object_type(SELF, of=PICTURES.model)
+class WritingPicture:
     """A request for a picture of a writing, and its result."""
 
     status: WritingHelpStatus = field("Where it stands.")

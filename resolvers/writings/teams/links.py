@@ -12,6 +12,7 @@ from datasources.writings import teams as queries
 from datasources.writings.listings import LINKED_STUDENTS
 from datasources.writings.tables.teams import STUDENTS, Student, TeamAction
 from permissions.viewer import Viewer
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings import own
 from resolvers.writings.teams import log
@@ -34,6 +35,7 @@ async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
 
 
 async def link(ctx: Context, code: str) -> Student:
+    await locked_self(ctx)
     digest = _digest(ctx, code)
     seen = await queries.student_by_link(ctx.db, digest)
     student = await own.locked(ctx, STUDENTS, seen.id) if seen else None

@@ -14,6 +14,7 @@ from datasources.writings import teams as queries
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction, TeamSecurityMode
 from permissions.viewer import Viewer
 from permissions.writings.teams import whole_user
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings.teams import codes, log
 
@@ -41,9 +42,10 @@ async def create(
     language: TeamCodeLanguage = TeamCodeLanguage.KO,
     share_with_classmates: bool = False,
 ) -> Team:
+    owner = await locked_self(ctx)
     team = await TEAMS.insert(
         ctx.db,
-        owner_id=ctx.user_id,
+        owner_id=owner.id,
         name=name,
         code=await codes.take(ctx, code, language),
         security_mode=security_mode,
