@@ -16,7 +16,6 @@ import pytest
 pytest.register_assert_rewrite("tests.support")
 # Container images often turn the bytecode cache off, and the tests start dozens of processes.
 sys.dont_write_bytecode = False
-gc.set_threshold(50_000)
 
 from core.settings import Settings
 from gateway.operations import documents

@@ -3,10 +3,12 @@
 import signal
 from contextlib import asynccontextmanager
 from pathlib import Path
+from uuid import uuid4
 
 import asyncpg
 
 from gateway.jobs import JOBS
+from resolvers.context import as_operator
 from tests.support.processes import until
 from tests.support.spaces import Room
 
@@ -22,7 +24,7 @@ async def connected(url):
         await connection.close()
 
 
-async def test_the_scheduled_prune_drops_only_what_has_expired(run, external, start):
+async def test_the_job_runner_prunes_only_what_has_expired_and_runs_a_task(run, external, start):
     url = external["MOIM_DATABASE_URL"]
     assert await run("migrate", env=external).output() == "The database is up to date.\n"
     moim = await start(database_url=url)
@@ -49,7 +51,11 @@ async def test_the_scheduled_prune_drops_only_what_has_expired(run, external, st
             " VALUES ('prune', $1, now() - interval '1 minute')",
             next(job.cron for job in JOBS if job.name == "prune"),
         )
+        async with as_operator(moim.services) as ctx:
+            await ctx.enqueue("billing-webhook", uuid4())
         jobs = run("jobs", env=external, cold=True)
+        done = "SELECT entrypoint FROM pgqueuer_log WHERE status = 'successful'"
+        assert await until(lambda: db.fetchval(done)) == "billing-webhook"
         ran = "SELECT last_run IS NOT NULL FROM pgqueuer_schedules WHERE entrypoint = 'prune'"
         await until(lambda: db.fetchval(ran))
         assert await counts() == fresh

@@ -12,13 +12,15 @@ import httpx2
 import psutil
 import pytest
 
+from core.ids import split_id
+from datasources.database import Database
 from datasources.embedded import postgres, valkey
+from schema.nodes import entity_types
 from tests.support.processes import alive, kill, until
 
 pytestmark = pytest.mark.timeout(400)
 
 VIEWER = "{ viewer { user { id } } }"
-NODE = "query($id: ID!) { node(id: $id) { id } }"
 HISTORY = "query($id: ID!) { space(id: $id) { messages(last: 50) { nodes { content } } } }"
 
 
@@ -36,7 +38,7 @@ async def history(client, space_id):
 
 
 async def test_the_demo_works_as_printed(run, tmp_path):
-    server = run("serve", "--demo", "--port", 0, "--no-jobs", cold=True)
+    server = run("serve", "--demo", "--port", 0, "--no-jobs")
     endpoint = await server.endpoint()
     folder = tmp_path / ".moim"
     demo = read_demo(folder)
@@ -59,7 +61,7 @@ async def test_the_demo_works_as_printed(run, tmp_path):
             "query($id: ID!) { space(id: $id) { viewerMember { role } } }", id=demo["ids"]["space"]
         )
         assert space == {"viewerMember": {"role": role.upper()}}
-    assert await unreadable_ids(endpoint, demo) == {}
+    assert await dangling(demo["ids"], postgres.url(folder)) == []
 
     # Commands and a second server, while the first one serves.
     created = run("user", "create", "한지민", "Sam O'Neil", "--role", "super_admin")
@@ -90,16 +92,15 @@ async def test_the_demo_works_as_printed(run, tmp_path):
     assert len(answer["data"]["viewer"]["spaces"]["nodes"][0]["messages"]["nodes"]) == 3
 
 
-async def unreadable_ids(endpoint, demo):
-    """The named ids that no persona can fetch. No one persona reads all: some are private."""
-    left = dict(demo["ids"])
-    for token in demo["tokens"].values():
-        for name, id in list(left.items()):
-            found = await endpoint.client(token).send(NODE, {"id": id})
-            assert "INTERNAL" not in found.codes, name
-            if found.value == {"id": id}:
-                del left[name]
-    return left
+async def dangling(ids, database_url):
+    """Asks the database, because some ids are of things that no persona may see."""
+    tables = {cls.__name__: cls.shape.table for cls in entity_types()}
+    async with Database.open(database_url, 2, 60_000) as db:
+        return [
+            name
+            for name, (kind, key) in zip(ids, map(split_id, ids.values()), strict=True)
+            if await tables[kind].by_id(db, [key]) == [None]
+        ]
 
 
 def _listeners(process):
