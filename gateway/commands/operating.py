@@ -1,0 +1,1 @@
+"""`moim doctor`, `moim backup` and `moim restore`."""
