@@ -1,6 +1,5 @@
 """Everything a worker holds open. Passed down explicitly; there are no module singletons."""
 
-import secrets
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass, field
@@ -9,10 +8,10 @@ from typing import Any, TypeVar
 from core.clock import Clock
 from core.keys import Keys
 from core.settings import Settings
-from datasources import installation
 from datasources.bus import Bus
 from datasources.database import Database
 from datasources.files.blobs import Blobs
+from datasources.keyring import open_keys
 from datasources.oidc.providers import Providers
 from datasources.presence import Presence
 from datasources.rates import Rates
@@ -57,10 +56,7 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
     async with Database.open(
         settings.database_url, settings.pool_size, settings.statement_timeout_ms
     ) as database:
-        secret = settings.secret_key or await installation.set_default(
-            database, "secret", secrets.token_urlsafe(32)
-        )
-        keys = Keys(secret.encode())
+        keys = await open_keys(database, settings.secret_key)
         prefix = f"moim:{keys.digest('redis').hex()[:8]}:"
         async with Store.open(settings.redis_url, prefix) as store:
             bus = Bus(store)
