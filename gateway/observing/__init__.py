@@ -1,0 +1,1 @@
+"""Metrics and traces: what an operator can see of running processes."""
