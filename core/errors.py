@@ -29,6 +29,8 @@ class Code(StrEnum):
     BAD_REQUEST = auto()
     GRAPHQL_PARSE_FAILED = auto()
     GRAPHQL_VALIDATION_FAILED = auto()
+    PERSISTED_QUERY_NOT_FOUND = auto()
+    DOCUMENT_NOT_TRUSTED = auto()
 
 
 class ApiError(Exception):

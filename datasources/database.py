@@ -1,8 +1,9 @@
 """Connections to Postgres: the pool, and transactions on it."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
 from typing import Any, Protocol
 
 import asyncpg
@@ -19,6 +20,7 @@ _OUTAGES = (
     asyncpg.exceptions.InternalClientError,
 )
 _CONNECT_SECONDS = 5
+_PROBE_SECONDS = 0.2
 
 
 class Outage(ApiError):
@@ -34,6 +36,9 @@ class Outage(ApiError):
 
 class Session(Protocol):
     """Somewhere to run a statement: the pool, or one transaction."""
+
+    batches: defaultdict[int, int]
+    """How many batched reads there were of each size, for the metrics."""
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]: ...
 
@@ -63,9 +68,14 @@ async def connect(url: str) -> "asyncpg.Connection[Any]":
 class Database:
     """Runs each statement on its own, on any free connection."""
 
-    def __init__(self, pool: "asyncpg.Pool[Any]", wait_seconds: float) -> None:
+    def __init__(self, url: str, pool: "asyncpg.Pool[Any]", wait_seconds: float) -> None:
         self.pool = pool
         self.statements = 0
+        self.batches: defaultdict[int, int] = defaultdict(int)
+        self.span: Callable[[str], AbstractContextManager[Any]] = nullcontext
+        """Wraps each statement. Tracing replaces it."""
+        self._url = url
+        self._probe: asyncio.Task[None] | None = None
         self._wait_seconds = wait_seconds
         # A trip through the pool costs a timer and a task: as much as a small statement does.
         self._warm: list[Any] = []
@@ -74,11 +84,14 @@ class Database:
     @classmethod
     @asynccontextmanager
     async def open(cls, url: str, size: int, timeout_ms: int) -> AsyncIterator["Database"]:
+        wait_seconds = max(timeout_ms / 1000, _CONNECT_SECONDS)
         pool = await asyncpg.create_pool(
             url,
             min_size=1,
             max_size=size,
             timeout=_CONNECT_SECONDS,
+            # By then Postgres would have cancelled the statement, if it could be heard.
+            command_timeout=wait_seconds + 1,
             init=_use_orjson,
             reset=_keep_session,
             statement_cache_size=500,
@@ -90,10 +103,12 @@ class Database:
                 "plan_cache_mode": "force_generic_plan",
             },
         )
-        database = cls(pool, max(timeout_ms / 1000, _CONNECT_SECONDS))
+        database = cls(url, pool, wait_seconds)
         try:
             yield database
         finally:
+            if database._probe:
+                database._probe.cancel()
             database._waiting += 1
             while database._warm:
                 await pool.release(database._warm.pop())
@@ -110,7 +125,14 @@ class Database:
         finally:
             await self.release(connection, sound)
 
+    def usage(self) -> tuple[int, int, int]:
+        """The idle connections, the busy ones, and the callers that wait for one."""
+        idle = min(self.pool.get_idle_size() + len(self._warm), self.pool.get_size())
+        return idle, self.pool.get_size() - idle, self._waiting
+
     async def acquire(self) -> Any:
+        if self._probe:
+            raise Outage(TimeoutError())
         while self._warm:
             connection = self._warm.pop()
             with suppress(asyncpg.InterfaceError):  # The pool takes a lost one back by itself.
@@ -135,12 +157,29 @@ class Database:
     async def run(self, connection: Any, sql: str, args: tuple[Any, ...], row: Any) -> list[Any]:
         self.statements += 1
         try:
-            rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
+            with self.span(sql):
+                rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
         except (*_OUTAGES, asyncpg.InterfaceError) as error:
             if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
                 raise
+            if isinstance(error, TimeoutError):
+                with suppress(asyncpg.InterfaceError):
+                    connection.terminate()
+                self._probe = self._probe or asyncio.create_task(self._await_answer())
             raise Outage(error) from error
         return rows
+
+    async def _await_answer(self) -> None:
+        """While Postgres is silent, calls fail at once rather than each wait for its timeout."""
+        try:
+            while True:
+                try:
+                    (await connect(self._url)).terminate()
+                    return
+                except SetupError:
+                    await asyncio.sleep(_PROBE_SECONDS)
+        finally:
+            self._probe = None
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator["Transaction"]:
@@ -162,6 +201,7 @@ class Transaction:
 
     def __init__(self, database: Database) -> None:
         self.after_commit: list[Callable[[], Awaitable[None]]] = []
+        self.batches = database.batches
         self._database = database
         self._connection: Any = None
         self._ended = False

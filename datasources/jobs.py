@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -11,6 +12,7 @@ from datasources.database import Session, connect
 Timed = Callable[[], Awaitable[None]]
 Queued = Callable[[UUID], Awaitable[None]]
 
+HISTORY_KEPT_FOR = timedelta(days=7)
 _ATTEMPTS = 12
 _AT_ONCE = 32
 # Of one task, so that a slow outside service holds up no other kind.
@@ -24,6 +26,16 @@ async def enqueue(db: Session, name: str, key: UUID) -> None:
         "INSERT INTO pgqueuer (entrypoint, payload, priority, status) VALUES ($1, $2, 0, 'queued')",
         *(name, key.bytes),
     )
+
+
+async def prune_history(db: Session, now: datetime, limit: int) -> int:
+    """PgQueuer logs every task and never forgets one."""
+    count = 0
+    for table in ("pgqueuer_log", "pgqueuer_statistics"):
+        old = f"SELECT id FROM {table} WHERE created < $1 LIMIT $2"
+        sql = f"DELETE FROM {table} WHERE id IN ({old}) RETURNING 1"
+        count += len(await db.fetch(sql, now - HISTORY_KEPT_FOR, limit))
+    return count
 
 
 async def run_queue(

@@ -51,6 +51,7 @@ class Reads:
                 self._loaders[relation] = _Loader(relation, self.db, known)
             await self._loaders[relation].load(missing)
         else:
+            self.db.batches[len(missing)] += 1
             values = await relation(self.db, missing)
             known.update(zip(missing, values, strict=True))
             if len(missing) == len(keys):
@@ -89,5 +90,6 @@ class _Loader(DataLoader[list[Any], None]):
         async with self._turn:
             keys = list({key: None for keys in lists for key in keys if key not in self.known})
             if keys:
+                self._db.batches[len(keys)] += 1
                 self.known.update(zip(keys, await self._relation(self._db, keys), strict=True))
         return [None] * len(lists)

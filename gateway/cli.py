@@ -11,7 +11,7 @@ import orjson
 import typer
 
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import cohorts, memberships, places, study  # noqa: F401
+from gateway.commands import cohorts, memberships, operating, places, study  # noqa: F401
 from gateway.commands.common import Data, app, group, settings_from
 
 users = group("user", "Manage accounts.")

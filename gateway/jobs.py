@@ -10,7 +10,7 @@ import structlog
 from core.settings import Settings, load_settings
 from datasources import outbox, receipts
 from datasources.accounts.queries import prune_tokens
-from datasources.jobs import run_queue
+from datasources.jobs import prune_history, run_queue
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
 from resolvers.admin import jobs as admin
@@ -29,7 +29,7 @@ log = structlog.get_logger()
 
 async def prune(services: Services) -> None:
     """Drops expired events, receipts and tokens, in batches that stay inside the timeout."""
-    for drop in (outbox.prune, receipts.prune, prune_tokens):
+    for drop in (outbox.prune, receipts.prune, prune_history, prune_tokens):
         while await drop(services.database, services.clock.now(), _BATCH) >= _BATCH:
             pass
 

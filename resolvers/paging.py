@@ -9,11 +9,9 @@ import orjson
 
 from core.errors import ApiError, bad_input
 from core.keys import Keys
+from core.pages import DEFAULT_PAGE
 from datasources.listing import Items, Listing, Place, Slice
 from resolvers.context import Context
-
-MAX_PAGE = 100
-DEFAULT_PAGE = 20
 
 
 @dataclass(slots=True)

@@ -20,6 +20,7 @@ from core.settings.assistant import AssistantSettings
 from core.settings.cohorts import CohortSettings
 from core.settings.forms import Listed, Network, Origin, SecureUrl, with_scheme
 from core.settings.memberships import MembershipSettings
+from core.settings.rotation import RotationSettings
 from core.settings.study import StudySettings
 from core.settings.writings import WritingSettings
 
@@ -46,6 +47,7 @@ class Settings(
     AssistantSettings,
     AdminSettings,
     MembershipSettings,
+    RotationSettings,
     StudySettings,
     CohortSettings,
     WritingSettings,

@@ -1,7 +1,7 @@
 """Depth, aliases and cost of an operation, through its fragments and variables."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphql import (
     FieldNode,
@@ -18,9 +18,11 @@ from graphql import (
 )
 
 from core.errors import ApiError, Code
+from core.pages import DEFAULT_PAGE, MAX_PAGE
 from core.settings import Settings
-from gateway.policy.bindings import Api, Binding
-from resolvers.paging import DEFAULT_PAGE, MAX_PAGE
+
+if TYPE_CHECKING:  # The contract tools measure without loading the server.
+    from gateway.policy.bindings import Api, Binding
 
 # Fixed, so that GraphiQL's query stays at about a quarter of the default limit as the schema grows.
 _INTROSPECTION_LISTS = {"types": 40, "fields": 3, "possibleTypes": 2}
@@ -76,7 +78,7 @@ class Meter:
 
     def __init__(
         self,
-        api: Api,
+        api: "Api",
         fragments: Mapping[str, FragmentDefinitionNode],
         variables: Mapping[str, Any],
     ) -> None:
@@ -137,7 +139,7 @@ class Meter:
             inner.depth + step, inner.aliases + bool(node.alias), weight + times * inner.cost
         )
 
-    def _binding(self, parent: Any, name: str) -> Binding | None:
+    def _binding(self, parent: Any, name: str) -> "Binding | None":
         """None for introspection. An interface's field counts as that of its first type."""
         if parent.name.startswith("__") or name.startswith("__"):
             return None

@@ -10,6 +10,7 @@ from datasources import outbox
 from datasources.outbox import Event
 from datasources.reads import Reads
 from datasources.services import Services
+from gateway.observing.meters import LAG, Meters
 from gateway.streams.reader import Reader
 from gateway.streams.rendering import Delivery, render
 from gateway.streams.rights import lost_rights
@@ -81,6 +82,10 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
             reader.position = max(reader.position, events[-1].envelope.position)
         if reader in endings:
             reader.end(endings[reader])
+    if readers[0].live:  # A replay is late by its reader's choice.
+        meters, now = services.part(Meters), services.clock.now()
+        for event in events:
+            meters.observe(LAG, max(0, (now - event.envelope.created_at).total_seconds()))
     return len(events) == limit
 
 

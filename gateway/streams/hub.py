@@ -61,6 +61,9 @@ class Hub:
                 task.cancel()
             await asyncio.gather(*tasks, *self._tasks, return_exceptions=True)
 
+    def size(self) -> int:
+        return sum(len(topic.readers) for topic in self._topics.values())
+
     def dismiss(self) -> None:
         for reader in self._readers():
             reader.resume("The server is stopping.")

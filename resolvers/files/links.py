@@ -1,6 +1,5 @@
 """Signed addresses of images. Only a field that its rule has admitted hands one out."""
 
-import hmac
 from collections.abc import Sequence
 from uuid import UUID
 
@@ -23,8 +22,7 @@ async def thumbnail_urls(ctx: Context, files: Sequence[File]) -> list[str]:
 
 def seconds_left(services: Services, file_id: UUID, part: str, expires: int, signature: str) -> int:
     """How long an address still works: 0 if it has expired or was not made here."""
-    expected = _signature(services, file_id, part, expires)
-    genuine = hmac.compare_digest(expected.encode(), signature.encode(errors="replace"))
+    genuine = services.keys.signed(signature, *_parts(file_id, part, expires))
     return max(0, expires - services.clock.millis() // 1000) if genuine else 0
 
 
@@ -33,10 +31,10 @@ def _signed(ctx: Context, files: Sequence[File], part: str) -> list[str]:
     expires = (services.clock.millis() // 1000 // _STEP_SECONDS + 2) * _STEP_SECONDS
     return [
         f"{ctx.client.base_url}/files/{file.id.hex}/{part}"
-        f"?expires={expires}&signature={_signature(services, file.id, part, expires)}"
+        f"?expires={expires}&signature={services.keys.sign(*_parts(file.id, part, expires))}"
         for file in files
     ]
 
 
-def _signature(services: Services, file_id: UUID, part: str, expires: int) -> str:
-    return services.keys.digest("file", file_id.hex, part, str(expires))[:20].hex()
+def _parts(file_id: UUID, part: str, expires: int) -> tuple[str, ...]:
+    return "file", file_id.hex, part, str(expires)

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import strawberry
 
 from core.ids import id_of_row
+from core.pages import DEFAULT_PAGE, MAX_PAGE
 from datasources.listing import Items
 from datasources.table import Table
 from resolvers import paging
@@ -78,12 +79,12 @@ class Connection(Generic[N]):
 
 class _PageArguments:
     first: int | None = number(
-        f"How many to take from the start; {paging.DEFAULT_PAGE} if no size is given.",
+        f"How many to take from the start; {DEFAULT_PAGE} if no size is given.",
         1,
-        paging.MAX_PAGE,
+        MAX_PAGE,
     )
     after: str | None = opaque("Only items after this cursor.")
-    last: int | None = number("How many to take from the end.", 1, paging.MAX_PAGE)
+    last: int | None = number("How many to take from the end.", 1, MAX_PAGE)
     before: str | None = opaque("Only items before this cursor.")
 
 

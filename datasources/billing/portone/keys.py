@@ -20,4 +20,5 @@ def unseal(settings: Settings, order: Order) -> str | None:
 
 
 def _keys(settings: Settings) -> Keys:
-    return Keys((settings.billing_key_secret or "").encode())
+    secrets = (settings.billing_key_secret, settings.previous_billing_key_secret)
+    return Keys(*((secret or "").encode() for secret in secrets))

@@ -1,0 +1,4 @@
+"""The sizes of a page of a list."""
+
+MAX_PAGE = 100
+DEFAULT_PAGE = 20
