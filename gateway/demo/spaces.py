@@ -2,7 +2,8 @@
 
 from datasources.accounts.tables import USERS, PlanTier, User, UserKind
 from gateway.demo.cast import Cast
-from resolvers.spaces import chat, joining, moderation, parties, plans, roles, spaces
+from resolvers.memberships import adjusting
+from resolvers.spaces import chat, joining, moderation, parties, roles, spaces
 
 
 async def fill(cast: Cast, admin: User) -> None:
@@ -14,7 +15,7 @@ async def fill(cast: Cast, admin: User) -> None:
     guest = await USERS.insert(
         cast.ctx.db, kind=UserKind.GUEST, display_name="Noah", created_at=cast.ctx.now
     )
-    await plans.set_plan(cast.acting(admin), owner, PlanTier.PRO)
+    await adjusting.grant_plan(cast.acting(admin), owner, PlanTier.PRO, "A community pilot")
     space = await spaces.create(
         cast.acting(owner),
         "수요일 언어 교환 · Wednesday Language Exchange",

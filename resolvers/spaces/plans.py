@@ -6,7 +6,7 @@ from uuid import UUID
 
 from core.choice import Choice
 from core.errors import ApiError, Code, UserError, UserErrorCode
-from datasources.accounts.tables import USERS, AccountStatus, PlanTier, User, UserKind
+from datasources.accounts.tables import USERS, AccountStatus, PlanTier, User
 from datasources.database import lock
 from datasources.spaces import queries
 from permissions.viewer import Viewer
@@ -100,17 +100,6 @@ async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
         raise ApiError(Code.PLAN_REQUIRED, "This member's plan has no room for another space.")
     message = f"The {plan.tier} plan's limit on spaces is {plan.max_spaces}."
     raise ApiError(Code.PLAN_REQUIRED, message)
-
-
-async def set_plan(
-    ctx: Context, user: User, tier: PlanTier, reason: str | None = None
-) -> tuple[User, Plan]:
-    if user.kind is not UserKind.ACCOUNT:
-        message = "Only a full account has a plan."
-        raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")
-    old = user.plan_at(ctx.now)
-    await ctx.audit("platform", user.id, "PLAN_SET", user.id, old=old, new=tier, reason=reason)
-    return await USERS.update(ctx.db, user, plan=tier, plan_expires_at=None), PLANS[tier]
 
 
 def _plan_of(ctx: Context, user: User | None) -> Plan:

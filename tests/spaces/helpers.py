@@ -46,4 +46,4 @@ async def until_present(room, count):
 
 async def set_plan(moim, client, tier):
     admin = await moim.user("Admin", role="SUPER_ADMIN")
-    await admin.do("setUserPlan", userId=client.id, tier=tier)
+    await admin.do("grantPlan", userId=client.id, tier=tier, reason="A school")

@@ -81,12 +81,3 @@ async def test_the_log_cannot_be_changed_and_outlives_its_space(room, moim):
     sql = "SELECT action FROM audit_log WHERE scope_id = $1 ORDER BY number"
     actions = [row[0] for row in await moim.database.fetch(sql, key)]
     assert actions == ["SPACE_CREATED", "STAFF_ASSIGNED", "SPACE_DELETED"]
-
-
-async def test_setting_a_plan_is_audited(moim):
-    admin, mina = await moim.user(role="SUPER_ADMIN"), await moim.user()
-    await admin.do("setUserPlan", userId=mina.id, tier="PRO", reason="School")
-    sql = "SELECT action, actor_id, details FROM audit_log WHERE target_id = $1"
-    (row,) = await moim.database.fetch(sql, split_id(mina.id)[1])
-    details = {"old": "FREE", "new": "PRO", "reason": "School"}
-    assert tuple(row) == ("PLAN_SET", split_id(admin.id)[1], details)

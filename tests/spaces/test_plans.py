@@ -170,5 +170,5 @@ async def test_a_downgrade_keeps_the_spaces_and_only_full_accounts_get_a_plan(ro
     await room.say(room.owner, "Still here")
     admin = await moim.user(role="SUPER_ADMIN")
     for client in (await room.guest(), await moim.user(kind="ANONYMOUS")):
-        result = await admin.attempt("setUserPlan", userId=client.id, tier="PRO")
+        result = await admin.attempt("grantPlan", userId=client.id, tier="PRO", reason="A school")
         assert problems(result) == [("FULL_ACCOUNT_REQUIRED", "userId")]

@@ -135,13 +135,11 @@ async def test_every_person_against_every_action_on_the_space(cast):
         await trials.expect(mutation, [("", who, input, expected[who]) for who in RANKS])
 
 
-async def test_only_full_accounts_create_spaces_and_only_super_admins_set_plans(cast):
+async def test_only_full_accounts_create_spaces(cast):
     for who, client in cast.people.items():
         full = who not in (*WEAK, "guest elsewhere", "signed out")
         created = await client.attempt("createSpace", name="Mine")
         assert created.outcome == ("OK" if full else refusal(who)), who
-        changed = await client.attempt("setUserPlan", userId=cast.staff.id, tier="PRO")
-        assert changed.outcome == ("OK" if "super admin" in who else refusal(who)), who
 
 
 def against_members(cast, decide, **input):

@@ -1,17 +1,14 @@
 from strawberry import ID
 
 from core.text import hex_color, web_url
-from datasources.accounts.tables import USERS, PlanTier
 from datasources.spaces.tables import SPACES
 from permissions.accounts import AccountRule
-from resolvers.spaces import invites, plans, spaces, stats
-from schema.accounts.types import User
+from resolvers.spaces import invites, spaces, stats
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, id_of
-from schema.kit.inputs import input_type, line, number, reason, subject, text, upload, value
+from schema.kit.inputs import input_type, line, number, subject, text, upload, value
 from schema.kit.roots import mutation
 from schema.spaces.access import OWNER
-from schema.spaces.plans import Plan
 from schema.spaces.space import Space
 from schema.spaces.stats import MAX_DAYS, Export
 
@@ -93,17 +90,3 @@ class ExportSpaceStats:
 
     class Payload:
         export: Export | None = field("The file.")
-
-
-@mutation(plans.set_plan, requires(AccountRule.SUPER_ADMIN))
-class SetUserPlan:
-    """Puts an account on a plan without payment or end. Spaces over the new limit stay."""
-
-    class Input:
-        user_id: ID = subject(USERS, "The account.")
-        tier: PlanTier = value("The plan.")
-        reason: str | None = reason("Why, for the audit log.")
-
-    class Payload:
-        user: User | None = field("The account.")
-        plan: Plan | None = field("Its plan now.")
