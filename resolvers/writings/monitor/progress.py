@@ -1,6 +1,5 @@
 """Students report their figures, and the owner watches them."""
 
-import asyncio
 from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from datasources.writings.teams import roster
 from resolvers.context import Context
 from resolvers.feeds import Watch
 from resolvers.writings import own
+from resolvers.writings.monitor.wakes import Wakes
 
 SILENT_MS = 30_000
 _NOT_STARTED = Figures(0, 0, 0, True, [])
@@ -47,16 +47,19 @@ State = dict[UUID, Entry]
 
 
 async def report(ctx: Context, topic: Topic, content_length: int, word_count: int) -> None:
-    student_id, services = await own_student_id(ctx, topic), ctx.services
-    now = services.clock.millis()
-    await monitor.report(services.store, topic.id, student_id, now, content_length, word_count)
-    await _wake(services, topic, student_id)
+    me, store, now = (
+        await own_student_id(ctx, topic),
+        ctx.services.store,
+        ctx.services.clock.millis(),
+    )
+    watching = await monitor.report(store, topic.id, me, now, content_length, word_count)
+    _wake(ctx, topic, me if watching else None)
 
 
 async def leave(ctx: Context, topic: Topic) -> None:
-    student_id = await own_student_id(ctx, topic)
-    await monitor.leave(ctx.services.store, topic.id, student_id)
-    await _wake(ctx.services, topic, student_id)
+    me = await own_student_id(ctx, topic)
+    watching = await monitor.leave(ctx.services.store, topic.id, me)
+    _wake(ctx, topic, me if watching else None)
 
 
 async def watch(ctx: Context, topic: Topic) -> Watch:
@@ -76,11 +79,14 @@ def _name(topic: Topic, only: UUID | None) -> str:
     return f"monitor:{topic.id}:{only or 'all'}"
 
 
-async def _wake(services: Services, topic: Topic, student_id: UUID) -> None:
-    await asyncio.gather(*(services.bus.wake(_name(topic, only)) for only in (None, student_id)))
+def _wake(ctx: Context, topic: Topic, also: UUID | None) -> None:
+    for only in {None, also}:
+        ctx.services.part(Wakes).wake(_name(topic, only))
 
 
 async def _load(services: Services, topic: Topic, only: UUID | None) -> State:
+    if only:
+        await monitor.note_watching(services.store, topic.id, only)
     names = await roster(services.database, topic.home_id)
     reported = await monitor.figures(services.store, topic.id)
     since = services.clock.millis() - SILENT_MS
