@@ -75,7 +75,7 @@ async def _no_reset(connection: Any) -> None:
 
 @asynccontextmanager
 async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
-    settings = {"jit": "off", "plan_cache_mode": "force_generic_plan"}
+    settings = {"jit": "off", "plan_cache_mode": "force_generic_plan", "random_page_cost": "1.1"}
     async with asyncpg.create_pool(sys.argv[1], reset=_no_reset, server_settings=settings) as pool:
         yield {"pool": pool, "rooms": {}}
 

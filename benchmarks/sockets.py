@@ -12,6 +12,7 @@ from benchmarks.rig import Rig, percentile
 from benchmarks.wire import Wire
 
 _PER_SECOND = 20
+_OPENED_AT_ONCE = 20
 _MARK = re.compile(rb"#(\d{6})#")
 _WATCH = """subscription($id: ID!) { spaceEvents(spaceId: $id) {
     __typename cursor
@@ -40,12 +41,14 @@ async def measure(rig: Rig) -> None:
                 data.token(number % data.USERS), {"query": _SEND, "variables": variables}
             )
 
+        async def watch(user: int) -> Wire:
+            return await Wire.subscribe(server.port, data.token(user), _WATCH, id=space(user))
+
         await say(0)
         before = server.megabytes
-        wires = [
-            await Wire.subscribe(server.port, data.token(user), _WATCH, id=space(user))
-            for user in range(data.USERS)
-        ]
+        wires: list[Wire] = []
+        for first in range(0, data.USERS, _OPENED_AT_ONCE):
+            wires += await asyncio.gather(*map(watch, range(first, first + _OPENED_AT_ONCE)))
         ours, lost = await _delays(rig, server, wires, say)
         each = (server.megabytes - before) * 1000 / len(wires)
         frame = wires[0].frames[0][1]

@@ -101,6 +101,8 @@ class Database:
                 "jit": "off",
                 # Statements look rows up by key. Planning one costs more than running it.
                 "plan_cache_mode": "force_generic_plan",
+                # The default is for spinning disks, and would scan small tables for ten keys.
+                "random_page_cost": "1.1",
             },
         )
         database = cls(url, pool, wait_seconds)

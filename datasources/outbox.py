@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from uuid import UUID
 
-from pydantic import BaseModel, PrivateAttr
+from pydantic import BaseModel
 from sqlalchemy import BigInteger, Uuid
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import Field, SQLModel
@@ -54,18 +54,20 @@ class Event(BaseModel):
     """
 
     kinds: ClassVar[dict[str, type["Event"]]] = {}
-    _envelope: Envelope = PrivateAttr()
+    # A slot, as pydantic's private attributes take microseconds to read.
+    __slots__ = ("envelope",)
 
-    def __init_subclass__(cls) -> None:
-        Event.kinds[cls.__name__] = cls
+    if TYPE_CHECKING:
 
-    @property
-    def envelope(self) -> Envelope:
-        return self._envelope
+        @property
+        def envelope(self) -> Envelope: ...
 
     @property
     def group_id(self) -> UUID:
-        return self._envelope.stream_id
+        return self.envelope.stream_id
+
+    def __init_subclass__(cls) -> None:
+        Event.kinds[cls.__name__] = cls
 
 
 class Span(NamedTuple):
@@ -186,5 +188,6 @@ def _event(
     # During an upgrade, a newer worker may write a kind that this one cannot show.
     event = Event.kinds.get(kind, Event).model_validate(body)
     only = None if audience is None else frozenset(audience)
-    event._envelope = Envelope(stream_id, position, created_at, only, frozenset(last_for))
+    envelope = Envelope(stream_id, position, created_at, only, frozenset(last_for))
+    object.__setattr__(event, "envelope", envelope)
     return event

@@ -68,12 +68,14 @@ class Table(Generic[R]):
     def by_pair(self, first: str, second: str) -> Relation[tuple[UUID, UUID], R | None]:
         """A relation from the values of two id columns that are unique together."""
         clause = f"(t.{first}, t.{second}) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"
+        only = f"t.{first} = $1 AND t.{second} = $2"
         key_of = attrgetter(first, second)
 
         async def rows(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[R | None]:
+            if len(keys) == 1:
+                return [next(iter(await self.select(db, only, *keys[0])), None)]
             selected = await self.select(db, clause, *zip(*keys, strict=True))
-            found = {key_of(row): row for row in selected}
-            return [found.get(key) for key in keys]
+            return list(map(dict(zip(map(key_of, selected), selected, strict=True)).get, keys))
 
         return rows
 

@@ -24,7 +24,7 @@ const instance = postgraphile({
       connectionString: url,
       schemas: ["public"],
       pubsub: false,
-      poolConfig: { max: 10, options: "-c jit=off" },
+      poolConfig: { max: 10, options: "-c jit=off -c random_page_cost=1.1" },
     }),
   ],
   grafserv: { graphiql: false, watch: false, websockets: false },

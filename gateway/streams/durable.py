@@ -42,6 +42,8 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
     limit = max(1, min(_PAGE, settings.max_cost // max(r.operation.cost for r in readers)))
     start = min(reader.position for reader in readers)
     events = await outbox.read(db, stream_id, start, limit)
+    if not events:  # As when someone has just subscribed. Only the sweep's findings are left.
+        readers = [reader for reader in readers if reader.unchecked]
     # Rights are read after the events, so nobody gets one committed after their right ended.
     reads = Reads(db, services.clock)
     lost = await lost_rights(reads, readers)
@@ -82,7 +84,7 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
             reader.position = max(reader.position, events[-1].envelope.position)
         if reader in endings:
             reader.end(endings[reader])
-    if readers[0].live:  # A replay is late by its reader's choice.
+    if events and readers[0].live:  # A replay is late by its reader's choice.
         meters, now = services.part(Meters), services.clock.now()
         for event in events:
             meters.observe(LAG, max(0, (now - event.envelope.created_at).total_seconds()))

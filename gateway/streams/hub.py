@@ -25,8 +25,10 @@ from gateway.streams.rights import lost_rights
 from resolvers.context import Context
 from resolvers.feeds import Durable, Feed, Notes, Watch
 
-_SWEEP_SECONDS = 0.4
-_SWEEPS_PER_WATCH = 5
+_SWEEP_SECONDS = 0.2
+_SWEEPS_PER_WATCH = 10
+# Events are delivered between one such batch and the next.
+_SWEPT_AT_ONCE = 200
 _MOST_NOTES = 1_000
 
 log = structlog.get_logger()
@@ -149,17 +151,14 @@ class Hub:
 
     async def _sweep(self, watches: bool) -> None:
         """Finds what no note announces: lost rights, wake-ups that Redis dropped, lapsed seats."""
-        reads = Reads(self._services.database, self._services.clock)
-        for reader, error in (await lost_rights(reads, self._readers())).items():
-            if isinstance(reader.feed, Durable):
-                reader.live = True  # The next round sends the notice of removal, then ends it.
-                self._hear(reader.feed.topic)
-            else:
-                reader.end(error)
+        # An event's round has just done this for its readers.
+        due = [reader for reader in self._readers() if reader.unchecked]
+        for start in range(0, len(due), _SWEPT_AT_ONCE):
+            await self._check_rights(due[start : start + _SWEPT_AT_ONCE])
         streams = {
             t.feed.stream_id: t for t in self._topics.values() if isinstance(t.feed, Durable)
         }
-        spans = await reads.many(outbox.spans, list(streams))
+        spans = await outbox.spans(self._services.database, list(streams)) if streams else []
         for topic, span in zip(streams.values(), spans, strict=True):
             for reader in [r for r in topic.readers if r.position < span.pruned_through]:
                 reader.end(durable.cursor_expired())
@@ -168,6 +167,15 @@ class Hub:
         for name, topic in self._topics.items():
             if watches and isinstance(topic.feed, Watch):
                 self._hear(name)
+
+    async def _check_rights(self, readers: list[Reader]) -> None:
+        reads = Reads(self._services.database, self._services.clock)
+        for reader, error in (await lost_rights(reads, readers)).items():
+            if isinstance(reader.feed, Durable):
+                reader.live = True  # The next round sends the notice of removal, then ends it.
+                self._hear(reader.feed.topic)
+            else:
+                reader.end(error)
 
     def _readers(self) -> list[Reader]:
         return [reader for topic in self._topics.values() for reader in topic.readers]

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
@@ -17,6 +18,9 @@ from gateway.policy.bindings import Binding
 from permissions.viewer import Viewer
 from resolvers.context import Context
 from resolvers.feeds import Feed
+
+# With the wait for the next sweep, a lost right is found well within a second.
+_TRUSTED_SECONDS = 0.55
 
 
 class Reader:
@@ -44,6 +48,8 @@ class Reader:
         """That stream's newest position when it subscribed."""
         self.live = True
         """False while it replays. It then gets a page only when it has sent the one before."""
+        self.checked_at = time.monotonic()
+        """When its rights were last found to hold."""
         self.state: Any = None
         """The last watched state that it was told of."""
         self.held = AsyncExitStack()
@@ -58,6 +64,10 @@ class Reader:
     @property
     def drained(self) -> bool:
         return not self._waiting
+
+    @property
+    def unchecked(self) -> bool:
+        return time.monotonic() - self.checked_at > _TRUSTED_SECONDS
 
     def push(self, results: Sequence[bytes]) -> None:
         if self.ended or not results:

@@ -35,32 +35,37 @@ async def render(
     services: Services, reads: Reads, deliveries: Sequence[Delivery]
 ) -> list[bytes | None]:
     """A result for each delivery, or None where the event's type is not for that reader."""
-    alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)
-    for index in await _admitted(reads, deliveries):
-        reader, _, event = deliveries[index]
-        alike[reader.question, id(event)].append(index)
-    groups = [[deliveries[index] for index in indexes] for indexes in alike.values()]
-    rendered = together(reads, [_shared(services, reads, group) for group in groups])
+    groups = await _admitted(reads, deliveries)
+    parts = [_shared(services, reads, [deliveries[n] for n in group]) for group in groups]
     results: list[bytes | None] = [None] * len(deliveries)
-    for indexes, found in zip(alike.values(), await ready(rendered), strict=True):
-        for index, result in zip(indexes, found, strict=True):
+    for group, found in zip(groups, await ready(together(reads, parts)), strict=True):
+        for index, result in zip(group, found, strict=True):
             results[index] = result
     return results
 
 
-async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[int]:
-    """A denied event is passed over in silence: an error would tell that it happened."""
-    by_rule: dict[Rule | None, list[int]] = defaultdict(list)
+async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[list[int]]:
+    """The deliveries to make, grouped by event and by what is asked of it.
+
+    A denied event is passed over in silence: an error would tell that it happened.
+    """
+    alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)
     for index, (reader, _, event) in enumerate(deliveries):
+        alike[reader.question, id(event)].append(index)
+    groups = []
+    by_rule: dict[Rule, list[int]] = defaultdict(list)
+    for group in alike.values():
+        reader, _, event = deliveries[group[0]]
         binding = reader.binding
         if binding.can_return(event):
-            by_rule[binding.result_rule(event) if binding.result_rule else None].append(index)
-    admitted = by_rule.pop(None, [])
+            groups.append(group)
+            if binding.result_rule and (rule := binding.result_rule(event)):
+                by_rule[rule] += group
+    denied: set[int] = set()
     for rule, indexes in by_rule.items():
-        assert rule
         denials = await verdicts(reads, rule, [deliveries[index][1:] for index in indexes])
-        admitted += [index for index, denial in zip(indexes, denials, strict=True) if not denial]
-    return admitted
+        denied.update(compress(indexes, denials))
+    return [kept for group in groups if (kept := [n for n in group if n not in denied])]
 
 
 async def _shared(services: Services, reads: Reads, group: list[Delivery]) -> list[bytes | None]:

@@ -1,5 +1,6 @@
 """Asks again, for many readers at once, what was asked when each subscribed."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -14,6 +15,7 @@ from permissions.viewer import identify_all
 
 async def lost_rights(reads: Reads, readers: Sequence[Reader]) -> dict[Reader, ApiError]:
     """Renews each reader's viewer, and gives the reason for each that may read no more."""
+    started = time.monotonic()
     lost: dict[Reader, ApiError] = {}
     fields: dict[Binding, list[Reader]] = defaultdict(list)
     viewers = await identify_all(reads, [reader.viewer.token_digest for reader in readers])
@@ -34,7 +36,10 @@ async def lost_rights(reads: Reads, readers: Sequence[Reader]) -> dict[Reader, A
             lost |= {reader: not_found() for reader, row in subjects.items() if row is None}
             rules.append(None if one.accepts.unseen else one.type_rule)
         for rule in filter(None, rules):
-            left = [reader for reader in group if reader not in lost]
+            left = [reader for reader in group if reader not in lost] if lost else group
             denials = await verdicts(reads, rule, [(r.viewer, subjects[r]) for r in left])
             lost |= {reader: denial for reader, denial in zip(left, denials, strict=True) if denial}
+    for reader in readers:
+        if reader not in lost:
+            reader.checked_at = started
     return lost
