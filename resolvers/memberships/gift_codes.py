@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+from core import codes
 from core.errors import UserError, UserErrorCode
-from datasources.database import lock
 from datasources.listing import Items
 from datasources.memberships import gift_codes, queries
 from datasources.memberships.tables import GIFT_CODES, BillingAction, GiftCode, Membership
 from datasources.rates import Rate
+from resolvers.accounts.profile import locked_self
 from resolvers.admin import audit
 from resolvers.context import Context
-from resolvers.memberships import codes, ledger
+from resolvers.memberships import ledger
 from resolvers.memberships.adjusting import require_future
 
+_LENGTH = 12  # 58 bits.
 # The directive limits each account. This limits many accounts at one address.
 _GUESSES = Rate("gift code guesses", 60, fail_closed=True)
 
@@ -28,7 +30,7 @@ async def create_many(
     label: str | None = None,
 ) -> list[GiftCode]:
     require_future(ctx, expires_at, "expiresAt")
-    texts = [codes.new_code() for _ in range(count)]
+    texts = [codes.new_code(_LENGTH) for _ in range(count)]
     made = await gift_codes.add(
         ctx.db, texts, label, duration_days, max_redemptions, expires_at, ctx.now
     )
@@ -67,7 +69,7 @@ async def search(
 async def redeem(ctx: Context, code: str) -> Membership | None:
     address = ctx.client.address or ""
     await ctx.services.rates.spend(_GUESSES, address)
-    await lock(ctx.db, ctx.user_id)
+    await locked_self(ctx)
     gift = await gift_codes.locked(ctx.db, codes.typed(code))
     if gift is None:
         raise UserError(UserErrorCode.NOT_FOUND, "There is no such code.", "code")

@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from core import codes
 from datasources.memberships.tables import (
     GIFT_CODES,
     MembershipEntryKind,
@@ -8,7 +9,6 @@ from datasources.memberships.tables import (
 )
 from permissions.accounts import AccountRule
 from resolvers.billing.prices import PaidMembershipType
-from resolvers.memberships import codes
 from resolvers.memberships.ledger import DAY
 from schema.kit.directives import requires
 from schema.kit.fields import field, object_type
@@ -53,7 +53,9 @@ class MembershipOffer:
 class GiftCode(Node):
     """A code that gives days of membership, once to each user."""
 
-    code: str = field("What people type, such as 7KQM-2XWD-9HTB.", get=codes.shown)
+    code: str = field(
+        "What people type, such as 7KQM-2XWD-9HTB.", get=lambda gift: codes.shown(gift.code)
+    )
     label: str | None = field("The admins' note, such as a campaign's name.")
     duration_days: int = field("The days that it gives.")
     max_redemptions: int = field("How many users can redeem it.")

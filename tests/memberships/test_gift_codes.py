@@ -1,6 +1,7 @@
 import re
 
 from tests.memberships.helpers import has, on, outcomes
+from tests.support.relay import redis_relay
 
 
 async def new_code(admin, **terms):
@@ -43,7 +44,8 @@ async def test_case_hyphens_and_spaces_are_ignored(moim, admin):
     code = (await new_code(admin))["code"]
     assert re.fullmatch(r"(\w{4}-){2}\w{4}", code)
     wide = "".join(chr(ord(letter) + 0xFEE0) for letter in code)
-    for typed in (code.lower(), code.replace("-", ""), f" {code.replace('-', ' – ')}\n", wide):
+    joined = [code.replace("-", joint) for joint in ("", " – ", "ー", "ㅡ")]
+    for typed in (f" {code.lower()}\n", wide, *joined):
         assert (await redeem(await moim.user(), typed)).outcome == "OK"
 
 
@@ -89,6 +91,16 @@ async def test_guessing_is_limited_for_each_user_and_each_address(moim, admin):
     assert (await redeem(honest, code)).outcome == "RATE_LIMITED"
     moim.clock.advance(minutes=1)
     assert (await redeem(honest, code)).outcome == "OK"
+
+
+async def test_no_code_can_be_tried_while_guesses_cannot_be_counted(servers, start):
+    async with redis_relay(servers.redis_url) as relay:
+        moim = await start(redis_url=relay.url)
+        user = await moim.user(role="ADMIN")
+        code = (await new_code(user))["code"]
+        relay.switch("down")
+        assert [(await redeem(user, one)).outcome for one in (code, "NOPE")] == ["UNAVAILABLE"] * 2
+        await has(user, status="NON_MEMBER")
 
 
 async def test_a_thousand_codes_take_as_many_statements_as_two(moim, admin):
