@@ -90,10 +90,13 @@ async def _due(ctx: Context, lease: Lease, order: Order, seen: Snapshot) -> _Ste
         (latest,) = await ORDERS.by_id(ctx.db, [order.id])  # An admin needs no lease to ask.
         if latest and (latest.stop_asked or (order.renews and order.complete)):
             return partial(stop, lease, latest)
+    chore = partial(_chore, lease, order, seen.chore) if seen.chore else None
+    if chore and not order.renews:  # It stops a charge, which no failing refund may hold up.
+        return chore
     for charge in seen.charges:
         if records[charge.reference].refund_target is not None:
             return partial(_refund, lease, order, records[charge.reference], charge)
-    return partial(_chore, lease, order, seen.chore) if seen.chore else None
+    return chore
 
 
 async def _chore(lease: Lease, order: Order, chore: Callable[[], Awaitable[Any]]) -> Order:

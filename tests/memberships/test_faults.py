@@ -167,3 +167,37 @@ async def test_portone_moves_its_schedule_to_a_new_key_and_stops_without_one(por
     provider.declining.clear()
     await portone.go_to(on(3, 1))
     await has(user, expiry=on(4, 1), monthly={"state": "ACTIVE", "paidUntil": on(3, 31)})
+
+
+async def test_stripe_stops_after_the_last_month_even_while_moim_is_down(stripe):
+    (steady, _), (waverer, _) = await stripe.member("MONTHLY"), await stripe.member("MONTHLY")
+    for name in ("cancelSubscription", "resumeSubscription"):
+        await waverer.do(name, kind="MEMBERSHIP")
+    for day in (on(2, 28), on(3, 31), on(4, 30), on(5, 31)):
+        stripe.move_to(day)
+        stripe.provider.catch_up(collect=True)
+    await stripe.reconcile()
+    for user in (steady, waverer):
+        assert stripe.provider.charged(user) == [MONTH_PRICE] * 3
+        await has(user, expiry=on(4, 30), monthly=None)
+
+
+async def test_a_last_month_that_fails_can_still_be_paid(stripe):
+    user, card = await stripe.member("MONTHLY")
+    await stripe.go_to(on(2, 28))
+    stripe.decline(card)
+    await stripe.go_to(on(3, 31))
+    await has(user, monthly={"state": "PAST_DUE", "renews": True})
+    await user.do("updatePaymentMethod", kind="MEMBERSHIP", paymentMethod=stripe.card(user))
+    await has(user, expiry=on(4, 30), monthly={"charges": 3, "renews": False})
+
+
+async def test_a_refund_that_keeps_failing_does_not_hold_up_a_cancellation(portone):
+    admin, (user, _) = await portone.moim.user(role="ADMIN"), await portone.member("MONTHLY")
+    (record,), provider = await portone.records(admin, user), portone.provider
+    # The provider's balance now never matches the one that a refund expects.
+    portone.paid(user)[0]["amount"]["cancelled"] = 1
+    await admin.do("refundPayment", recordId=record["id"], reason="Asked")
+    await user.attempt("cancelSubscription", kind="MEMBERSHIP")
+    assert provider.calls[-1].endswith("/cancel")
+    assert provider.waiting(user) == []

@@ -146,7 +146,8 @@ async def test_the_better_of_a_granted_and_a_paid_plan_holds(stripe):
     await has(payer, plan="PREMIUM", planExpiresAt=on(3, 10))
     await stripe.go_to(on(3, 10))
     await has(payer, plan="PRO", grantedPlan="FREE")
-    await admin.do("grantPlan", userId=payer.id, tier="FREE", reason="Nothing to take")
+    chief = await stripe.moim.user(role="SUPER_ADMIN")
+    await chief.do("grantPlan", userId=payer.id, tier="FREE", reason="Nothing to take")
     await has(payer, plan="PRO")
 
 

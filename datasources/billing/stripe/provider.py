@@ -82,8 +82,8 @@ class Stripe:
     async def set_renewal(self, order: Order, renews: bool) -> None:
         if not renews:
             await self._void(order, _UPGRADE)
-        elif (await self.api.call("subscriptions.retrieve", order.reference))["cancel_at"]:
-            await self._update(order, cancel_at="")  # As Stripe's own pages can set it.
+        if (await self.api.call("subscriptions.retrieve", order.reference))["cancel_at"]:
+            await self._update(order, cancel_at="")  # A membership that renews gets its end again.
         await self._update(order, cancel_at_period_end=not renews)
 
     async def end(self, order: Order, *, forget: bool) -> None:

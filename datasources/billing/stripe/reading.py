@@ -44,15 +44,24 @@ async def snapshot(api: StripeApi, order: Order, zone: ZoneInfo) -> Snapshot:
         return Snapshot(state, False, order.product, charges, client_secret=secret)
     state = _STATES.get(subscription["status"], SubscriptionState.PAST_DUE)
     item, cancel_at = subscription["items"]["data"][0], subscription["cancel_at"]
-    ends_now = cancel_at is not None and cancel_at <= item["current_period_end"]
+    last_moment = _last_moment(order, subscription)
+    # In the last month, the planned end must not pass for a cancellation while that is unpaid.
+    owed = cancel_at == last_moment and sum(c.paid for c in charges) < (order.most_charges or 0)
+    ends_now = cancel_at is not None and cancel_at <= item["current_period_end"] and not owed
+    renews = not (subscription["cancel_at_period_end"] or ends_now)
+    endless = state is SubscriptionState.ACTIVE and renews and cancel_at is None
     chore: Callable[[], Awaitable[Any]] | None = None
     if state is not SubscriptionState.ENDED and not order.live:  # Paid just as it was given up.
         chore = partial(api.call, "subscriptions.cancel", order.reference)
     elif state is SubscriptionState.ACTIVE and "draft" in by_status:
         chore = partial(_collect, api, by_status["draft"]["id"])
+    elif endless and last_moment and last_moment >= item["current_period_end"]:
+        # Stripe then stops by itself, even if Moim is down. It takes this only once it is paid.
+        ending: Json = {"cancel_at": last_moment, "proration_behavior": "none"}
+        chore = partial(api.call, "subscriptions.update", order.reference, **ending)
     return Snapshot(
         state=state,
-        renews=not (subscription["cancel_at_period_end"] or ends_now),
+        renews=renews,
         product=PRODUCTS.get(item["price"]["product"], order.product),
         charges=charges,
         client_secret=secret,
@@ -72,6 +81,14 @@ def intent_of(invoice: Json) -> str:
     """The payment intent that paid the invoice, or that is to. Empty if there is none."""
     payments = sorted(invoice["payments"]["data"], key=lambda one: one["status"] != "paid")
     return next((one["payment"].get("payment_intent") or "" for one in payments), "")
+
+
+def _last_moment(order: Order, subscription: Json) -> int | None:
+    """The end of the last month, counted in UTC as Stripe does. Any other time would prorate."""
+    if order.most_charges is None:
+        return None
+    start = _moment(subscription["billing_cycle_anchor"])
+    return int(add_months(start, order.most_charges, UTC).timestamp())
 
 
 async def _collect(api: StripeApi, invoice_id: str) -> None:

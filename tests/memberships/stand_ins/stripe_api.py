@@ -5,7 +5,7 @@ import json
 import stripe
 
 from tests.memberships.stand_ins.base import new_id, route
-from tests.memberships.stand_ins.stripe_books import StripeBooks, card_error, invalid
+from tests.memberships.stand_ins.stripe_books import StripeBooks, card_error, invalid, months_after
 from tests.memberships.stand_ins.stripe_shapes import listed, read_form, shown
 
 SECRET_KEY, WEBHOOK_SECRET = "sk_stand_in", "whsec_stand_in"
@@ -106,8 +106,13 @@ class LocalStripe(StripeBooks):
             raise invalid("It cannot be changed in this status.")
         if "cancel_at_period_end" in changes:
             subscription["cancel_at_period_end"] = changes["cancel_at_period_end"] == "true"
-        for name in changes.keys() & {"default_payment_method", "cancel_at"}:
-            subscription[name] = changes[name] or None
+        if "default_payment_method" in changes:
+            subscription["default_payment_method"] = changes["default_payment_method"] or None
+        if "cancel_at" in changes:
+            subscription["cancel_at"] = int(changes["cancel_at"] or 0) or None
+            anchor, first = subscription["billing_cycle_anchor"], subscription["_months"]
+            whole = [months_after(anchor, first + n) for n in range(36)]
+            assert subscription["cancel_at"] in (None, *whole), "Stripe would prorate."
         if items:
             item, price = subscription["items"]["data"][0], self.get(items[0]["price"])
             assert items[0]["id"] == item["id"]

@@ -155,7 +155,8 @@ class StripeBooks(StandIn):
             item = subscription["items"]["data"][0]
             running = subscription["status"] in ("active", "past_due")
             if running and item["current_period_end"] <= self.now:
-                if subscription["cancel_at_period_end"]:
+                last = subscription["cancel_at"] == item["current_period_end"]
+                if last or subscription["cancel_at_period_end"]:
                     subscription["status"] = "canceled"
                     self.announce("customer.subscription.deleted", subscription)
                     continue
