@@ -23,6 +23,10 @@ async def entries_of(db: Session, user_id: UUID) -> list[MembershipEntry]:
     return await LEDGER.select(db, "t.user_id = $1 ORDER BY t.effective_at, t.turn", user_id)
 
 
+async def drop_entries(db: Session, user_id: UUID) -> None:
+    await db.fetch("DELETE FROM membership_ledger WHERE user_id = $1", user_id)
+
+
 async def put_membership(db: Session, last: MembershipEntry, expires_at: datetime) -> Membership:
     rows: list[Membership] = await db.fetch(
         "INSERT INTO memberships AS t (id, type, source, expires_at) VALUES ($1, $2, $3, $4)"

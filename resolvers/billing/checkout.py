@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 from core.choice import Choice
-from core.errors import UserError, UserErrorCode
+from core.errors import UserError, UserErrorCode, unauthenticated
+from datasources.accounts.tables import USERS, AccountStatus
 from datasources.billing import queries
 from datasources.billing.portone.reading import payment_id
 from datasources.billing.provider import NAMES, Declined, UnknownMethod
@@ -130,6 +131,9 @@ async def _open(lease: Lease, name: PaymentProvider, product: Product) -> Order:
         order_id, lease.user_id, known, product, quoted[product]
     )
     async with lease.transaction() as ctx:
+        (user,) = await USERS.by_id(ctx.db, [lease.user_id])
+        if user is None or user.status is not AccountStatus.ACTIVE:  # Since the request began.
+            raise unauthenticated()
         return await ORDERS.insert(
             ctx.db,
             id=order_id,

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from datasources.billing import queries
 from datasources.billing.tables import ACCOUNTS
-from datasources.memberships.queries import entries_of
+from datasources.memberships.queries import drop_entries, entries_of
 from datasources.memberships.tables import MEMBERSHIPS
 from resolvers.billing.jobs import sync_soon
 from resolvers.context import Context
@@ -30,7 +30,12 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
 
 
 async def _erase(ctx: Context, user_id: UUID) -> None:
-    """The books stay. They hold nothing personal, and point at a user who is now nobody."""
+    """A customer's books stay. They hold nothing personal, and point at a user who is nobody."""
+    if not await queries.orders_of(ctx.db, user_id):
+        await drop_entries(ctx.db, user_id)
+        await MEMBERSHIPS.delete(ctx.db, user_id)
+        await ACCOUNTS.delete(ctx.db, user_id)
+        return
     await ACCOUNTS.update(ctx.db, await queries.account_of(ctx.db, user_id), closed=True)
     (orders,) = await queries.live_orders(ctx.db, [user_id])
     for order in orders:

@@ -15,6 +15,7 @@ from tests.admin.helpers import (
     tables_holding,
 )
 from tests.support.files import upload_image
+from tests.support.spaces import Room
 
 REQUESTED = "{ viewer { deletionRequestedAt } }"
 
@@ -86,9 +87,12 @@ async def test_an_owner_must_first_let_go_of_their_groups(moim, staff):
     assert (await delete(owner)).outcome == "OK"
 
 
-async def test_requests_in_flight_leave_nothing_on_a_deleted_account(moim, room):
+async def test_requests_in_flight_leave_nothing_on_a_deleted_account(start):
+    moim = await start(pool_size=20)  # Each request that waits holds a connection.
+    room, admin = await Room.create(moim), await moim.user(role="ADMIN")
     mark, me = uuid4().hex[:12], await room.join(plan="PREMIUM")
     guide = await guide_with(moim, me)
+    gift = (await admin.do("createGiftCode", "giftCode { code }", durationDays=1))["giftCode"]
 
     async def until_waiting(tasks):
         waiting = "SELECT FROM pg_locks WHERE NOT granted"
@@ -105,6 +109,9 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(moim, room)
             me.attempt("sendChatMessage", spaceId=room.id, content=mark),
             me.attempt("updateProfile", displayName=mark),
             me.attempt("createApiKey", label=mark),
+            me.attempt("createSpace", name=mark),
+            me.attempt("createGuide", name="Orphan", nickname=mark),
+            me.attempt("redeemGiftCode", **gift),
             delete(me),
         ]
         tasks += map(asyncio.create_task, racing)

@@ -4,6 +4,7 @@ import io
 import json
 from zipfile import ZipFile
 
+from core.ids import key_of
 from tests.memberships.helpers import MONTH_PRICE, has, on
 
 
@@ -49,3 +50,31 @@ async def test_an_admin_can_stop_someones_payments(shop):
     assert (await admin.attempt("cancelUserSubscription", **stop)).outcome == "NOT_FOUND"
     await shop.go_to(on(3, 1))
     assert shop.provider.charged(user) == [MONTH_PRICE]
+
+
+async def test_someone_who_never_ordered_leaves_nothing_in_the_books(moim, admin):
+    user = await moim.user()
+    await admin.do("adjustMembership", userId=user.id, days=3, reason="A prize")
+    await admin.do("grantPlan", userId=user.id, tier="PRO", reason="A trial")
+    sql = """SELECT FROM billing_accounts WHERE id = $1
+        UNION ALL SELECT FROM memberships WHERE id = $1
+        UNION ALL SELECT FROM membership_ledger WHERE user_id = $1"""
+    assert len(await moim.database.fetch(sql, key_of("User", user.id))) == 3
+    await user.do("deleteAccount", userId=user.id)
+    assert await moim.database.fetch(sql, key_of("User", user.id)) == []
+
+
+async def test_a_purchase_under_way_does_not_charge_a_deleted_account(stripe):
+    newcomer, (customer, _) = await stripe.moim.user(), await stripe.member("MONTHLY")
+    for user, outcome, charged in (
+        (newcomer, "UNAVAILABLE", []),
+        (customer, "UNAUTHENTICATED", [MONTH_PRICE]),
+    ):
+
+        async def delete(user=user):
+            stripe.provider.during_call = None
+            await user.do("deleteAccount", userId=user.id)
+
+        stripe.provider.during_call = delete
+        result = await stripe.buy(user, "YEARLY", stripe.card(user))
+        assert (stripe.provider.charged(user), result.outcome) == (charged, outcome)
