@@ -27,6 +27,7 @@ from schema.nodes import NodeQueries, entity_types
 from schema.places import mutations as place_mutations
 from schema.places.events import GuideSubscriptions
 from schema.places.queries import PlaceQueries
+from schema.rule_notes import add_rule_notes
 from schema.spaces import mutations as space_mutations
 from schema.spaces.live import SpaceSubscriptions
 from schema.spaces.queries import SpaceQueries
@@ -90,6 +91,7 @@ def build_schema() -> strawberry.Schema:
         config=StrawberryConfig(scalar_map=SCALARS),
     )
     _describe_choices(schema)
+    add_rule_notes(schema._schema)
     return schema
 
 

@@ -20,8 +20,8 @@ def link_secret(keys: Keys) -> str:
 
 async def personas(request: Request) -> Response:
     services: Services = request.app.state.services
-    if not services.settings.demo:
-        return _refuse(404, "This server is not a demo, so it has no personas.")
+    if not (services.settings.demo and services.settings.explorer):
+        return _refuse(404, "This server offers no personas.")
     given = request.headers.get("x-demo-key", "").encode()
     if not hmac.compare_digest(given, link_secret(services.keys).encode()):
         return _refuse(403, "To switch personas, open the link that Moim printed at start.")
