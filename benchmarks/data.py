@@ -88,9 +88,10 @@ async def _fill(scale: int, url: str) -> None:
             SELECT {sql_key("SpaceMember")}, {space}, {sql_key("User")},
                    CASE WHEN n < {GROUPS} THEN 'OWNER' ELSE 'PARTICIPANT' END, {moment}, FALSE, 0
             {rows(users)}""",
-        f"""INSERT INTO chat_messages (id, space_id, position, type, content, sender_id,
+        f"""INSERT INTO chat_messages (id, space_id, position, number, type, content, sender_id,
                 sender_name, sender_kind, created_at)
-            SELECT {sql_key("ChatMessage")}, {space}, n / {GROUPS} + 1, 'MESSAGE',
+            SELECT {sql_key("ChatMessage")}, {space}, n / {GROUPS} + 1, n / {GROUPS} + 1,
+                   'MESSAGE',
                    '오늘 저녁에 만나요. See you at seven. ' || n, {sql_key("User", someone)},
                    '사용자 ' || {someone}, 'USER', {moment} {rows(messages)}""",
         f"""INSERT INTO streams (id, head, pruned_through)

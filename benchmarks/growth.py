@@ -5,12 +5,12 @@ from dataclasses import replace
 from benchmarks import data, servers
 from benchmarks.load import Request, heading, load
 from benchmarks.rig import Rig
-from benchmarks.work import CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work
+from benchmarks.work import COUNTED_CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work
 
 # The arguments of each first page; of the page at the far end; and what finds its cursor.
 _FAR_ENDS = {
     GUIDE_PAGE: ("first: 50", "after", "guide", "places(last: 51)", "startCursor"),
-    CHAT_PAGE: ("last: 50", "before", "space", "messages(first: 51)", "endCursor"),
+    COUNTED_CHAT_PAGE: ("last: 50", "before", "space", "messages(first: 51)", "endCursor"),
 }
 
 
@@ -19,7 +19,7 @@ async def measure(rig: Rig) -> None:
     async with servers.moim(rig, small) as usual, servers.moim(rig, large) as grown:
         print("\nAt rest")
         rig.at_most("a worker's memory in MB", usual.megabytes, 150)
-        for work in (GUIDE_PAGE, ONE_PLACE, CHAT_PAGE):
+        for work in (GUIDE_PAGE, ONE_PLACE, COUNTED_CHAT_PAGE):
             heading(work.title)
             base = await load(rig, usual, work.requests(), "the data set")
             pages = {"ten times the data": work.requests(scale=10)}

@@ -6,7 +6,15 @@ from benchmarks import servers
 from benchmarks.data import data_set
 from benchmarks.load import heading, load
 from benchmarks.rig import Rig, run_sql
-from benchmarks.work import CHAT_PAGE, CREATE_REVIEW, GUIDE_PAGE, ONE_PLACE, Work, plain
+from benchmarks.work import (
+    CHAT_PAGE,
+    COUNTED_CHAT_PAGE,
+    CREATE_REVIEW,
+    GUIDE_PAGE,
+    ONE_PLACE,
+    Work,
+    plain,
+)
 
 _COMPARED = 12
 
@@ -21,7 +29,7 @@ async def measure(rig: Rig) -> None:
     rig.at_least("× PostGraphile", peer, 1.5)
     rig.at_least("× the reference executor", reference, 10)
     rig.at_least("× the route by hand", limit, 0.6)
-    for work in (ONE_PLACE, CHAT_PAGE):
+    for work in (ONE_PLACE, CHAT_PAGE, COUNTED_CHAT_PAGE):
         rig.at_least("× PostGraphile", (await _ratios(rig, url, work))[0], 1)
 
     url = await data_set(rig, name="writes")

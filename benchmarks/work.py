@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -78,6 +78,12 @@ CHAT_PAGE = Work(
     f"""query($id: UUID!) {{ space(id: $id) {{
         name chatMessages(last: 50, orderBy: POSITION_ASC) {{
             nodes {{ {MESSAGE_FIELDS} }} }} }} }}""",
+)
+COUNTED_CHAT_PAGE = replace(
+    CHAT_PAGE,
+    title="A page of chat, with totalCount",
+    moim=CHAT_PAGE.moim.replace("nodes", "totalCount nodes"),
+    peer=CHAT_PAGE.peer.replace("nodes", "totalCount nodes"),
 )
 CREATE_REVIEW = Work(
     "createReview",

@@ -37,6 +37,7 @@ class Listing(Generic[R]):
 
     `keys` and `order` map names and expressions to SQL types. In `where` and `order`, `t` is the
     row and `k` is the key. The first key names the parent. `order` must be unique in a list.
+    `count` is a quicker way to the length of a list; where it is null, the rows are counted.
     """
 
     def __init__(
@@ -49,10 +50,12 @@ class Listing(Generic[R]):
         order: Mapping[str, str],
         descending: bool = False,
         join: str = "",
+        count: str = "NULL",
     ) -> None:
         self.name = name
         self.table = table
         self._keys = keys
+        self._count = count
         self._order = order
         self._descending = descending
         self._source = f"FROM {table.name} t {join} WHERE {table.where} AND ({where})"
@@ -89,7 +92,8 @@ class Listing(Generic[R]):
         return found
 
     async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
-        sql = f"SELECT (SELECT count(*) {self._source}) FROM {_unnest(self._keys)} ORDER BY k.n"
+        count = f"coalesce({self._count}, (SELECT count(*) {self._source}))"
+        sql = f"SELECT {count} FROM {_unnest(self._keys)} ORDER BY k.n"
         return [row[0] for row in await db.fetch(sql, *zip(*keys, strict=True))]
 
     def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:

@@ -1,7 +1,7 @@
 """The paged lists of spaces. Each filters in SQL, so pages and counts reveal nothing."""
 
 from datasources.listing import BY_AGE, Listing
-from datasources.spaces.tables import LOG, MEMBERS, MESSAGES, PARTIES, SPACES
+from datasources.spaces.tables import LOG, MEMBERS, MESSAGES, PARTIES, PRIVATE, SPACES
 
 _BY_JOINING = {"t.joined_at": "timestamptz", "t.id": "uuid"}
 
@@ -47,6 +47,10 @@ SPACE_PARTIES = Listing(
     order=BY_AGE,
 )
 
+_SO_FAR = "t.space_id = k.space_id AND t.position <= k.head"
+_ADDRESSED = """(k.user_id IN (t.sender_id, t.target_id)
+    OR (t.party_id = k.party_id AND t.position > k.party_since))"""
+
 READABLE_MESSAGES = Listing(
     "chat",
     MESSAGES,
@@ -58,11 +62,13 @@ READABLE_MESSAGES = Listing(
         "party_since": "bigint",
         "type": "text",
     },
-    where="""
-        t.space_id = k.space_id AND t.position <= k.head AND (k.type IS NULL OR t.type = k.type)
-        AND (t.type NOT IN ('WHISPER', 'PARTY') OR k.user_id IN (t.sender_id, t.target_id)
-             OR (t.party_id = k.party_id AND t.position > k.party_since))
-    """,
+    where=f"{_SO_FAR} AND (k.type IS NULL OR t.type = k.type) AND (NOT {PRIVATE} OR {_ADDRESSED})",
+    count=f"""CASE WHEN k.type IS NULL THEN
+        coalesce((SELECT number FROM chat_messages t WHERE {_SO_FAR}
+                  ORDER BY position DESC LIMIT 1), 0)
+        - (SELECT count(*) FROM chat_messages t
+           WHERE {_SO_FAR} AND {PRIVATE} AND {_ADDRESSED} IS NOT TRUE)
+    END""",
     order={"t.position": "bigint"},
 )
 

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from uuid import UUID
 
-from datasources.database import Session
+from datasources.database import Session, fetch_value
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
 
 memberships = MEMBERS.by_pair("space_id", "user_id")
@@ -83,3 +83,8 @@ async def action_counts(db: Session, space_ids: Sequence[UUID]) -> list[dict[str
     for space_id, action, count in rows:
         counts[space_id][action] = count
     return [counts[key] for key in space_ids]
+
+
+async def message_count(db: Session, space_id: UUID) -> int:
+    sql = "SELECT number FROM chat_messages WHERE space_id = $1 ORDER BY position DESC LIMIT 1"
+    return await fetch_value(db, sql, space_id) or 0

@@ -133,16 +133,23 @@ class SpaceMember(Row, table=True):
         return self.banned and (self.banned_until is None or self.banned_until > now)
 
 
+_PRIVATE_TYPES = (ChatMessageType.WHISPER, ChatMessageType.PARTY)
+PRIVATE = "type IN ('WHISPER', 'PARTY')"
+
+
 class ChatMessage(Row, table=True):
     __tablename__ = "chat_messages"
     __table_args__ = (
         UniqueConstraint("space_id", "position"),
         Index("ix_chat_messages_day", "space_id", "created_at"),
+        Index("ix_chat_messages_private", "space_id", "position", postgresql_where=text(PRIVATE)),
     )
 
     space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
     # The position of the message's event, so history and stream have one order.
     position: int = Field(sa_type=BigInteger)
+    # How many messages the space had with this one, so that a long chat need not be counted.
+    number: int = Field(sa_type=BigInteger)
     type: ChatMessageType = Field(sa_type=Text)
     content: str
     sender_id: UUID | None = Field(foreign_key="users.id")
@@ -157,7 +164,7 @@ class ChatMessage(Row, table=True):
 
     @property
     def private(self) -> bool:
-        return self.type in (ChatMessageType.WHISPER, ChatMessageType.PARTY)
+        return self.type in _PRIVATE_TYPES
 
 
 class SpaceLogEntry(Row):

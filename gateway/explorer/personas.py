@@ -15,7 +15,7 @@ from datasources.services import Services
 
 
 def link_secret(keys: Keys) -> str:
-    return keys.digest("explorer link").hex()[:32]
+    return keys.sign("explorer link")[:32]
 
 
 async def personas(request: Request) -> Response:

@@ -136,6 +136,7 @@ async def _post(
         id=message_id,
         space_id=space_id,
         position=position,
+        number=await queries.message_count(ctx.db, space_id) + 1,
         type=kind,
         content=content,
         created_at=ctx.now,

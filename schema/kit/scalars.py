@@ -4,6 +4,7 @@ import re
 from datetime import UTC, date, datetime
 from typing import Any
 
+import orjson
 import strawberry
 
 _DATE = r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
@@ -23,7 +24,9 @@ def _parse_time(given: Any) -> datetime:
 
 
 def _write_time(moment: datetime) -> str:
-    return moment.astimezone(UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+    # Several times as fast as `isoformat`, and a page holds many times.
+    text = orjson.dumps(moment.astimezone(UTC)).decode()
+    return f"{text[1:24]}Z" if moment.microsecond else f"{text[1:20]}.000Z"
 
 
 SCALARS: dict[object, Any] = {

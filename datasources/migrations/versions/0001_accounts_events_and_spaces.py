@@ -107,6 +107,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("space_id", sa.Uuid(), nullable=False),
         sa.Column("position", sa.BigInteger(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
         sa.Column("type", sa.Text(), nullable=False),
         sa.Column("content", sa.String(), nullable=False),
         sa.Column("sender_id", sa.Uuid(), nullable=True),
@@ -134,6 +135,12 @@ def upgrade() -> None:
         sa.UniqueConstraint("space_id", "position"),
     )
     op.create_index("ix_chat_messages_day", "chat_messages", ["space_id", "created_at"])
+    op.create_index(
+        "ix_chat_messages_private",
+        "chat_messages",
+        ["space_id", "position"],
+        postgresql_where=sa.text("type IN ('WHISPER', 'PARTY')"),
+    )
     op.create_table(
         "identities",
         sa.Column("id", sa.Uuid(), nullable=False),
