@@ -16,6 +16,7 @@ from datasources.places.tables import (
     GuideMember,
     GuideRole,
 )
+from resolvers.accounts.profile import active_self, locked_self
 from resolvers.context import Context
 from resolvers.places import log
 from resolvers.places.live import tell_owner
@@ -38,6 +39,8 @@ async def join(ctx: Context, guide: Guide, nickname: str) -> GuideMember:
     member = await ctx.reads.one(queries.memberships, (guide.id, ctx.user_id))
     if member is not None and member.active:
         return member
+    # Deletion takes the lock of each guide that they have been in. It knows nothing of a new one.
+    await (locked_self if member is None else active_self)(ctx)
     values = {"nickname": nickname, "role": GuideRole.PENDING, "joined_at": ctx.now}
     if member is None:
         member = await MEMBERS.insert(ctx.db, guide_id=guide.id, user_id=ctx.user_id, **values)

@@ -8,6 +8,7 @@ from datasources.spaces import events, queries
 from datasources.spaces.tables import MEMBERS, Space, SpaceMember, SpaceRole
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
+from resolvers.accounts.profile import active_self, locked_self
 from resolvers.context import Context
 from resolvers.spaces import invites, parties
 from resolvers.spaces.membership import own_member
@@ -19,6 +20,8 @@ async def join(ctx: Context, space: Space, invite_code: str | None = None) -> Sp
         return member
     if not ctx.viewer.super_admin:
         invites.require_invite(space, invite_code)
+    # Deletion takes the lock of each space that they have been in. It knows nothing of a new one.
+    await (locked_self if member is None else active_self)(ctx)
     if member is None:
         member = await MEMBERS.insert(
             ctx.db, space_id=space.id, user_id=ctx.user_id, joined_at=ctx.now

@@ -91,7 +91,9 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(start):
     moim = await start(pool_size=20)  # Each request that waits holds a connection.
     room, admin = await Room.create(moim), await moim.user(role="ADMIN")
     mark, me = uuid4().hex[:12], await room.join(plan="PREMIUM")
-    guide = await guide_with(moim, me)
+    new_room, new_guide = await Room.create(moim), await guide_with(moim)
+    left, guide = await guide_with(moim, me), await guide_with(moim, me)
+    await me.do("leaveGuide", guideId=left.id)
     gift = (await admin.do("createGiftCode", "giftCode { code }", durationDays=1))["giftCode"]
 
     async def until_waiting(tasks):
@@ -111,6 +113,8 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(start):
             me.attempt("createApiKey", label=mark),
             me.attempt("createSpace", name=mark),
             me.attempt("createGuide", name="Orphan", nickname=mark),
+            me.attempt("joinSpace", spaceId=new_room.id),
+            *(me.attempt("joinGuide", guideId=one.id, nickname=mark) for one in (new_guide, left)),
             me.attempt("redeemGiftCode", **gift),
             delete(me),
         ]
