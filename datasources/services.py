@@ -56,7 +56,7 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
     async with Database.open(
         settings.database_url, settings.pool_size, settings.statement_timeout_ms
     ) as database:
-        keys = await open_keys(database, settings.secret_key)
+        keys = await open_keys(database, settings.secret_key, settings.previous_secret_key)
         prefix = f"moim:{keys.digest('redis').hex()[:8]}:"
         async with Store.open(settings.redis_url, prefix) as store:
             bus = Bus(store)

@@ -43,6 +43,14 @@ def private_folder(path: Path) -> Path:
     return folder
 
 
+def has_database(settings: Settings) -> bool:
+    """False if starting the servers would make a new one."""
+    try:
+        return bool(settings.database_url) or (settings.data.expanduser() / "postgres").exists()
+    except (OSError, RuntimeError):
+        return True  # Starting them says what is wrong.
+
+
 @contextmanager
 def running_servers(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settings]:
     """Gives `settings` with both URLs."""

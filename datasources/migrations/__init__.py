@@ -1,16 +1,20 @@
 """Brings a database up to date. Safe to run from several processes at once."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import asyncpg
 from alembic import command
 from alembic.config import Config
+from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from pgqueuer import AsyncpgDriver, Queries
 from sqlalchemy import Connection, NullPool
 from sqlalchemy.exc import DBAPIError
-from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 
 from core.errors import SetupError
 from datasources.database import connect
@@ -18,22 +22,61 @@ from datasources.database import connect
 _OLDEST_POSTGRES = 15
 
 
+@dataclass(frozen=True)
+class Migration:
+    """One transaction, which no other process migrates beside."""
+
+    _connection: AsyncConnection
+    db: "asyncpg.Connection[Any]"
+
+    async def upgrade(self, revision: str = "head") -> None:
+        await self._connection.run_sync(lambda sync: command.upgrade(config(sync), revision))
+        queue = Queries(AsyncpgDriver(self.db))
+        if not await queue.schema_is_installed():
+            await queue.install()
+
+
 async def migrate(url: str) -> None:
-    guard = await connect(url)
+    async with migrating(url) as migration:
+        await migration.upgrade()
+
+
+@asynccontextmanager
+async def migrating(url: str, task: str = "migrate") -> AsyncIterator[Migration]:
     try:
-        _check_server(guard)
-        await guard.execute("SELECT pg_advisory_lock(hashtextextended('moim migrations', 0))")
-        async with engine(url).begin() as connection:
-            await connection.run_sync(lambda sync: command.upgrade(config(sync), "head"))
-        # The job queue owns its tables and their upgrades.
-        queue = Queries(AsyncpgDriver(guard))
-        await (queue.upgrade() if await queue.schema_is_installed() else queue.install())
+        async with engine(url).connect() as connection:
+            db: Any = (await connection.get_raw_connection()).driver_connection
+            check_server(db)
+            async with connection.begin():
+                # A timeout set on the role is meant for requests.
+                await connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
+                # A pooler could hand a session's lock to another client, but not this one.
+                await db.execute(
+                    "SELECT pg_advisory_xact_lock(hashtextextended('moim migrations', 0))"
+                )
+                yield Migration(connection, db)
+            # The job queue owns its upgrades, which cannot run in a transaction.
+            queue = Queries(AsyncpgDriver(db))
+            if (await queue.plan_upgrade()).statements:
+                await queue.upgrade()
     except CommandError as error:
         raise SetupError(f"the database was written by a newer Moim: {error}") from error
-    except (DBAPIError, asyncpg.PostgresError) as error:
-        raise SetupError(f"cannot migrate: {getattr(error, 'orig', error)}") from error
-    finally:
-        await guard.close()
+    except (DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise SetupError(f"cannot {task}: {getattr(error, 'orig', error)}") from error
+
+
+def revisions() -> list[str]:
+    """Those that this release knows, oldest first."""
+    scripts = ScriptDirectory(Path(__file__).parent).walk_revisions()
+    return [script.revision for script in scripts][::-1]
+
+
+async def revision_of(db: "asyncpg.Connection[Any]") -> str | None:
+    """None if Moim has never used the database."""
+    if await db.fetchval("SELECT to_regclass('alembic_version') IS NULL"):
+        return None
+    revision: str | None = await db.fetchval("SELECT version_num FROM alembic_version")
+    return revision
 
 
 def engine(url: str) -> AsyncEngine:
@@ -50,8 +93,8 @@ def config(connection: Connection) -> Config:
     return settings
 
 
-def _check_server(connection: "asyncpg.Connection[Any]") -> None:
-    if connection.get_server_version().major < _OLDEST_POSTGRES:
+def check_server(db: "asyncpg.Connection[Any]") -> None:
+    if db.get_server_version().major < _OLDEST_POSTGRES:
         raise SetupError(f"Moim needs Postgres {_OLDEST_POSTGRES} or newer")
-    if connection.get_settings().server_encoding != "UTF8":
+    if db.get_settings().server_encoding != "UTF8":
         raise SetupError("the database must be created with ENCODING 'UTF8'")

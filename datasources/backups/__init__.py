@@ -1,0 +1,1 @@
+"""Backups: the rows, files and keys of an installation in one zip file."""

@@ -1,0 +1,66 @@
+"""Whether the secrets and the file storage fit what the database holds."""
+
+from collections.abc import AsyncIterator
+from uuid import uuid4
+
+from core.errors import ApiError
+from core.findings import Finding
+from core.settings import Settings
+from datasources import keyring
+from datasources.backups.files import PARTS
+from datasources.billing.portone.resealing import Sealed, reseal
+from datasources.database import Session
+from datasources.files.blobs import DOCUMENT, Blobs
+
+_SAMPLE = 10
+
+
+async def check_secret(db: Session, settings: Settings) -> AsyncIterator[Finding]:
+    stored = await keyring.stored_secret(db)
+    given = filter(None, (settings.secret_key or stored, settings.previous_secret_key))
+    known = [await keyring.lasting_key(db, secret) for secret in given]
+    if await keyring.has_keys(db) and not any(known):
+        advice = (
+            "Set the old value again, or put it in MOIM_PREVIOUS_SECRET_KEY."
+            " Otherwise link codes and idempotency results are lost."
+        )
+        yield Finding("fail", "secrets", "MOIM_SECRET_KEY is not this database's", advice)
+    elif settings.previous_secret_key:
+        advice = "Unset it once the rotation is over."
+        yield Finding("warn", "secrets", "MOIM_PREVIOUS_SECRET_KEY is still accepted", advice)
+    elif settings.secret_key:
+        yield Finding("ok", "secrets", "MOIM_SECRET_KEY fits the database")
+    else:
+        yield Finding("ok", "secrets", "the secret is kept in the database")
+
+
+async def check_billing_keys(db: Session, settings: Settings) -> AsyncIterator[Finding]:
+    found = await reseal(db, settings, dry_run=True)
+    if found[Sealed.UNKNOWN]:
+        fact = f"{found[Sealed.UNKNOWN]:,} of the billing keys cannot be opened, so renewals fail"
+        advice = "Put their secret in MOIM_PREVIOUS_BILLING_KEY_SECRET, then `moim keys reseal`."
+        yield Finding("fail", "secrets", fact, advice)
+    elif found[Sealed.PREVIOUS]:
+        fact = f"{found[Sealed.PREVIOUS]:,} of the billing keys still need the previous secret"
+        yield Finding("warn", "secrets", fact, "Run `moim keys reseal` before you unset it.")
+    elif found:
+        yield Finding("ok", "secrets", "MOIM_BILLING_KEY_SECRET opens every billing key")
+
+
+async def check_files(db: Session, settings: Settings) -> AsyncIterator[Finding]:
+    blobs, probe = Blobs(settings), uuid4()
+    place = settings.files_url or settings.data / "files"
+    sample = await db.fetch("SELECT id, kind FROM files WHERE ready ORDER BY id LIMIT $1", _SAMPLE)
+    try:
+        await blobs.put(probe, {DOCUMENT: b"moim doctor"})
+        await blobs.delete(probe)
+        found = [await blobs.get(file_id, PARTS[kind][-1]) for file_id, kind in sample]
+    except ApiError:
+        advice = "Check the AWS_* variables." if settings.files_url else "Check its permissions."
+        yield Finding("fail", "files", f"cannot use {place}", advice)
+        return
+    if None in found:
+        fact = f"{found.count(None)} of {len(found)} sampled files are not in {place}"
+        yield Finding("fail", "files", fact, "Check MOIM_DATA and MOIM_FILES_URL.")
+    else:
+        yield Finding("ok", "files", f"{place} can be written")

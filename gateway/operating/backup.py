@@ -1,0 +1,54 @@
+"""`moim backup`."""
+
+import asyncio
+from pathlib import Path
+from zipfile import ZipFile
+
+from core.clock import Clock
+from core.errors import SetupError
+from core.settings import Settings
+from datasources.backups import files, saving
+from datasources.backups.archive import FORMAT, Manifest, new_archive, write_manifest
+from datasources.embedded.servers import has_database, running_servers
+from datasources.files.blobs import Blobs
+from gateway.operating.keys import keys_set, variable
+
+
+def back_up(settings: Settings, path: Path, with_keys: bool) -> str:
+    """Migrates nothing. A backup that lacks something is kept, but is an error."""
+    if not has_database(settings):
+        raise SetupError(f"{settings.data} holds no database; check --data or MOIM_DATABASE_URL")
+    with new_archive(path) as archive, running_servers(settings) as running:
+        manifest, lacks = asyncio.run(save(running, archive, with_keys))
+    if lacks:
+        raise SetupError(f"{path} was written, but it lacks {'; and '.join(lacks)}")
+    rows = sum(manifest.snapshot.rows.values())
+    return f"Saved {rows:,} rows and {manifest.files:,} files to {path}."
+
+
+async def save(settings: Settings, archive: ZipFile, with_keys: bool) -> tuple[Manifest, list[str]]:
+    url, made_at = str(settings.database_url), Clock(settings.timezone).now()
+    async with saving.one_moment(url) as db:
+        snapshot = await saving.save_rows(db, archive)
+        uploads, needed = await files.uploads(db), await saving.secrets_in_use(db)
+    missing = await files.save_files(Blobs(settings), archive, uploads)
+    keys = keys_set(settings)
+    manifest = Manifest(
+        format=FORMAT,
+        made_at=made_at,
+        snapshot=snapshot,
+        files=len(uploads) - len(missing),
+        keys=dict.fromkeys([*needed, *keys]) | (keys if with_keys else {}),
+    )
+    write_manifest(archive, manifest)
+    lacks = [
+        f"{variable(name)}, which is not set here"
+        for name in needed
+        if with_keys and name not in keys
+    ]
+    if missing:
+        async with saving.one_moment(url) as db:  # Its owner may just have deleted a file.
+            if lost := set(missing).intersection(await files.uploads(db)):
+                place = settings.files_url or settings.data / "files"
+                lacks.append(f"{len(lost):,} of the files, which are not in {place}")
+    return manifest, lacks

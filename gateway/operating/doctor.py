@@ -1,0 +1,70 @@
+"""`moim doctor`. It migrates nothing, and makes no database."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack
+
+from core.errors import ApiError, SetupError
+from core.findings import Finding
+from core.settings import Settings
+from datasources.checkups import providers, servers, stored
+from datasources.embedded.servers import has_database, running_servers
+from gateway.operating.keys import open_database
+from gateway.operating.settings_checks import check_settings
+from resolvers.billing.prices import prices
+
+
+def examine(settings: Settings, report: Callable[[Finding], None]) -> None:
+    async def run() -> None:
+        async for finding in _findings(settings):
+            report(finding)
+
+    for finding in check_settings(settings):
+        report(finding)
+    with ExitStack() as stack:
+        try:
+            if has_database(settings):
+                settings = stack.enter_context(running_servers(settings))
+            else:
+                advice = "`moim serve` makes one. If there should be one, check --data."
+                report(Finding("warn", "postgres", f"{settings.data} holds no database", advice))
+        except SetupError as error:
+            report(Finding("fail", "postgres", str(error), f"Read the logs in {settings.data}."))
+        asyncio.run(run())
+
+
+async def _findings(settings: Settings) -> AsyncIterator[Finding]:
+    checks = [
+        *([_database(settings)] if settings.database_url else []),
+        *([servers.check_redis(settings)] if settings.redis_url else []),
+        providers.check_sign_in(settings),
+        providers.check_stripe(settings, prices(settings)),
+        providers.check_portone(settings),
+        providers.check_kakao(settings),
+        providers.check_models(settings),
+    ]
+    for check in checks:
+        async for finding in check:
+            yield finding
+
+
+async def _database(settings: Settings) -> AsyncIterator[Finding]:
+    up_to_date = False
+    async for finding in servers.check_postgres(settings):
+        up_to_date |= (finding.level, finding.subject) == ("ok", "migrations")
+        yield finding
+    if not up_to_date:
+        return
+    try:
+        async with open_database(settings) as db:
+            for check in (
+                servers.check_sessions(db),
+                servers.check_jobs(db),
+                stored.check_secret(db, settings),
+                stored.check_billing_keys(db, settings),
+                stored.check_files(db, settings),
+            ):
+                async for finding in check:
+                    yield finding
+    except (ApiError, SetupError) as error:
+        yield Finding("fail", "postgres", str(error), servers.POOLER)
