@@ -3,7 +3,13 @@
 from datetime import datetime, timedelta
 
 from datasources.billing.provider import Snapshot
-from datasources.billing.tables import BillingRecord, Order, PaymentStatus, SubscriptionState
+from datasources.billing.tables import (
+    BillingRecord,
+    Order,
+    PaymentProvider,
+    PaymentStatus,
+    SubscriptionState,
+)
 
 _CHECKOUT_LASTS = timedelta(hours=23)
 _MINUTE, _HOUR, _DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
@@ -34,4 +40,8 @@ def next_check(order: Order, now: datetime) -> datetime | None:
     watched_until = (
         order.paid_until + 30 * _DAY if order.paid_until else order.created_at + 7 * _DAY
     )
-    return now + _DAY if now < watched_until else None
+    if now < watched_until:
+        return now + _DAY
+    # A dispute takes months, and its webhooks name no customer.
+    disputable = order.provider is PaymentProvider.STRIPE and order.paid_until
+    return now + 7 * _DAY if disputable and now < watched_until + 180 * _DAY else None

@@ -9,12 +9,17 @@ import pytest
 from core.errors import ApiError
 from resolvers.billing.lease import leased
 from tests.memberships.helpers import MONTH_PRICE, YEAR_PRICE, billing, has, on
+from tests.memberships.stand_ins.portone import refusal
 
 
 def writes(calls):
     """The numbers of the calls that change something, and of the reads that follow them."""
     changing = [n for n, call in enumerate(calls, 1) if not call.startswith("GET")]
-    return [(n, done) for n in changing for done in (False, True)] + [(len(calls), False)]
+    # Failing before a write leaves the provider as failing after the write just before it does.
+    faults = [
+        (n, done) for n in changing for done in (False, True) if done or n - 1 not in changing
+    ]
+    return [*faults, (len(calls), False)]
 
 
 async def test_a_purchase_cut_off_at_any_step_is_charged_once(shop):
@@ -201,3 +206,29 @@ async def test_a_refund_that_keeps_failing_does_not_hold_up_a_cancellation(porto
     await user.attempt("cancelSubscription", kind="MEMBERSHIP")
     assert provider.calls[-1].endswith("/cancel")
     assert provider.waiting(user) == []
+
+
+async def test_a_refund_that_can_never_be_made_is_refused_and_not_retried(portone, monkeypatch):
+    admin, (user, _) = await portone.moim.user(role="ADMIN"), await portone.member("YEARLY")
+    (record,) = await portone.records(admin, user)
+
+    def refuse(payment, amount):
+        raise refusal("CANCEL_TAX_AMOUNT_EXCEEDS_CANCELLABLE_TAX_AMOUNT")
+
+    monkeypatch.setattr(portone.provider, "refund", refuse)
+    await admin.do("refundPayment", recordId=record["id"], reason="Asked")
+    await portone.moim.run_queued()
+    refused = {"status": "PAID", "refundTarget": None, "refundRefused": True}
+    assert await portone.records(admin, user, " ".join(refused)) == [refused]
+
+
+async def test_a_dispute_lost_months_later_reaches_the_books(stripe):
+    user, _ = await stripe.member("MONTHLY")
+    await user.do("cancelSubscription", kind="MEMBERSHIP")
+    await stripe.go_to(on(6, 1))
+    (charge,), now = stripe.paid(user), stripe.provider.now
+    charge["disputed"] = True
+    lost = {"charge": charge["id"], "status": "lost", "amount": MONTH_PRICE, "created": now}
+    stripe.provider.add("dispute", **lost)
+    await stripe.go_to(on(6, 8))
+    await has(user, payments=[(MONTH_PRICE, MONTH_PRICE, "REFUNDED")])

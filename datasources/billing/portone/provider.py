@@ -19,6 +19,17 @@ _RETRY_AFTER = timedelta(days=1)
 _SOONEST = timedelta(minutes=1)
 _FURTHEST = timedelta(days=40)
 _UNDER_WAY = ("Started", "Pending")
+# Asking again changes none of these. A bank transfer, for one, needs the customer's account number.
+_NO_REFUND = (
+    "InvalidRequestError",
+    "CancelAmountExceedsCancellableAmountError",
+    "CancelTaxAmountExceedsCancellableTaxAmountError",
+    "CancelTaxFreeAmountExceedsCancellableTaxFreeAmountError",
+    "NegativePromotionAdjustedCancelAmountError",
+    "PaymentNotPaidError",
+    "PromotionDiscountRetainOptionShouldNotBeChangedError",
+    "SumOfPartsExceedsCancelAmountError",
+)
 
 
 class PortOne:
@@ -108,8 +119,7 @@ class PortOne:
             payment_id=charge.reference,
             amount=amount,
             reason="Refunded by an administrator",
-            # A bank transfer, for one, cannot be refunded without the customer's account number.
-            refusals=["InvalidRequestError", "CancelAmountExceedsCancellableAmountError"],
+            refusals=_NO_REFUND,
             # PortOne refuses if this has changed, so a repeat refunds nothing more.
             current_cancellable_amount=charge.amount - charge.refunded,
         )
