@@ -26,6 +26,8 @@ NAME_LENGTH = 200
 ADDRESS_LENGTH = 300
 CATEGORY_LENGTH = 50
 EXTERNAL_ID_LENGTH = 100
+# Each becomes an object in memory. A bookmark has only a few.
+_MOST_BRACKETS = 30 * MOST_ROWS
 
 COLUMNS = (
     Column("externalId", ("id", "sid", "place id", "외부 ID", "장소 ID", "아이디")),
@@ -119,6 +121,8 @@ def _looks_like_json(text: str) -> bool:
 
 
 def _bookmarks(text: str) -> list[Record]:
+    if text.count("{") + text.count("[") > _MOST_BRACKETS:
+        raise BadFile(f"The JSON is nested too deeply, or has more than {MOST_ROWS:,} rows.")
     try:
         # Numbers stay as written, so that a long id keeps every digit.
         document = json.loads(

@@ -1,14 +1,15 @@
 """The rows of a CSV or TSV file."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 
 from core.sheets.problems import BadFile, Problem
 
 _SEPARATORS = ",;\t|"
-_EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*(\r\n|\r|\n)', re.IGNORECASE)
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
+_LINE = re.compile(r".+\n?|\n")
+_MOST_CELLS = 16_384  # As wide as a spreadsheet gets.
 
 
 class OpenQuote(BadFile):
@@ -17,6 +18,7 @@ class OpenQuote(BadFile):
 
 def readings(text: str) -> list[Iterator[list[str]]]:
     """The rows under each separator that the file might use. Its header tells which is right."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if hint := _EXCEL_HINT.match(text):
         if hint[1] not in _SEPARATORS:
             raise BadFile("Separate the columns with commas, semicolons or tabs.")
@@ -29,7 +31,11 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
     def lines() -> Iterator[str]:
         nonlocal ended
-        yield from io.StringIO(text, newline=None)
+        # Not StringIO, which would copy the whole text for each separator.
+        for found in _LINE.finditer(text):
+            if len(line := found[0]) >= _MOST_CELLS and line.count(separator) >= _MOST_CELLS:
+                raise BadFile(Problem(f"It has more than {_MOST_CELLS:,} cells.", number + 1))
+            yield line
         ended = True
 
     number = 0

@@ -1,6 +1,5 @@
 """The rows of each visible sheet of an xlsx workbook."""
 
-import io
 import re
 import warnings
 import zipfile
@@ -8,10 +7,11 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any
 
+from core.sheets.archive import unpack
 from core.sheets.problems import BadFile
 
 MOST_COLUMNS = 100
-_MOST_UNPACKED_BYTES = 30 * 2**20
+_EMPTY = [""] * MOST_COLUMNS
 _MOST_SHEETS = 50
 _MOST_MERGED_CELLS = 100_000
 _UNREADABLE = "This workbook cannot be read. Save it again as xlsx or CSV."
@@ -25,11 +25,9 @@ def sheets(data: bytes) -> dict[str, Iterator[list[str]]]:
     from openpyxl import load_workbook  # Slow to import, and only imports need it.
 
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        # zipfile never unpacks more than the size that an entry declares.
-        if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
-            raise BadFile(f"The workbook unpacks to more than {_MOST_UNPACKED_BYTES >> 20} MB.")
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        unpacked = unpack(data)
+        archive = zipfile.ZipFile(unpacked)
+        book = load_workbook(unpacked, read_only=True, data_only=True, keep_links=False)
         visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     except BadFile:
         raise
@@ -45,8 +43,14 @@ def _rows(archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[str]]:
         merged_from = _merged_downward(archive.read(sheet._worksheet_path))
         sheet.reset_dimensions()  # Some writers state a wrong size, which would cut rows off.
         above: list[str] = []
+        gap = None
         for number, cells in enumerate(sheet.iter_rows(max_col=MOST_COLUMNS), 1):
+            if cells is gap and number not in merged_from:  # One object fills every missing row.
+                above = _EMPTY
+                yield []
+                continue
             row = ["" if cell.value is None else _text(cell) for cell in cells]
+            gap = None if any(row) else cells
             for column in merged_from.get(number, ()):
                 row[column] = above[column]
             yield (above := row)

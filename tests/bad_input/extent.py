@@ -1,0 +1,9 @@
+"""`scripts/test` takes a seeded slice of these tests, and `WHOLE=1` all of them."""
+
+import os
+
+import pytest
+
+SEED = os.environ.get("SEED", "1")
+WHOLE = bool(os.environ.get("WHOLE"))
+whole_only = pytest.mark.skipif(not WHOLE, reason="part of .ci/faults")
