@@ -8,23 +8,24 @@ from typing import Any
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
-from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from core.clock import Clock
-from core.errors import ApiError
 from core.settings import Settings
-from datasources.database import ping
 from datasources.services import open_services
+from gateway import explorer
+from gateway.observing.meters import PENDING, SOCKETS, STREAMS, Metric
+from gateway.observing.publishing import Publisher
 from gateway.operations.engine import Engine
 from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
-from gateway.routes import browser_sign_in, exports, files, shares, stickers, webhooks
+from gateway.routes import browser_sign_in, exports, files, monitoring, shares, stickers, webhooks
 from gateway.streams.hub import Hub
 from gateway.transports.callers import origin_pattern
+from gateway.transports.entry import Entry
 from gateway.transports.http import graphql_endpoint
+from gateway.transports.load import Load
 from gateway.transports.websocket import graphql_socket
 
 
@@ -38,7 +39,17 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
             with suppress(TimeoutError):
                 await asyncio.wait_for(services.bus.listening.wait(), 2)
             app.state.services, app.state.hub = services, hub
-            yield {"engine": Engine(served, services), "hub": hub}
+            engine, load = Engine(served, services), services.part(Load)
+
+            def levels() -> dict[Metric, int]:
+                return {PENDING: load.pending, SOCKETS: load.sockets, STREAMS: hub.size()}
+
+            reloading = asyncio.create_task(engine.persisted.trusted.keep_current())
+            try:
+                async with Publisher(services, "worker", levels).running() as publisher:
+                    yield {"engine": engine, "hub": hub, "publisher": publisher}
+            finally:
+                reloading.cancel()
 
     middleware = [
         Middleware(
@@ -48,7 +59,8 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
             allow_methods=["GET", "POST"],
             allow_headers=["*"],
             expose_headers=["retry-after", "x-request-id"],
-        )
+        ),
+        Middleware(Entry),  # Inside CORS, so that a page can read its refusals.
     ]
     if settings.trusted_proxies:
         proxies: Any = ProxyHeadersMiddleware
@@ -57,24 +69,12 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
         Route("/graphql", graphql_endpoint, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", graphql_socket),
         *browser_sign_in.ROUTES,
+        *explorer.ROUTES,
         *exports.ROUTES,
         *files.ROUTES,
+        *monitoring.ROUTES,
         *shares.ROUTES,
         *stickers.ROUTES,
         *webhooks.ROUTES,
-        Route("/healthz", _alive),
-        Route("/readyz", _ready),
     ]
     return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
-
-
-async def _alive(request: Request) -> Response:
-    return PlainTextResponse("ok")
-
-
-async def _ready(request: Request) -> Response:
-    try:
-        await ping(request.app.state.services.database)
-    except ApiError:
-        return PlainTextResponse("Postgres is not available", 503)
-    return PlainTextResponse("ok")

@@ -2,8 +2,10 @@
 
 import asyncio
 import signal
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
+from time import perf_counter
+from typing import Any
 
 import structlog
 
@@ -13,6 +15,10 @@ from datasources.accounts.queries import prune_tokens
 from datasources.jobs import prune_history, run_queue
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
+from gateway.observing.meters import JOB_RUNS, Meters
+from gateway.observing.publishing import Publisher
+from gateway.observing.request_ids import REQUEST_ID, new_id
+from gateway.observing.traces import tracer_of
 from resolvers.admin import jobs as admin
 from resolvers.cohorts import jobs as cohorts
 from resolvers.files.uploading import sweep
@@ -52,19 +58,37 @@ async def run_jobs(settings: Settings) -> None:
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     while not stop.is_set():
         try:
-            async with open_services(settings) as services:
+            async with open_services(settings) as services, Publisher(services, "jobs").running():
                 timed = {
-                    job.name: (job.cron, partial(job.run, services))
+                    job.name: (job.cron, partial(_observed, job, services))
                     for job in JOBS
                     if isinstance(job, Schedule)
                 }
-                queued = {j.name: partial(j.run, services) for j in JOBS if isinstance(j, Task)}
+                queued = {
+                    job.name: partial(_observed, job, services)
+                    for job in JOBS
+                    if isinstance(job, Task)
+                }
                 await run_queue(str(settings.database_url), timed, queued, stop)
         except Exception as error:
             if not stop.is_set():
                 log.warning("the job runner will start again", cause=repr(error))
         with suppress(TimeoutError):
             await asyncio.wait_for(stop.wait(), _RETRY_SECONDS)
+
+
+async def _observed(job: Job, services: Services, *key: Any) -> None:
+    REQUEST_ID.set(new_id())
+    tracer, started, outcome = tracer_of(services), perf_counter(), "failed"
+    try:
+        with tracer.job(job.name) if tracer else nullcontext():
+            await job.run(services, *key)
+        outcome = "ok"
+    except Exception as error:
+        log.warning("a job failed", job=job.name, exc_info=error)
+        raise
+    finally:
+        services.part(Meters).observe(JOB_RUNS, perf_counter() - started, job.name, outcome)
 
 
 if __name__ == "__main__":

@@ -1,44 +1,82 @@
-"""Logging, to standard error. Every line is masked last, tracebacks and libraries' lines too."""
+"""Logging, to standard error. Every value is masked, tracebacks and libraries' lines too."""
 
 import logging
 import sys
+from collections.abc import Mapping
 from typing import Any
 
+import orjson
 import structlog
+from structlog.typing import EventDict, Processor
 
 from core.masking import mask_field, mask_text
 from core.settings import Settings
+from gateway.observing.request_ids import REQUEST_ID
 
-
-class _MaskingFormatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return mask_text(super().format(record))
+_DEEPEST = 6
 
 
 def configure_logs(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_MaskingFormatter(logging.BASIC_FORMAT))
-    logging.basicConfig(level=max(level, logging.WARNING), handlers=[handler])
-    logging.getLogger("asyncpg.pool").addFilter(_without_traceback)
-    # The richer tracebacks print local variables, which hold tokens and private text.
-    render = structlog.dev.ConsoleRenderer(
-        colors=False, exception_formatter=structlog.dev.plain_traceback
-    )
-
-    def masked(logger: Any, method: str, event: Any) -> str:
-        fields = {name: mask_field(name, value) for name, value in event.items()}
-        return mask_text(render(logger, method, fields))
-
+    text = settings.log_format == "text" or (settings.log_format == "auto" and sys.stderr.isatty())
+    describe: list[Processor] = [
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso"),
+        _add_request_id,
+        # The richer tracebacks print local variables, which hold tokens and private text.
+        structlog.processors.format_exc_info,
+    ]
+    # Masking comes first: on a finished line it could swallow a closing quote.
+    render: list[Processor] = [
+        _mask,
+        structlog.dev.ConsoleRenderer(colors=False) if text else _json,
+    ]
     structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
-            masked,
-        ],
+        processors=describe + render,
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        # One write for each line, so that the lines of several processes do not mix.
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
     )
+    libraries = structlog.stdlib.ProcessorFormatter
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(
+        libraries(
+            foreign_pre_chain=[structlog.stdlib.add_logger_name, *describe],
+            processors=[libraries.remove_processors_meta, *render],
+        )
+    )
+    logging.basicConfig(level=max(level, logging.WARNING), handlers=[handler])
+    logging.captureWarnings(True)
+    logging.getLogger("asyncpg.pool").addFilter(_without_traceback)
+
+
+def _add_request_id(logger: Any, method: str, event: EventDict) -> EventDict:
+    if request_id := REQUEST_ID.get():
+        event.setdefault("request_id", request_id)
+    return event
+
+
+def _mask(logger: Any, method: str, event: EventDict) -> EventDict:
+    masked: EventDict = _masked(event, _DEEPEST)
+    return masked
+
+
+def _masked(value: Any, depth: int) -> Any:
+    """Gives only what JSON can hold."""
+    if value is None or isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**63):
+        return value
+    if depth and isinstance(value, Mapping):
+        return {
+            _masked(str(name), 0): _masked(mask_field(str(name), inner), depth - 1)
+            for name, inner in value.items()
+        }
+    if depth and isinstance(value, list | tuple | set):
+        return [_masked(inner, depth - 1) for inner in value]
+    return mask_text(str(value)).encode(errors="backslashreplace").decode()
+
+
+def _json(logger: Any, method: str, event: EventDict) -> str:
+    return orjson.dumps(event).decode()
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

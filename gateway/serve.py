@@ -4,7 +4,8 @@ import asyncio
 import os
 import socket
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
 
@@ -12,6 +13,8 @@ from core.errors import SetupError
 from core.settings import Settings
 from datasources.embedded.process import Child, kept_running
 from datasources.embedded.servers import Use
+from gateway import explorer
+from gateway.operations.manifests import TrustedDocuments
 from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
 from gateway.worker import run_worker
@@ -21,6 +24,7 @@ def serve(settings: Settings) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(settings.host, settings.port))
         load_api()
+        TrustedDocuments(settings.trusted_documents)  # A bad manifest stops it here, in one line.
         settings = stack.enter_context(ready_settings(settings, Use.SERVE))
         url = _url(listener)
         banner = [f"Moim is serving {url}"]
@@ -28,18 +32,44 @@ def serve(settings: Settings) -> None:
             from gateway.demo.setup import prepare_demo
 
             banner += asyncio.run(prepare_demo(settings, url))
+        if settings.explorer:
+            banner += asyncio.run(explorer.banner(settings, url))
         # Listening comes last, so that a port that answers means a server that is ready.
         with _port_errors(settings.host, settings.port):
             listener.listen(2048)
-        env = _environment(settings)
-        for _ in range(settings.workers - 1):
-            shared = listener.fileno()
-            stack.enter_context(_child("gateway.worker", str(shared), env=env, pass_fds=[shared]))
+        env, shared = _environment(settings), listener.fileno()
+        children = [
+            _child("gateway.worker", str(shared), env=env, pass_fds=[shared])
+            for _ in range(settings.workers - 1)
+        ]
         if settings.jobs:
-            stack.enter_context(_child("gateway.jobs", env=env))
+            children.append(_child("gateway.jobs", env=env))
+        stop_children = stack.enter_context(_together(children))
         print(*banner, sep="\n", flush=True)
-        if not run_worker(settings, listener):
+        if not run_worker(settings, listener, stop_children):
             raise SetupError("the server could not start")
+
+
+@contextmanager
+def _together(children: list[AbstractContextManager[None]]) -> Iterator[Callable[[], None]]:
+    """Starts them, and gives a function that begins to stop them all.
+
+    Stopped in turn, their drains would add up, and sockets would reconnect to the next to go.
+    """
+    running: list[ExitStack] = []
+    with ThreadPoolExecutor(len(children) or 1) as threads:
+
+        def stop() -> None:
+            while running:
+                threads.submit(running.pop().close)
+
+        try:
+            for child in children:
+                running.append(ExitStack())
+                running[-1].enter_context(child)
+            yield stop
+        finally:
+            stop()
 
 
 def _bind(host: str, port: int) -> socket.socket:

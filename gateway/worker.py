@@ -1,8 +1,11 @@
 """One HTTP worker, on a socket that `serve` has bound."""
 
+import asyncio
 import gc
 import socket
 import sys
+import time
+from collections.abc import Callable
 
 import uvicorn
 from starlette.applications import Starlette
@@ -10,12 +13,16 @@ from starlette.applications import Starlette
 from core.settings import Settings, load_settings
 from gateway.app import create_app
 from gateway.logs import configure_logs
+from gateway.transports.load import Load
 
 _DRAIN_SECONDS = 10
 
 
 class Worker(uvicorn.Server):
-    def __init__(self, app: Starlette, settings: Settings) -> None:
+    def __init__(
+        self, app: Starlette, settings: Settings, on_stop: Callable[[], object] = lambda: None
+    ) -> None:
+        self._on_stop = on_stop
         self._app = app
         super().__init__(
             uvicorn.Config(
@@ -33,14 +40,26 @@ class Worker(uvicorn.Server):
         )
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        deadline = time.monotonic() + _DRAIN_SECONDS
+        self._on_stop()
+        for listening in (*self.servers, *(sockets or ())):
+            listening.close()
+        # uvicorn closes each WebSocket at once, with 1012, so those must have their answers first.
+        load = self._app.state.services.part(Load)
+        load.stopping = True
+        if load.answers:
+            await asyncio.wait(load.answers, timeout=_DRAIN_SECONDS)
         # An event stream never ends by itself, and would hold up the drain.
         self._app.state.hub.dismiss()
+        self.config.timeout_graceful_shutdown = max(1, round(deadline - time.monotonic()))
         await super().shutdown(sockets)
 
 
-def run_worker(settings: Settings, listener: socket.socket) -> bool:
+def run_worker(
+    settings: Settings, listener: socket.socket, on_stop: Callable[[], object] = lambda: None
+) -> bool:
     """Serves until a signal stops it. Returns False if it could not start."""
-    worker = Worker(create_app(settings), settings)
+    worker = Worker(create_app(settings), settings, on_stop)
     gc.freeze()  # What is loaded by now stays for good, so no collection need pause for it.
     worker.run([listener])
     return worker.started

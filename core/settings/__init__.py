@@ -18,8 +18,11 @@ from core.errors import SetupError
 from core.settings.admin import AdminSettings
 from core.settings.assistant import AssistantSettings
 from core.settings.cohorts import CohortSettings
+from core.settings.documents import DocumentSettings
+from core.settings.explorer import ExplorerSettings
 from core.settings.forms import Listed, Network, Origin, SecureUrl, with_scheme
 from core.settings.memberships import MembershipSettings
+from core.settings.observing import ObservingSettings
 from core.settings.rotation import RotationSettings
 from core.settings.study import StudySettings
 from core.settings.writings import WritingSettings
@@ -51,6 +54,9 @@ class Settings(
     StudySettings,
     CohortSettings,
     WritingSettings,
+    DocumentSettings,
+    ExplorerSettings,
+    ObservingSettings,
     BaseSettings,
 ):
     model_config = SettingsConfigDict(env_prefix="MOIM_", env_ignore_empty=True, frozen=True)
@@ -71,7 +77,6 @@ class Settings(
     secret_key: str | None = Field(default=None, min_length=32, repr=False)
     timezone: ZoneInfo = ZoneInfo("Asia/Seoul")
     executor: Literal["breadth-first", "reference"] = "breadth-first"
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     public_url: Annotated[str, with_scheme("https", "http")] | None = None
     allowed_origins: Annotated[tuple[Origin, ...], NoDecode, Listed] = ()
@@ -89,6 +94,7 @@ class Settings(
     max_aliases: PositiveInt = 30
     max_cost: PositiveInt = 50_000
     max_socket_operations: PositiveInt = 50
+    max_pending_requests: PositiveInt = 1_000
     requests_per_minute: PositiveInt = 6_000
     statement_timeout_ms: PositiveInt = 5_000
     stream_buffer_bytes: PositiveInt = 1_048_576

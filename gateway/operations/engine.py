@@ -1,5 +1,6 @@
 """The one path that every transport's requests take, so that every limit holds on each."""
 
+from time import perf_counter
 from typing import Any
 
 from aiodataloader import DataLoader
@@ -10,11 +11,15 @@ from datasources.rates import Rate
 from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute
+from gateway.observing.operations import Observer
 from gateway.operations.documents import Documents, Operation
-from gateway.operations.errors import field_errors
+from gateway.operations.errors import Formatted, field_errors, request_errors
 from gateway.operations.mutations import run_mutation
+from gateway.operations.persisted import Persisted
 from gateway.operations.request import Caller, Request
 from gateway.policy.bindings import Api
+from gateway.streams.hub import Hub
+from gateway.streams.reader import Reader
 from permissions.viewer import Viewer, identify_all
 from resolvers.context import Context
 
@@ -22,6 +27,8 @@ from resolvers.context import Context
 class Engine:
     def __init__(self, api: Api, services: Services) -> None:
         self.services = services
+        self.persisted = Persisted(services)
+        self._observer = Observer(services)
         self._documents = Documents(api, services.settings)
         self._rate = Rate("requests", services.settings.requests_per_minute)
         # Requests that arrive together share one look at the tokens and one at the rates.
@@ -43,13 +50,38 @@ class Engine:
 
     async def prepare(self, request: Request, caller: Caller) -> tuple[Operation, Context]:
         ctx = await self.admit(caller)
-        return self._documents.operation(request), ctx
+        if request.document_id is None:
+            self.persisted.check_text(request.query)
+            return self._documents.operation(request), ctx
+        new = await self.persisted.fill_in(request, request.document_id)
+        operation = self._documents.operation(request)
+        if new:
+            await self.persisted.register(request.query)
+        return operation, ctx
 
     async def run(self, operation: Operation, ctx: Context) -> dict[str, Any]:
         """The response to a query or a mutation."""
-        if operation.kind is OperationType.MUTATION:
-            data, errors = await run_mutation(operation, ctx)
-        else:
-            result = await execute(operation, ctx)
-            data, errors = result.data, field_errors(result.errors or (), operation.request.id)
+        started = perf_counter()
+        with self._observer.span(operation):
+            if operation.kind is OperationType.MUTATION:
+                data, errors = await run_mutation(operation, ctx)
+            else:
+                result = await execute(operation, ctx)
+                data, errors = result.data, field_errors(result.errors or (), operation.request.id)
+            self._observer.ran(operation, started, errors)
         return operation.response(data, errors)
+
+    async def subscribe(self, hub: Hub, operation: Operation, ctx: Context) -> Reader:
+        started = perf_counter()
+        with self._observer.span(operation):
+            reader = await hub.open(operation, ctx)
+            self._observer.ran(operation, started)
+        return reader
+
+    def refuse(
+        self, error: Exception, request_id: str, operation: Operation | None
+    ) -> list[Formatted]:
+        """What to tell the client of a request that was not run, or of a stream's end."""
+        errors = request_errors(error, request_id)
+        self._observer.failed(errors, operation)
+        return errors

@@ -1,15 +1,19 @@
 """A GraphQL request as any transport receives it."""
 
-import random
 from dataclasses import dataclass, field
 from typing import Any
 
 import orjson
 
 from core.errors import ApiError, Code, bad_input
+from gateway.observing.request_ids import current_id
 from resolvers.context import Client
 
 _KEY_LENGTHS = range(16, 256)
+_TEXT, _OBJECT = (str, type(None)), (dict, type(None))
+_KINDS = {"query": _TEXT, "operationName": _TEXT, "variables": _OBJECT, "extensions": _OBJECT}
+ID_KEYS = ("documentId", "doc_id", "id")
+"""Where clients other than Apollo's put the id of a document. Relay's use the last two."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,10 +25,12 @@ class Caller:
 @dataclass(slots=True)
 class Request:
     query: str
+    """Empty until it is filled in, if the request only names its document."""
     variables: dict[str, Any]
     operation_name: str | None
     idempotency_key: object
-    id: str = field(default_factory=lambda: f"{random.getrandbits(128):032x}")
+    document_id: str | None = None
+    id: str = field(default_factory=current_id)
 
     def checked_key(self) -> str | None:
         key = self.idempotency_key
@@ -50,17 +56,35 @@ def parse_json(data: bytes | str) -> Any:
 def read_request(payload: Any, header_key: str | None = None) -> Request:
     if not isinstance(payload, dict):
         raise bad_request("The request must be one JSON object.")
-    if not isinstance(payload.get("query"), str):
+    for name, kind in _KINDS.items():
+        if not isinstance(payload.get(name), kind):
+            raise bad_request(f"`{name}` must be {'a string' if str in kind else 'an object'}.")
+    query, extensions = payload.get("query"), payload.get("extensions") or {}
+    document_id = _document_id(payload, extensions.get("persistedQuery"))
+    if query is None and document_id is None:
         raise bad_request("`query` must be a string.")
-    for name, kind in (("variables", dict), ("extensions", dict), ("operationName", str)):
-        if not isinstance(payload.get(name), kind | None):
-            raise bad_request(f"`{name}` must be {'a string' if kind is str else 'an object'}.")
-    key = (payload.get("extensions") or {}).get("idempotencyKey")
+    key = extensions.get("idempotencyKey")
     if None not in (key, header_key) and key != header_key:
         raise bad_request("The idempotency keys in the header and in `extensions` differ.")
     return Request(
-        query=payload["query"],
+        query=query or "",
         variables=payload.get("variables") or {},
         operation_name=payload.get("operationName") or None,
         idempotency_key=key if header_key is None else header_key,
+        document_id=document_id,
     )
+
+
+def _document_id(payload: dict[str, Any], persisted: Any) -> str | None:
+    if persisted is not None:
+        match persisted:
+            case {"version": 1, "sha256Hash": str(digest)}:
+                return digest
+        raise bad_request("`persistedQuery` must have `version` 1 and a `sha256Hash`.")
+    for key in ID_KEYS:
+        # Some clients send an `id` of their own beside the text.
+        if (name := payload.get(key)) is not None and not (key == "id" and payload.get("query")):
+            if not isinstance(name, str):
+                raise bad_request(f"`{key}` must be a string.")
+            return name
+    return None

@@ -1,1 +1,1 @@
-"""The HTTP routes beside `/graphql`."""
+"""The HTTP routes beside `/graphql`. An error that one raises becomes a JSON response."""

@@ -17,6 +17,7 @@ from datasources.oidc import code_flow
 from datasources.oidc.issuer import Issuer
 from datasources.rates import Rate
 from gateway.transports.callers import caller_of, origin_allowed
+from gateway.transports.failures import headers_of, status_of
 from resolvers.accounts.sign_in import offer_code
 from resolvers.context import Context
 
@@ -24,7 +25,6 @@ _FLOW_SECONDS = 600
 _LONGEST_RETURN = 1_500
 _LONGEST_STATE = 256
 _RATE = Rate("browser-sign-in", 240, fail_closed=True)
-_STATUS = {Code.NOT_FOUND: 404, Code.RATE_LIMITED: 429, Code.UNAVAILABLE: 503}
 
 _Step = Callable[[Request, Context, Issuer], Awaitable[Response]]
 
@@ -40,8 +40,8 @@ def _endpoint(step: _Step) -> Callable[[Request], Awaitable[Response]]:
             await ctx.services.rates.spend(_RATE, str(ctx.client.address))
             response = await step(request, ctx, issuer)
         except ApiError as error:
-            response = PlainTextResponse(error.message, _STATUS.get(error.code, 400))
-        response.headers.update({"cache-control": "no-store", "referrer-policy": "no-referrer"})
+            response = PlainTextResponse(error.message, status_of(error), headers_of(error))
+        response.headers["referrer-policy"] = "no-referrer"
         return response
 
     return run

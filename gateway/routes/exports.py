@@ -10,7 +10,6 @@ from starlette.routing import Route
 
 from datasources.rates import Rate
 from gateway.operations.request import Caller
-from gateway.routes.files import _failure as failure
 from gateway.transports.callers import caller_of
 from resolvers.admin import exporting
 
@@ -19,21 +18,19 @@ _CHUNK = 2**20
 
 
 async def download(request: Request) -> Response:
+    digest = exporting.token_behind(request.app.state.services, request.path_params["ticket"])
+    ctx = await request.state.engine.admit(Caller(digest, caller_of(request, None).client))
+    await ctx.services.rates.spend(_RATE, str(ctx.user_id))
     # Made whole before the first byte is sent, so a failure is an error and not half a file.
     archive = SpooledTemporaryFile(_CHUNK)  # noqa: SIM115
     try:
-        digest = exporting.token_behind(request.app.state.services, request.path_params["ticket"])
-        caller = Caller(digest, caller_of(request, None).client)
-        ctx = await request.state.engine.admit(caller)
-        await ctx.services.rates.spend(_RATE, str(ctx.user_id))
         await exporting.write_archive(ctx, archive)
-    except Exception as error:
+    except BaseException:
         archive.close()
-        return failure(error)
+        raise
     headers = {
         "content-length": str(archive.tell()),
         "content-disposition": 'attachment; filename="moim-export.zip"',
-        "cache-control": "no-store",
         "x-content-type-options": "nosniff",
     }
     return StreamingResponse(_chunks(archive), headers=headers, media_type="application/zip")

@@ -10,15 +10,16 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect, Request
 
 from core.errors import ApiError, Code, bad_input
+from gateway.transports.failures import HttpError
 
 _IN_MEMORY_BYTES = 2**20
 _FORM_OVERHEAD = 16 * 2**10
 
 
-class TooLarge(ApiError):
+class TooLarge(HttpError):
     def __init__(self, limit: int) -> None:
         message = f"The file is over the limit of {limit:,} bytes."
-        super().__init__(Code.BAD_USER_INPUT, message, limit=limit)
+        super().__init__(413, ApiError(Code.BAD_USER_INPUT, message, limit=limit))
 
 
 @asynccontextmanager

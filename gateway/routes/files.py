@@ -1,89 +1,57 @@
 """`POST /files` takes an upload; `GET /files/...` serves an image to a signed address."""
 
 import re
-from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
-import orjson
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from core.errors import Code, bad_input, forbidden, not_found, unauthenticated
+from core.errors import bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
 from core.sheets.table import MOST_BYTES
 from datasources.files.blobs import FULL, THUMBNAIL
 from datasources.files.tables import FileKind
 from datasources.rates import Rate
-from gateway.operations.errors import request_errors
-from gateway.routes.file_bodies import TooLarge, received_file
+from gateway.routes.file_bodies import received_file
 from gateway.transports.callers import caller_of
 from resolvers.files import links, uploading
 
 _RATE = Rate("uploads", 60)
-_STATUS = {
-    Code.BAD_USER_INPUT: 400,
-    Code.UNAUTHENTICATED: 401,
-    Code.FORBIDDEN: 403,
-    Code.QUOTA_EXCEEDED: 403,
-    Code.NOT_FOUND: 404,
-    Code.RATE_LIMITED: 429,
-    Code.UNAVAILABLE: 503,
-}
 
 
 async def upload(request: Request) -> Response:
-    try:
-        caller = caller_of(request, request.headers.get("authorization"))
-        ctx = await request.state.engine.admit(caller)
-        if ctx.viewer.user_id is None:
-            raise unauthenticated()
-        kind = FileKind.__members__.get(request.query_params.get("kind", "image").upper())
-        if kind is None:
-            raise bad_input("`kind` is `image` or `document`.")
-        await ctx.services.rates.spend(_RATE, str(ctx.user_id))
-        await uploading.require_quota(ctx, 1)
-        limit = ctx.services.settings.max_upload_bytes
-        if kind is FileKind.DOCUMENT:
-            limit = min(limit, MOST_BYTES)
-        async with received_file(request, limit) as file:
-            stored = await uploading.store(ctx, kind, file)
-    except Exception as error:
-        return _failure(error)
+    caller = caller_of(request, request.headers.get("authorization"))
+    ctx = await request.state.engine.admit(caller)
+    if ctx.viewer.user_id is None:
+        raise unauthenticated()
+    kind = FileKind.__members__.get(request.query_params.get("kind", "image").upper())
+    if kind is None:
+        raise bad_input("`kind` is `image` or `document`.")
+    await ctx.services.rates.spend(_RATE, str(ctx.user_id))
+    await uploading.require_quota(ctx, 1)
+    limit = ctx.services.settings.max_upload_bytes
+    if kind is FileKind.DOCUMENT:
+        limit = min(limit, MOST_BYTES)
+    async with received_file(request, limit) as file:
+        stored = await uploading.store(ctx, kind, file)
     sizes = {"size": stored.size, "width": stored.width, "height": stored.height}
-    return _json({"id": global_id("File", stored.id), "kind": kind, **sizes}, 201)
+    return JSONResponse({"id": global_id("File", stored.id), "kind": kind, **sizes}, 201)
 
 
 async def download(request: Request) -> Response:
     services = request.app.state.services
     name, part = request.path_params["file"], request.path_params["part"]
     expires, signature = (request.query_params.get(key, "") for key in ("expires", "signature"))
-    try:
-        if not re.fullmatch("[0-9a-f]{32}", name) or part not in (FULL, THUMBNAIL):
-            raise not_found()
-        until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
-        if not (seconds := links.seconds_left(services, UUID(name), part, until, signature)):
-            raise forbidden("This address has expired or is not signed. Query for a new one.")
-        if (data := await services.blobs.get(UUID(name), part)) is None:
-            raise not_found()
-    except Exception as error:
-        return _failure(error)
+    if not re.fullmatch("[0-9a-f]{32}", name) or part not in (FULL, THUMBNAIL):
+        raise not_found()
+    until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
+    if not (seconds := links.seconds_left(services, UUID(name), part, until, signature)):
+        raise forbidden("This address has expired or is not signed. Query for a new one.")
+    if (data := await services.blobs.get(UUID(name), part)) is None:
+        raise not_found()
     headers = {"cache-control": f"private, max-age={seconds}", "x-content-type-options": "nosniff"}
     return Response(data, headers=headers, media_type="image/webp")
-
-
-def _failure(error: Exception) -> Response:
-    errors = request_errors(error, uuid4().hex)
-    details = errors[0]["extensions"]
-    status = 413 if isinstance(error, TooLarge) else _STATUS.get(details["code"], 500)
-    response = _json({"errors": errors}, status)
-    if "retryAfter" in details:
-        response.headers["retry-after"] = str(details["retryAfter"])
-    return response
-
-
-def _json(body: dict[str, Any], status: int) -> Response:
-    return Response(orjson.dumps(body), status, {"cache-control": "no-store"}, "application/json")
 
 
 ROUTES = [Route("/files", upload, methods=["POST"]), Route("/files/{file}/{part}", download)]

@@ -1,139 +1,88 @@
 """GraphQL over HTTP."""
 
-import re
 from typing import Any
-from uuid import uuid4
 
 import orjson
 from graphql import OperationType
-from starlette.requests import ClientDisconnect
-from starlette.requests import Request as HttpRequest
+from starlette.requests import Request
 from starlette.responses import Response
 
-from core.errors import ApiError, Code
+from core.errors import Code
+from gateway import explorer
+from gateway.observing.request_ids import current_id
+from gateway.operations.documents import Operation
 from gateway.operations.engine import Engine
-from gateway.operations.errors import request_errors
-from gateway.operations.request import bad_request, parse_json, read_request
-from gateway.transports import sse
+from gateway.operations.errors import Formatted
+from gateway.operations.request import ID_KEYS, bad_request, read_request
 from gateway.transports.callers import caller_of
+from gateway.transports.failures import HttpError, headers_of, status_of
+from gateway.transports.load import Load
+from gateway.transports.media import EVENTS, GRAPHQL, JSON, accepted, compressed
+from gateway.transports.payloads import read_payload
+from gateway.transports.streaming import FRAMINGS, ResultStream
+from resolvers.context import Context
 
-_JSON = "application/json"
-_GRAPHQL = "application/graphql-response+json"
-_EVENTS = "text/event-stream"
-
-_STATUS = {
-    Code.BAD_REQUEST: 400,
-    Code.UNAUTHENTICATED: 401,
-    Code.RATE_LIMITED: 429,
-    Code.INTERNAL: 500,
-    Code.UNAVAILABLE: 503,
-}
-
-
-class _HttpError(ApiError):
-    """A fault in the HTTP request itself, whose status does not depend on the media type."""
-
-    def __init__(self, status: int, error: ApiError) -> None:
-        super().__init__(error.code, error.message, **error.details)
-        self.status = status
+_NAMING_A_DOCUMENT = {"query", "extensions", *ID_KEYS}
+_NO_STREAM = (
+    f"A subscription needs a WebSocket, `Accept: {EVENTS}` "
+    "or `Accept: multipart/mixed;subscriptionSpec=1.0`."
+)
 
 
-async def graphql_endpoint(http: HttpRequest) -> Response:
+async def graphql_endpoint(http: Request) -> Response:
     engine: Engine = http.state.engine
-    media = _negotiate(http.headers.get("accept") or "*/*")
-    request = None
+    settings = engine.services.settings
+    media, stream, page = accepted(http)
+    if page and settings.explorer and _opened_in_a_browser(http):
+        return await compressed(http, await explorer.page(http))
+    operation = None
     try:
         if media is None:
-            raise _HttpError(406, bad_request(f"Accept {_GRAPHQL}, {_JSON} or {_EVENTS}."))
-        payload = await _payload(http, engine.services.settings.max_body_bytes)
+            raise HttpError(406, bad_request(f"Accept {GRAPHQL}, {JSON} or {EVENTS}."))
+        payload = await read_payload(http, settings.max_body_bytes)
         request = read_request(payload, http.headers.get("idempotency-key"))
         caller = caller_of(http, http.headers.get("authorization"))
         operation, ctx = await engine.prepare(request, caller)
         if operation.kind is OperationType.MUTATION and http.method != "POST":
-            raise _HttpError(405, bad_request("Send mutations with POST."))
+            raise HttpError(405, bad_request("Send mutations with POST."))
         if operation.kind is OperationType.SUBSCRIPTION:
-            if _EVENTS not in http.headers.get("accept", "").lower():
-                raise bad_request(f"A subscription needs a WebSocket, or `Accept: {_EVENTS}`.")
-            return sse.EventStream(http.state.hub, await http.state.hub.open(operation, ctx))
-        return _respond(await engine.run(operation, ctx), 200, media, request.id)
+            if stream is None:
+                raise bad_request(_NO_STREAM)
+            media = stream
+            return await _subscribe(http, operation, ctx, stream)
+        return await compressed(http, _respond(await engine.run(operation, ctx), 200, media))
     except Exception as error:
-        request_id = request.id if request else uuid4().hex
-        errors = request_errors(error, request_id)
-        status = _status(error, errors[0]["extensions"]["code"], media)
-        response = _respond({"errors": errors}, status, media or _JSON, request_id)
-        if status == 405:
-            response.headers["allow"] = "POST"
-        elif status == 401:
-            response.headers["www-authenticate"] = "Bearer"
-        elif wait := errors[0]["extensions"].get("retryAfter"):
-            response.headers["retry-after"] = str(wait)
-        return response
+        return _refusal(error, engine.refuse(error, current_id(), operation), media or JSON)
 
 
-def _status(error: Exception, code: Code, media: str | None) -> int:
-    if isinstance(error, _HttpError):
-        return error.status
-    if media == _GRAPHQL:
-        return _STATUS.get(code, 400)
-    # Clients that predate the GraphQL media type read the errors only out of a 200.
-    if code is Code.BAD_REQUEST or (media != _EVENTS and code is not Code.UNAUTHENTICATED):
-        return _STATUS.get(code, 200)
-    return 200
+def _opened_in_a_browser(http: Request) -> bool:
+    return http.method != "POST" and _NAMING_A_DOCUMENT.isdisjoint(http.query_params)
 
 
-def _respond(body: dict[str, Any], status: int, media: str, request_id: str) -> Response:
-    headers = {"cache-control": "no-store", "x-request-id": request_id}
+async def _subscribe(http: Request, operation: Operation, ctx: Context, media: str) -> Response:
+    engine, hub = http.state.engine, http.state.hub
+    reader = await engine.subscribe(hub, operation, ctx)
+    if ctx.services.part(Load).stopping:  # It came too late to be dismissed with the others.
+        reader.resume("The server is stopping.")
+    return ResultStream(engine, hub, reader, FRAMINGS[media])
+
+
+def _refusal(error: Exception, errors: list[Formatted], media: str) -> Response:
+    status = status_of(error)
+    malformed = isinstance(error, HttpError) or errors[0]["extensions"]["code"] is Code.BAD_REQUEST
+    # Clients of streams, and those older than the GraphQL media type, read errors only from a 200.
+    if not malformed and (media in FRAMINGS or (media == JSON and status < 429)):
+        status = 200
+    response = _respond({"errors": errors}, status, media)
+    if status != 200:
+        response.headers.update({"allow": "POST"} if status == 405 else headers_of(error))
+    return response
+
+
+def _respond(body: dict[str, Any], status: int, media: str) -> Response:
     content = orjson.dumps(body)
-    if media == _EVENTS:
-        content, media = (sse.only(content), media) if status == 200 else (content, _JSON)
-    return Response(content, status, headers, f"{media}; charset=utf-8")
-
-
-def _negotiate(accept: str) -> str | None:
-    best, best_weight = None, 0.0
-    for offer in accept.lower().split(","):
-        name, _, parameters = offer.partition(";")
-        name = _JSON if name.strip() in ("*/*", "application/*") else name.strip()
-        given = re.search(r"q=([01](\.\d+)?)", parameters)
-        weight = float(given[1]) if given else 1.0
-        if name in (_JSON, _GRAPHQL, _EVENTS) and weight > best_weight:
-            best, best_weight = name, weight
-    return best
-
-
-async def _payload(http: HttpRequest, limit: int) -> Any:
-    try:
-        if http.method == "POST":
-            return parse_json(await _body(http, limit))
-        if len(http.scope["query_string"]) > limit:
-            raise _too_large(414, limit)
-        return {
-            name: parse_json(value or "null") if name in ("variables", "extensions") else value
-            for name, value in http.query_params.items()
-        }
-    except _HttpError:
-        raise
-    except ApiError as error:
-        raise _HttpError(400, error) from None
-
-
-async def _body(http: HttpRequest, limit: int) -> bytes:
-    media, _, parameters = http.headers.get("content-type", "").lower().partition(";")
-    charset = re.search(r'charset="?([\w-]+)', parameters)
-    if media.strip() != _JSON or (charset and charset[1] not in ("utf-8", "utf8")):
-        raise _HttpError(415, bad_request(f"Send `Content-Type: {_JSON}`, in UTF-8."))
-    if int(http.headers.get("content-length", 0)) > limit:
-        raise _too_large(413, limit)
-    body = bytearray()
-    try:
-        async for chunk in http.stream():
-            body += chunk
-            if len(body) > limit:
-                raise _too_large(413, limit)
-    except ClientDisconnect:
-        raise bad_request("The request was cut off.") from None
-    return bytes(body)
-
-
-def _too_large(status: int, limit: int) -> _HttpError:
-    return _HttpError(status, bad_request(f"The request is over the limit of {limit:,} bytes."))
+    if framing := FRAMINGS.get(media):
+        if status == 200:
+            return Response(framing.only(content), media_type=framing.content_type)
+        media = JSON
+    return Response(content, status, media_type=f"{media}; charset=utf-8")

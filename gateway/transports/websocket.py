@@ -10,14 +10,15 @@ import orjson
 from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, unavailable
+from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.operations.documents import Operation
 from gateway.operations.engine import Engine
-from gateway.operations.errors import request_errors
 from gateway.operations.request import Caller, Request, parse_json, read_request
 from gateway.streams.hub import Hub
 from gateway.streams.reader import Reader
 from gateway.transports.callers import caller_of, origin_allowed
+from gateway.transports.load import Load
 from resolvers.context import Context
 
 _PROTOCOL = "graphql-transport-ws"
@@ -35,6 +36,7 @@ class _Close(Exception):
 class _Running:
     id: str
     request: Request
+    operation: Operation | None = None
     reader: Reader | None = None
 
 
@@ -65,11 +67,13 @@ class _Session:
         self._socket = socket
         self._engine: Engine = socket.state.engine
         self._hub: Hub = socket.state.hub
+        self._load = self._engine.services.part(Load)
         self._caller: Caller | None = None
         self._running: dict[str, _Running] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
     async def run(self) -> None:
+        self._load.sockets += 1
         try:
             try:
                 async with asyncio.timeout(_INIT_SECONDS):
@@ -85,6 +89,7 @@ class _Session:
         except WebSocketDisconnect:
             pass
         finally:
+            self._load.sockets -= 1
             for operation_id in list(self._running):
                 self._stop(operation_id)
             # A mutation that has begun runs to its end, as it would over HTTP.
@@ -124,7 +129,8 @@ class _Session:
         authorization = str(given) if given else self._socket.headers.get("authorization")
         caller = caller_of(self._socket, authorization)
         try:
-            await self._engine.admit(caller)
+            with self._load:
+                await self._engine.admit(caller)
         except ApiError as error:
             if error.code is Code.UNAUTHENTICATED:
                 raise _Close(4403, "Forbidden") from None
@@ -138,24 +144,33 @@ class _Session:
             raise _Close(4401, "Unauthorized")
         if name in self._running:
             raise _Close(4409, f"Subscriber for {name} already exists")
+        REQUEST_ID.set(new_id())
         try:
             running = self._running[name] = _Running(name, read_request(payload))
         except ApiError as error:
             raise _Close(4400, error.message) from None
         try:
             await self._check_room()
-            operation, ctx = await self._engine.prepare(running.request, self._caller)
-            if operation.kind is OperationType.SUBSCRIPTION:
-                running.reader = await self._hub.open(operation, ctx)
-                work = self._stream(running, running.reader)
-            else:
-                work = self._answer(running, operation, ctx)
+            with self._load:
+                task = await self._start(running, self._caller)
         except Exception as error:
             await self._finish(running, error)
             return
-        task = asyncio.create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
+
+    async def _start(self, running: _Running, caller: Caller) -> asyncio.Task[None]:
+        operation, ctx = await self._engine.prepare(running.request, caller)
+        running.operation = operation
+        if self._load.stopping:
+            raise unavailable("The server is stopping. Connect again.", retryAfter=1)
+        if operation.kind is OperationType.SUBSCRIPTION:
+            running.reader = await self._engine.subscribe(self._hub, operation, ctx)
+            return asyncio.create_task(self._stream(running, running.reader))
+        task = asyncio.create_task(self._answer(running, operation, ctx))
+        self._load.answers.add(task)
+        task.add_done_callback(self._load.answers.discard)
+        return task
 
     async def _check_room(self) -> None:
         """Counts tasks, not ids: an operation that the client gave up on may still be running."""
@@ -168,7 +183,8 @@ class _Session:
 
     async def _answer(self, running: _Running, operation: Operation, ctx: Context) -> None:
         try:
-            result = await self._engine.run(operation, ctx)
+            with self._load:
+                result = await self._engine.run(operation, ctx)
             await self._next(running, orjson.dumps(result))
         except Exception as error:
             await self._finish(running, error)
@@ -197,7 +213,8 @@ class _Session:
     async def _finish(self, running: _Running, error: Exception | None = None) -> None:
         message: dict[str, Any] = {"type": "complete", "id": running.id}
         if error:
-            message |= {"type": "error", "payload": request_errors(error, running.request.id)}
+            errors = self._engine.refuse(error, running.request.id, running.operation)
+            message |= {"type": "error", "payload": errors}
         if self._running.get(running.id) is running:
             del self._running[running.id]
             await self._write(orjson.dumps(message))

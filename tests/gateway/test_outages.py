@@ -1,7 +1,12 @@
 """Redis holds only what may be lost, and Postgres may drop its connections."""
 
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
 from datasources.migrations import migrate
 from tests.support.database import empty_database, execute
+from tests.support.relay import redis_relay
 from tests.support.spaces import Room
 from tests.support.transports import until
 
@@ -111,6 +116,9 @@ async def test_without_postgres_a_worker_is_alive_but_not_ready(servers, start, 
             for path in ("/healthz", "/readyz", "/graphql")
         ]
 
+    async def gives(expected):
+        return await statuses() == expected
+
     await execute(
         servers.database_url,
         f"ALTER DATABASE {name} ALLOW_CONNECTIONS false",
@@ -119,3 +127,51 @@ async def test_without_postgres_a_worker_is_alive_but_not_ready(servers, start, 
     assert await statuses() == [200, 503, 503]
     await execute(servers.database_url, f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
     assert await statuses() == [200, 200, 200]
+
+    await execute(
+        servers.database_url,
+        f"ALTER DATABASE {name} SET default_transaction_read_only = on",
+        f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'",
+    )
+    await until(lambda: gives([200, 503, 200]))
+
+
+@pytest.fixture
+async def postgres_relay(servers):
+    (folder,) = parse_qs(urlsplit(servers.database_url).query)["host"]
+    async with redis_relay(f"{folder}/.s.PGSQL.5432") as relay:
+        yield relay
+
+
+async def test_a_silent_postgres_is_given_up_on_until_it_answers(
+    postgres_relay, start, monkeypatch
+):
+    url = postgres_relay.url.replace("redis://", "postgresql://moim@") + "/postgres?sslmode=disable"
+    monkeypatch.setattr("gateway.routes.monitoring._PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr("datasources.database._CONNECT_SECONDS", 1.5)
+    moim = await start(database_url=url, statement_timeout_ms=1_500)
+    mina = await moim.user()
+
+    async def ask():
+        params = {"query": "{ viewer { email } }"}
+        return await moim.http.get("/graphql", params=params, headers=mina.headers)
+
+    async def given_up():
+        return moim.database._probe
+
+    async def recovered():
+        return (await ask()).status_code == 200
+
+    postgres_relay.mode = "silent"
+    for writer in postgres_relay._writers:
+        writer.transport.pause_reading()
+    assert (await moim.http.get("/readyz")).status_code == 503
+    response = await ask()
+    assert (response.status_code, response.headers["retry-after"]) == (503, "1")
+    assert response.json()["errors"][0]["extensions"]["code"] == "UNAVAILABLE"
+    await until(given_up)
+    with monkeypatch.context() as patch:
+        patch.setattr(moim.database, "pool", None)  # Nothing waits for a connection now.
+        assert (await ask()).status_code == 503
+    postgres_relay.switch("up")
+    await until(recovered)

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationInfo, field_validator
+
+
+class DocumentSettings(BaseModel):
+    """The settings of trusted documents."""
+
+    trusted_documents: Path | None = None
+    only_trusted_documents: bool = False
+
+    @field_validator("only_trusted_documents")
+    @classmethod
+    def _needs_documents(cls, only: bool, info: ValidationInfo) -> bool:
+        if only and info.data.get("trusted_documents") is None:
+            raise ValueError("needs MOIM_TRUSTED_DOCUMENTS")
+        return only

@@ -1,0 +1,15 @@
+"""The id that ties a response to its log lines and its trace."""
+
+import random
+from contextvars import ContextVar
+
+REQUEST_ID: ContextVar[str | None] = ContextVar("request id", default=None)
+"""That of the HTTP request, socket operation or job that is running."""
+
+
+def new_id() -> str:
+    return f"{random.getrandbits(128):032x}"
+
+
+def current_id() -> str:
+    return REQUEST_ID.get() or new_id()
