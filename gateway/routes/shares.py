@@ -14,12 +14,12 @@ from gateway.share_page import html, picture
 from gateway.share_page.content import content_of
 from gateway.share_page.words import ENGLISH, Words, words_for
 from gateway.transports.callers import caller_of
+from gateway.transports.failures import headers_of, status_of
 from resolvers.context import Context
 from resolvers.study.shares import opening
 
 _RATE = Rate("share-page", opening.OPENS_A_MINUTE)
 _PREVIEWER = re.compile(r"bot\b|scrap|externalhit|whatsapp|preview|crawler", re.IGNORECASE)
-_STATUS = {Code.NOT_FOUND: 404, Code.RATE_LIMITED: 429}
 _HEADERS = {
     "cache-control": "no-store",
     "content-security-policy": html.POLICY,
@@ -62,9 +62,7 @@ def _guarded(handler: _Handler) -> Callable[[Request], Awaitable[Response]]:
             response = await handler(request, ctx, words)
         except ApiError as error:
             text = words.gone if error.code is Code.NOT_FOUND else words.later
-            response = HTMLResponse(html.notice(words, text), _STATUS.get(error.code, 503))
-            if wait := error.details.get("retryAfter"):
-                response.headers["retry-after"] = str(wait)
+            response = HTMLResponse(html.notice(words, text), status_of(error), headers_of(error))
         response.headers.update(_HEADERS)
         return response
 

@@ -70,7 +70,7 @@ def restore_logging():
 @pytest.mark.usefixtures("restore_logging")
 def test_fields_tracebacks_and_other_libraries_are_all_masked(capsys, monkeypatch):
     monkeypatch.setattr(logging.getLogger(), "handlers", [])
-    configure_logs(Settings())
+    configure_logs(Settings(log_format="text"))
     hidden = secrets.token_hex(8)
     try:
         raise ValueError(f"refused {TOKEN} of 010-1234-5678")
