@@ -10,6 +10,7 @@ import asyncpg
 import orjson
 
 from core.errors import ApiError, Code, SetupError
+from core.tasks import stop_all
 
 _OUTAGES = (
     OSError,
@@ -110,7 +111,7 @@ class Database:
             yield database
         finally:
             if database._probe:
-                database._probe.cancel()
+                await stop_all([database._probe])
             database._waiting += 1
             while database._warm:
                 await pool.release(database._warm.pop())

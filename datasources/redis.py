@@ -12,6 +12,7 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
 from core.errors import SetupError, unavailable
+from core.tasks import stop_all
 
 _TIMEOUT_SECONDS = 2
 _PROBE_SECONDS = 0.2
@@ -47,8 +48,7 @@ class Store:
             yield store
         finally:
             if store._probe:
-                store._probe.cancel()
-                await asyncio.wait([store._probe])
+                await stop_all([store._probe])
             await client.aclose()
 
     async def run(self, lua: str, key: str | list[str], *args: str | bytes | int) -> Any:

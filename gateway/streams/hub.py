@@ -12,6 +12,7 @@ import structlog
 from graphql import GraphQLError
 
 from core.errors import Code
+from core.tasks import stop_all
 from datasources import outbox
 from datasources.database import Outage
 from datasources.reads import Reads
@@ -59,9 +60,8 @@ class Hub:
             yield self
         finally:
             self.dismiss()
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, *self._tasks, return_exceptions=True)
+            await stop_all(tasks)
+            await asyncio.gather(*self._tasks, return_exceptions=True)
 
     def size(self) -> int:
         return sum(len(topic.readers) for topic in self._topics.values())
