@@ -2,7 +2,7 @@
 
 import { createFetcher } from "./fetcher.js";
 
-const { createElement: h, useRef, useState } = React;
+const { createElement: h, useEffect, useRef, useState } = React;
 const { useEditorContext, useExecutionContext } = GraphiQL.React;
 const PERSONA = "moim:persona";
 
@@ -48,6 +48,7 @@ function Explorer({ examples, cast }) {
 function Bar({ examples, cast, persona, choosePersona, listening }) {
   const { addTab, changeTab, tabs, queryEditor, variableEditor } = useEditorContext();
   const { stop } = useExecutionContext();
+  useEffect(() => queryEditor?.setOption("lineWrapping", true), [queryEditor]);
 
   function become(name) {
     stop(); // A stream that stayed open would still be the last persona's.
