@@ -11,11 +11,10 @@ import orjson
 import typer
 
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import cohorts, memberships, operating, places, study  # noqa: F401
+from gateway.commands import cohorts, contract, demo, memberships, operating, places, study  # noqa: F401
 from gateway.commands.common import Data, app, group, settings_from
 
 users = group("user", "Manage accounts.")
-schema = group("schema", "Print or check the schema.")
 
 
 class Role(StrEnum):
@@ -26,7 +25,7 @@ class Role(StrEnum):
 
 @app.command()
 def serve(
-    demo: Annotated[bool, typer.Option("--demo", help="Add made-up data if empty.")] = False,
+    with_demo: Annotated[bool, typer.Option("--demo", help="Add made-up data if empty.")] = False,
     host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1")] = None,
     port: Annotated[int | None, typer.Option(help="Default: 8000. 0 takes a free one.")] = None,
     data: Data = None,
@@ -36,7 +35,7 @@ def serve(
     """Migrate, then serve /graphql, /healthz and /readyz."""
     _exit_when_told(0)
     settings = settings_from(
-        demo=demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
+        demo=with_demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
     )
     from gateway.serve import serve
 
@@ -83,7 +82,7 @@ def create_users(
             sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
 
 
-@schema.command("print")
+@contract.schemas.command("print")
 def print_schema() -> None:
     """Print the schema with its directives."""
     from gateway.policy.startup import schema_text
@@ -91,7 +90,7 @@ def print_schema() -> None:
     sys.stdout.buffer.write(schema_text().encode())
 
 
-@schema.command("check")
+@contract.schemas.command("check")
 def check_schema(path: Annotated[Path, typer.Argument()] = Path("schema.graphql")) -> None:
     """Fail if the policy has a hole, or if the file differs from the schema."""
     from gateway.policy.startup import schema_text

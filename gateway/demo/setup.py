@@ -12,7 +12,7 @@ import orjson
 
 from core.errors import ApiError, SetupError
 from core.settings import Settings
-from datasources import installation
+from datasources import installation, snapshots
 from datasources.accounts.queries import has_users
 from datasources.accounts.tables import USERS, AccountStatus, PlatformRole
 from datasources.database import lock
@@ -40,11 +40,14 @@ async def prepare_demo(settings: Settings, url: str) -> list[str]:
             if await has_users(ctx.db):
                 return ["The database already has users, so no demo data was added."]
             demo = await installation.set_default(ctx.db, "demo", await _fill(ctx))
+            await snapshots.keep_original(ctx.db)
         saved = _saved_tokens(path)
         working = {
             persona: await _token(ctx, saved.get(persona), *holder)
             for persona, holder in sorted(demo["personas"].items())
         }
+        digests = [token_digest(token) for token in working.values()]
+        await snapshots.note_start(ctx.db, digests, services.store.prefix)
     _write(path, {"tokens": working, "ids": demo["ids"]})
     curl = [
         *("curl", "-sS", url, "-H", f"Authorization: Bearer {working['space-participant']}"),

@@ -1,0 +1,136 @@
+"""`moim schema diff`, `moim schema access` and `moim contract`."""
+
+import asyncio
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import orjson
+import typer
+
+from core.errors import SetupError
+from gateway.commands.common import Data, group
+from gateway.contract import printing
+
+schemas = group("schema", "Print, check or compare the schema.")
+contract = group("contract", "Hold a frontend or a server to the schema.")
+
+_SCHEMA = Path("schema.graphql")
+Schema = Annotated[Path, typer.Option(help="The schema, with its directives.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@schemas.command()
+def diff(
+    old: Annotated[str, typer.Argument(help="A file, a git ref, or REF:PATH.")],
+    new: Annotated[str, typer.Argument(help="The same.")] = str(_SCHEMA),
+    strict: Annotated[bool, typer.Option("--strict", help="Dangerous changes fail too.")] = False,
+    json: Json = False,
+) -> None:
+    """List the changes of shape and policy. Fails if one is breaking."""
+    from gateway.contract.diff import Level, changes
+    from gateway.contract.sdl import read_version
+
+    with _able_to_run(json):
+        found = changes(read_version(old), read_version(new))
+    failing = (Level.BREAKING, Level.DANGEROUS) if strict else (Level.BREAKING,)
+    passed = not any(change.level in failing for change in found)
+    _finish(passed, {"changes": found} if json else printing.diff_lines(found))
+
+
+@schemas.command()
+def access(schema: Schema = _SCHEMA) -> None:
+    """Print who may call what, as Markdown."""
+    from gateway.contract.access_page import access_page
+    from gateway.contract.sdl import read_schema
+
+    sys.stdout.buffer.write(access_page(read_schema(schema)).encode())
+
+
+@contract.command()
+def check(
+    paths: Annotated[list[Path], typer.Argument(help="Files, or folders of .graphql files.")],
+    schema: Schema = _SCHEMA,
+    variables: Annotated[Path | None, typer.Option(help="A JSON object of values.")] = None,
+    persona: Annotated[str | None, typer.Option("--as", help="Run queries as a persona.")] = None,
+    url: Annotated[str, typer.Option(help="The demo, for --as.")] = "http://127.0.0.1:8000/graphql",
+    data: Data = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Warnings and denials fail.")] = False,
+    json: Json = False,
+) -> None:
+    """Validate a frontend's operations, and give the cost and the rules of each."""
+    from core.settings import load_settings
+    from gateway.contract.check import check
+    from gateway.contract.documents import read_documents, read_variables
+    from gateway.contract.sdl import read_schema
+
+    with _able_to_run(json):
+        settings, given = load_settings(data=data), read_variables(variables) if variables else {}
+        documents, parsed = read_documents(paths, but=schema), read_schema(schema)
+        report = check(parsed, documents, settings, given)
+        if persona is not None:
+            from gateway.contract.trial import run_as
+            from gateway.demo.folder import read_demo
+
+            asyncio.run(run_as(parsed, report, url, read_demo(settings.data), persona, given))
+    passed = not any(strict or one.severity == "error" for one in report.findings)
+    passed &= not (strict and any(one.denied for one in report.operations))
+    _finish(passed, vars(report) if json else printing.check_lines(report, persona))
+
+
+@contract.command()
+def verify(
+    url: Annotated[str, typer.Argument(help="The server's address.")],
+    schema: Schema = _SCHEMA,
+    data: Data = None,
+    schema_only: Annotated[
+        bool, typer.Option("--schema-only", help="For a server that is not a demo.")
+    ] = False,
+    matrix: Annotated[Path | None, typer.Option(help="A folder. Default: Moim's own.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(help="Just the rows of this field, id, rule or file.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Compare a server's schema with the file, and try a demo against the access matrix."""
+    from core.settings import load_settings
+    from gateway.contract.matrix import COMMITTED, read_matrix
+    from gateway.contract.sdl import read_schema, read_text
+    from gateway.contract.verify import compare_schema, try_matrix
+    from gateway.demo.folder import demo_servers, read_demo
+
+    with _able_to_run(json):
+        parsed = read_schema(schema)
+        verdict = asyncio.run(compare_schema(url, parsed, read_text(schema)))
+        if verdict.passed and not schema_only:
+            settings, rows = load_settings(data=data), read_matrix(matrix or COMMITTED)
+            demo = read_demo(settings.data)
+            with demo_servers(settings) as running:
+                verdict = asyncio.run(try_matrix(url, parsed, running, demo, rows, only or ()))
+    _finish(verdict.passed, vars(verdict) if json else printing.verify_lines(verdict, str(schema)))
+
+
+@contextmanager
+def _able_to_run(json: bool) -> Iterator[None]:
+    """Status 1 is for what a check finds, so one that cannot run has another."""
+    try:
+        yield
+    except SetupError as error:
+        print("moim:", *str(error).split(), file=sys.stderr)
+        if json:
+            _write_json({"passed": False, "error": str(error)})
+        raise typer.Exit(2) from None
+
+
+def _finish(passed: bool, output: dict[str, Any] | Iterable[str]) -> None:
+    if isinstance(output, dict):
+        _write_json({"passed": passed, **output})
+    else:
+        sys.stdout.buffer.writelines(f"{line}\n".encode(errors="replace") for line in output)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _write_json(value: dict[str, Any]) -> None:
+    sys.stdout.buffer.write(orjson.dumps(value, option=orjson.OPT_INDENT_2) + b"\n")

@@ -1,0 +1,1 @@
+"""Tools that hold a frontend and a server to `schema.graphql`."""

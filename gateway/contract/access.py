@@ -1,0 +1,112 @@
+"""Tries every persona of a demo against every row of the matrix, for real."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from datasources.snapshots import ORIGINAL, Snapshots
+from gateway.contract.matrix import NOTHING, SELF, Matrix
+from gateway.contract.probes import ALLOWED, Outcome, Probe
+from gateway.contract.remote import Remote
+from gateway.contract.setup import named, set_up
+from gateway.contract.trial import with_ids
+from gateway.demo.folder import Demo
+
+_FOUND, _PREPARED = "found", "prepared"
+_BATCH = 25  # Under the default limit on aliases.
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    row: str
+    file: str
+    persona: str
+    expected: str
+    got: str
+
+
+@asynccontextmanager
+async def prepared(
+    remote: Remote, snapshots: Snapshots, demo: Demo, matrix: Matrix
+) -> AsyncIterator["Stage"]:
+    """The demo as it was made, plus the matrix's setup. Afterwards it is as it was found."""
+    await snapshots.keep(_FOUND)
+    try:
+        await snapshots.restore(ORIGINAL, jobs=False)
+        await snapshots.forget()
+        stage = Stage(remote, snapshots, await set_up(remote, demo, matrix), matrix)
+        await snapshots.keep(_PREPARED)
+        yield stage
+    finally:
+        await snapshots.restore(_FOUND)
+        await snapshots.forget()
+
+
+class Stage:
+    def __init__(self, remote: Remote, snapshots: Snapshots, demo: Demo, matrix: Matrix) -> None:
+        self.tokens, self.ids = demo
+        self.attempts = 0
+        self._remote = remote
+        self._snapshots = snapshots
+        self._matrix = matrix
+
+    def subject(self, probe: Probe, persona: str) -> str | None:
+        if probe.row.on == SELF:
+            return self.ids.get(f"{persona}-user") or self.ids["outsider-user"]
+        return None if probe.row.on == NOTHING else named(self.ids, probe.row.on)
+
+    async def mismatches(self, probes: Sequence[Probe]) -> AsyncIterator[Mismatch]:
+        allowed = {one: self._matrix.personas(one.row.who, self.tokens) for one in probes}
+        # Mutations come last, since the events that they leave are not taken back.
+        for kind in ("query", "subscription", "mutation"):
+            for persona in self.tokens:
+                ours = [one for one in probes if one.kind == kind]
+                # What should change nothing goes in batches. The rest runs on fresh data.
+                alone = [
+                    one
+                    for one in ours
+                    if kind == "subscription" or (kind == "mutation" and persona in allowed[one])
+                ]
+                rest = [one for one in ours if one not in alone]
+                batches = [rest[n : n + _BATCH] for n in range(0, len(rest), _BATCH)]
+                for batch in (*batches, *([one] for one in alone)):
+                    for probe, got in zip(batch, await self._try(batch, persona), strict=True):
+                        if got.allowed is not (expected := persona in allowed[probe]):
+                            should = ALLOWED if expected else "denied"
+                            row = probe.row
+                            yield Mismatch(str(row), row.file, persona, should, got.detail)
+
+    async def _try(self, batch: Sequence[Probe], persona: str) -> list[Outcome]:
+        self.attempts += len(batch)
+        definitions, fields, variables = [], [], dict[str, Any]()
+        for number, probe in enumerate(batch):
+            arguments = with_ids(probe.arguments(self.subject(probe, persona)), self.ids)
+            own, field = probe.text(f"p{number}", list(arguments))
+            definitions += own
+            fields.append(field)
+            variables |= {f"p{number}_{name}": value for name, value in arguments.items()}
+        kind, head = batch[0].kind, f"({', '.join(definitions)})" if definitions else ""
+        request = (self.tokens[persona], f"{kind}{head} {{ {' '.join(fields)} }}", variables)
+        if kind == "subscription":
+            return [await self._listen(batch[0], *request)]
+        result = await self._remote.ask(*request)
+        outcomes = [probe.outcome(result, f"p{number}") for number, probe in enumerate(batch)]
+        if kind == "mutation" and any(one.detail == ALLOWED for one in outcomes):
+            await self._snapshots.restore(_PREPARED, jobs=False)
+            if len(batch) > 1:  # One that got through may have changed the answers after it.
+                return [(await self._try([probe], persona))[0] for probe in batch]
+        return outcomes
+
+    async def _listen(self, probe: Probe, *request: Any) -> Outcome:
+        replay = probe.row.replay
+        async with self._remote.subscribe(*request) as results:
+            async for result in results:
+                if "errors" in result:
+                    return probe.outcome(result, "p0")
+                event = result and replay and result["data"]["p0"]["__typename"]
+                if replay is None or event == replay.event:
+                    return Outcome(True, ALLOWED)
+                if event == replay.until:
+                    return Outcome(False, "left out")
+        return Outcome(None, "a stream that ended")
