@@ -4,13 +4,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import asyncpg
-from alembic import command
-from alembic.config import Config
-from alembic.script import ScriptDirectory
-from alembic.util import CommandError
 from pgqueuer import AsyncpgDriver, Queries
 from sqlalchemy import Connection, NullPool
 from sqlalchemy.exc import DBAPIError
@@ -18,6 +14,9 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_en
 
 from core.errors import SetupError
 from datasources.database import connect
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 _OLDEST_POSTGRES = 15
 
@@ -30,10 +29,22 @@ class Migration:
     db: "asyncpg.Connection[Any]"
 
     async def upgrade(self, revision: str = "head") -> None:
-        await self._connection.run_sync(lambda sync: command.upgrade(config(sync), revision))
+        # Alembic would stay in the worker's memory, so it loads only when there is work for it.
+        if await revision_of(self.db) != revisions()[-1]:
+            await self._connection.run_sync(_upgrade, revision)
         queue = Queries(AsyncpgDriver(self.db))
         if not await queue.schema_is_installed():
             await queue.install()
+
+
+def _upgrade(connection: Connection, revision: str) -> None:
+    from alembic import command
+    from alembic.util import CommandError
+
+    try:
+        command.upgrade(config(connection), revision)
+    except CommandError as error:
+        raise SetupError(f"the database was written by a newer Moim: {error}") from error
 
 
 async def migrate(url: str) -> None:
@@ -59,16 +70,13 @@ async def migrating(url: str, task: str = "migrate") -> AsyncIterator[Migration]
             queue = Queries(AsyncpgDriver(db))
             if (await queue.plan_upgrade()).statements:
                 await queue.upgrade()
-    except CommandError as error:
-        raise SetupError(f"the database was written by a newer Moim: {error}") from error
     except (DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         raise SetupError(f"cannot {task}: {getattr(error, 'orig', error)}") from error
 
 
 def revisions() -> list[str]:
     """Those that this release knows, oldest first."""
-    scripts = ScriptDirectory(Path(__file__).parent).walk_revisions()
-    return [script.revision for script in scripts][::-1]
+    return sorted(path.name[:4] for path in Path(__file__).parent.glob("versions/[0-9]*.py"))
 
 
 async def revision_of(db: "asyncpg.Connection[Any]") -> str | None:
@@ -86,7 +94,9 @@ def engine(url: str) -> AsyncEngine:
     )
 
 
-def config(connection: Connection) -> Config:
+def config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
     settings = Config(attributes={"connection": connection})
     settings.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     settings.set_main_option("path_separator", "os")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from graphql import (
     build_schema,
     get_named_type,
@@ -12,7 +13,7 @@ from graphql import (
     is_specified_scalar_type,
 )
 
-from datasources.migrations import engine
+from datasources.migrations import config, engine, revisions
 from datasources.migrations.models import METADATA, is_ours
 from gateway.policy.startup import schema_text
 
@@ -68,3 +69,8 @@ async def test_the_models_equal_the_migrated_database(servers):
 
     async with engine(servers.database_url).connect() as connection:
         assert await connection.run_sync(differences) == []
+
+
+def test_migrations_run_in_the_order_of_their_file_names():
+    scripts = ScriptDirectory.from_config(config(None)).walk_revisions()
+    assert [script.revision for script in scripts][::-1] == revisions()
