@@ -20,7 +20,16 @@ from gateway.observing.publishing import Publisher
 from gateway.operations.engine import Engine
 from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
-from gateway.routes import browser_sign_in, exports, files, monitoring, shares, stickers, webhooks
+from gateway.routes import (
+    browser_sign_in,
+    exports,
+    files,
+    monitoring,
+    sdl,
+    shares,
+    stickers,
+    webhooks,
+)
 from gateway.streams.hub import Hub
 from gateway.transports.callers import origin_pattern
 from gateway.transports.entry import Entry
@@ -73,6 +82,7 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
         *exports.ROUTES,
         *files.ROUTES,
         *monitoring.ROUTES,
+        *sdl.ROUTES,
         *shares.ROUTES,
         *stickers.ROUTES,
         *webhooks.ROUTES,
