@@ -17,7 +17,7 @@ local waits = {}
 for n, key in ipairs(KEYS) do
     local oldest = tonumber(redis.call('LINDEX', key, limit - 1))
     waits[n] = oldest and math.max(0, oldest + window - now) or 0
-    if waits[n] == 0 then
+    if waits[n] == 0 and ARGV[4] == '1' then
         redis.call('LPUSH', key, ARGV[1])
         redis.call('LTRIM', key, 0, limit - 1)
         redis.call('PEXPIRE', key, window)
@@ -47,12 +47,20 @@ class Rates:
         if refusal:
             raise refusal
 
-    async def spend_all(self, rate: Rate, callers: Sequence[str]) -> list[ApiError | None]:
+    async def check(self, rate: Rate, who: str) -> None:
+        """Raises RATE_LIMITED if `spend` would, and counts nothing."""
+        (refusal,) = await self.spend_all(rate, [who], count=False)
+        if refusal:
+            raise refusal
+
+    async def spend_all(
+        self, rate: Rate, callers: Sequence[str], *, count: bool = True
+    ) -> list[ApiError | None]:
         """Counts one attempt for each, in order, and gives the refusals."""
         keys = [_key(rate, who) for who in callers]
         try:
             waits = await self._store.run(
-                _SPEND, keys, self._clock.millis(), rate.limit, rate.seconds * 1000
+                _SPEND, keys, self._clock.millis(), rate.limit, rate.seconds * 1000, int(count)
             )
         except ApiError as error:
             return [error if rate.fail_closed else None] * len(keys)

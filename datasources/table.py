@@ -96,6 +96,22 @@ class Table(Generic[R]):
         sql = f"INSERT INTO {self.name} AS t ({', '.join(self._known(values))}) VALUES ({slots})"
         return await self._write(db, sql, *values.values())
 
+    async def insert_all(self, db: Session, rows: Sequence[Mapping[str, Any]]) -> list[R]:
+        """Like `insert` for each row, in one statement."""
+        optional = {k: one for k, one in self.model.model_fields.items() if not one.is_required()}
+        filled = [
+            {
+                k: one.get_default(call_default_factory=True)
+                for k, one in optional.items()
+                if k not in row
+            }
+            | dict(row)
+            for row in rows
+        ]
+        source = f"jsonb_populate_recordset(NULL::{self.name}, $1)"
+        sql = f"INSERT INTO {self.name} AS t SELECT * FROM {source} RETURNING {self.columns}"
+        return await db.fetch(sql, filled, row=self.row)
+
     async def update(self, db: Session, row: R, **values: Any) -> R:
         if not values:
             return row

@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from core.sheets.problems import quoted
+from core.sheets.problems import Problem, quoted
+from core.sheets.table import Record
 from core.text import clean, one_line
 
 _FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|ERROR!|#+)")
@@ -13,6 +16,19 @@ _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 
 def invalid(message: str) -> UserError:
     return UserError(UserErrorCode.INVALID, message)
+
+
+def read_all(
+    record: Record, readers: Mapping[str, Callable[[str], Any]], problems: list[Problem]
+) -> dict[str, Any] | None:
+    """Each column's value. None if any cell is wrong, which adds its cause to `problems`."""
+    values = {}
+    for column, read in readers.items():
+        try:
+            values[column] = read(record.cells[column])
+        except UserError as error:
+            problems.append(Problem(error.message, record.row, column))
+    return values if len(values) == len(readers) else None
 
 
 def line(cell: str, *, most: int, required: bool = False) -> str:

@@ -135,6 +135,9 @@ def _records(header: _Header, columns: Sequence[Column]) -> Iterator[Record]:
         cells = _filled(raw) if any(raw) else []
         if not cells or cells == titles:  # Joined files repeat their header.
             continue
+        if len(cells) == 1 and re.fullmatch("```+|~~~+", cells[0]):
+            cause = f"{cells[0][:3]} is a Markdown code fence. Delete the lines around the table."
+            raise BadFile(Problem(cause, number))
         if (count := count + 1) > MOST_ROWS:
             raise too_many_rows()
         if len(cells) > len(header.cells):

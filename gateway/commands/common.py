@@ -1,7 +1,8 @@
 """The `moim` command's groups, and what its commands share."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,13 +48,26 @@ def settings_from(**flags: Any) -> "Settings":
     return settings
 
 
-def print_rows(file: Path, read: Callable[[bytes], Iterable[dict[str, Any]]]) -> None:
+def file_bytes(file: Path) -> bytes:
+    """Stops one byte past an importer's limit, which the importer then names."""
     try:
         with file.open("rb") as opened:
-            rows = read(opened.read(MOST_BYTES + 1))
+            return opened.read(MOST_BYTES + 1)
     except OSError as error:
         raise SetupError(f"cannot read {file}: {error.strerror}") from error
+
+
+@contextmanager
+def listing_problems() -> Iterator[None]:
+    """Ends the command on a bad file, with a line for each problem."""
+    try:
+        yield
     except BadFile as error:
         print(*error.problems, sep="\n", file=sys.stderr)
         raise typer.Exit(1) from None
+
+
+def print_rows(file: Path, read: Callable[[bytes], Iterable[dict[str, Any]]]) -> None:
+    with listing_problems():
+        rows = read(file_bytes(file))
     sys.stdout.buffer.writelines(orjson.dumps(row) + b"\n" for row in rows)

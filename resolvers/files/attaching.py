@@ -55,5 +55,9 @@ async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T])
     try:
         return await asyncio.to_thread(read, data)
     except BadFile as error:
-        errors = [UserError(UserErrorCode.BAD_FILE, str(one), "fileId") for one in error.problems]
-        raise UserErrors(errors) from None
+        raise file_errors(error) from None
+
+
+def file_errors(error: BadFile) -> UserErrors:
+    code = UserErrorCode.BAD_FILE
+    return UserErrors([UserError(code, str(one), "fileId") for one in error.problems])

@@ -135,6 +135,7 @@ def test_a_file_that_cannot_be_read_for_sure_gets_its_cause():
         ("name,이름,phone", "Row 1: 'name' and '이름' both mean name."),
         ("name,phone\n하늘, 김,007", "Row 2: It has more cells than the header."),
         ('name,phone\n하늘,1\n"바다,2\n구름,3', 'Row 3: A quote (") opens here'),
+        ("```csv\nname,phone\n하늘,1\n```\n", "Row 4: ``` is a Markdown code fence."),
         ("name,phone\n\ufffd\ufffd,1", "Row 2: Some letters were lost"),
         ("name,phone\nMüller,1".encode("cp1252"), "Row 2: The text is not in UTF-8"),
         ("name,phone\nさくら,1".encode("shift_jis"), "Row 2: The text is not in UTF-8"),
