@@ -27,6 +27,8 @@ async def keep_original(db: Session) -> None:
     await db.fetch(f"CREATE TABLE {ORIGINAL}.redis (prefix text)")
     for (table,) in await db.fetch(_TABLES):
         await db.fetch(f'CREATE TABLE {ORIGINAL}."{table}" AS TABLE public."{table}"')
+    # The sweep spares what a foreign key points at. A reset could not bring a picture's bytes back.
+    await db.fetch(f"ALTER TABLE {ORIGINAL}.files ADD FOREIGN KEY (id) REFERENCES public.files")
 
 
 async def note_start(db: Session, token_digests: Sequence[bytes], redis_prefix: str) -> None:

@@ -1,5 +1,6 @@
 """Tries every persona of a demo against every row of the matrix, for real."""
 
+import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from gateway.demo.folder import Demo
 
 _FOUND, _PREPARED = "found", "prepared"
 _BATCH = 25  # Under the default limit on aliases.
+_STREAM_SECONDS = 60  # Heartbeats keep the connection itself from timing out.
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,17 @@ class Stage:
             return self.ids.get(f"{persona}-user") or self.ids["outsider-user"]
         return None if probe.row.on == NOTHING else named(self.ids, probe.row.on)
 
-    async def mismatches(self, probes: Sequence[Probe]) -> AsyncIterator[Mismatch]:
-        allowed = {one: self._matrix.personas(one.row.who, self.tokens) for one in probes}
+    def allowed(self, probe: Probe) -> set[str]:
+        return self._matrix.personas(probe.row.who, self.tokens)
+
+    async def mismatches(
+        self, probes: Sequence[Probe], personas: Sequence[str] = ()
+    ) -> AsyncIterator[Mismatch]:
+        """Of every persona, unless some are named."""
+        allowed = {one: self.allowed(one) for one in probes}
         # Mutations come last, since the events that they leave are not taken back.
         for kind in ("query", "subscription", "mutation"):
-            for persona in self.tokens:
+            for persona in personas or self.tokens:
                 ours = [one for one in probes if one.kind == kind]
                 # What should change nothing goes in batches. The rest runs on fresh data.
                 alone = [
@@ -71,6 +79,7 @@ class Stage:
                 rest = [one for one in ours if one not in alone]
                 batches = [rest[n : n + _BATCH] for n in range(0, len(rest), _BATCH)]
                 for batch in (*batches, *([one] for one in alone)):
+                    self.attempts += len(batch)
                     for probe, got in zip(batch, await self._try(batch, persona), strict=True):
                         if got.allowed is not (expected := persona in allowed[probe]):
                             should = ALLOWED if expected else "denied"
@@ -78,7 +87,6 @@ class Stage:
                             yield Mismatch(str(row), row.file, persona, should, got.detail)
 
     async def _try(self, batch: Sequence[Probe], persona: str) -> list[Outcome]:
-        self.attempts += len(batch)
         definitions, fields, variables = [], [], dict[str, Any]()
         for number, probe in enumerate(batch):
             arguments = with_ids(probe.arguments(self.subject(probe, persona)), self.ids)
@@ -89,13 +97,18 @@ class Stage:
         kind, head = batch[0].kind, f"({', '.join(definitions)})" if definitions else ""
         request = (self.tokens[persona], f"{kind}{head} {{ {' '.join(fields)} }}", variables)
         if kind == "subscription":
-            return [await self._listen(batch[0], *request)]
+            try:
+                return [await asyncio.wait_for(self._listen(batch[0], *request), _STREAM_SECONDS)]
+            except TimeoutError:
+                return [Outcome(None, "a stream that stayed silent")]
         result = await self._remote.ask(*request)
         outcomes = [probe.outcome(result, f"p{number}") for number, probe in enumerate(batch)]
-        if kind == "mutation" and any(one.detail == ALLOWED for one in outcomes):
+        changed = kind == "mutation" and any(one.detail == ALLOWED for one in outcomes)
+        if changed:
             await self._snapshots.restore(_PREPARED, jobs=False)
-            if len(batch) > 1:  # One that got through may have changed the answers after it.
-                return [(await self._try([probe], persona))[0] for probe in batch]
+        # A mutation may have changed the answers after it, and a non-null field takes all with it.
+        if len(batch) > 1 and (changed or result.get("data") is None):
+            return [(await self._try([probe], persona))[0] for probe in batch]
         return outcomes
 
     async def _listen(self, probe: Probe, *request: Any) -> Outcome:

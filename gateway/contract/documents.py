@@ -108,13 +108,13 @@ def _files(path: Path) -> Iterator[Path]:
 
 def _definitions(file: Path, findings: list[Finding]) -> Sequence[Node]:
     try:
-        text = "" if file.is_file() and not file.read_bytes().strip() else read_text(file)
+        text = read_text(file)
         return () if _NOTHING.fullmatch(text) else parse(Source(text, str(file))).definitions
     except GraphQLError as error:
         line, column = error.locations[0] if error.locations else (1, 1)
         findings.append(Finding(str(file), line, column, "error", error.message))
     except RecursionError:
         findings.append(Finding(str(file), 1, 1, "error", "The file nests too deeply to be read."))
-    except (SetupError, OSError) as error:
+    except SetupError as error:
         findings.append(Finding(str(file), 1, 1, "error", str(error)))
     return ()

@@ -102,7 +102,9 @@ class Probe:
     def outcome(self, result: Result, alias: str) -> Outcome:
         for error in result.get("errors", []):
             if (error.get("path") or [alias])[0] == alias:
-                code = code_of(error)
+                code, expected = code_of(error), self.row.past_the_rules
+                if expected and error["message"].startswith(expected):
+                    return Outcome(True, f"{code}: {error['message']}")
                 if code in DENIALS:
                     return Outcome(False, code)
                 # A query has no path if the whole request was refused. A stream never has one.

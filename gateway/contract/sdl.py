@@ -1,5 +1,6 @@
 """A schema and its policy, read from SDL alone."""
 
+import codecs
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,8 +18,12 @@ from graphql import (
 )
 
 from core.errors import SetupError
-from core.sheets.encodings import decode
-from core.sheets.problems import BadFile
+
+_ARGUMENTS: dict[str, dict[str, Any]] = {
+    "requires": {"rule": str},
+    "rateLimit": {"limit": int, "seconds": int, "per": str},
+    "cost": {"weight": int | None, "items": int | None},
+}
 
 
 def read_text(path: Path) -> str:
@@ -29,10 +34,13 @@ def read_text(path: Path) -> str:
 
 
 def _decoded(data: bytes, name: str) -> str:
+    wide = data.startswith(
+        (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    )  # As PowerShell's `>` writes.
     try:
-        return decode(data)
-    except BadFile as error:
-        raise SetupError(f"cannot read {name}: {error.problems[0]}") from error
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise SetupError(f"cannot read {name}: it is not in UTF-8") from error
 
 
 def read_schema(path: Path) -> GraphQLSchema:
@@ -65,6 +73,11 @@ def schema_from(text: str, name: str) -> GraphQLSchema:
         raise SetupError(f"{name} is not a schema: {error}") from error
     if schema.query_type is None:
         raise SetupError(f"{name} is not a schema: it has no Query type")
+    for place, element in elements(schema):
+        for directive, kinds in _ARGUMENTS.items():
+            given = applied(element, directive)
+            if given is not None and not all(isinstance(given.get(n), kinds[n]) for n in kinds):
+                raise SetupError(f"{name}: cannot read @{directive} on {place}: {given}")
     return schema
 
 

@@ -16,8 +16,7 @@ from typing import Any
 import httpx2
 import pytest
 
-from gateway.demo.folder import read_demo
-
+# Nothing of Moim is imported, since the project under test may have its own `core` or `schema`.
 _MOIM = [sys.executable, "-P", "-m", "gateway"]
 _BANNER = "Moim is serving "
 
@@ -60,7 +59,9 @@ def demo_server(data: Path, *, jobs: bool = False) -> Iterator[DemoServer]:
             banner = next((line for line in process.stdout or () if line.startswith(_BANNER)), "")
             if not banner:
                 raise RuntimeError("Moim did not start. Its standard error says why.")
-            yield DemoServer(banner.removeprefix(_BANNER).strip(), data, *read_demo(data))
+            url, demo = banner.removeprefix(_BANNER).strip(), (data / "demo.json").read_bytes()
+            cast = json.loads(demo)
+            yield DemoServer(url, data, {"visitor": None, **cast["tokens"]}, cast["ids"])
         finally:
             process.terminate()
             process.communicate()

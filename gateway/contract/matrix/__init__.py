@@ -44,6 +44,7 @@ class _File(_Strict):
     groups: dict[str, str] = {}
     setup: list[Step] = []
     inputs: dict[str, dict[str, Any]] = {}
+    past_the_rules: dict[str, str] = {}
     on: dict[str, dict[str, str]] = {}
     replay: list[Replay] = []
 
@@ -56,6 +57,8 @@ class Row:
     who: str
     file: str
     replay: Replay | None = None
+    past_the_rules: str | None = None
+    """The start of an error that has a denial's code, but is about the input."""
 
     def __str__(self) -> str:
         what = f"{self.replay.event} in {self.path}" if self.replay else self.path
@@ -110,5 +113,6 @@ def read_matrix(folder: Path = COMMITTED) -> Matrix:
 def _rows(part: _File, file: str) -> Iterator[Row]:
     for on, section in part.on.items():
         for who, paths in section.items():
-            yield from (Row(path, on, who, file) for path in paths.split())
+            for path in paths.split():
+                yield Row(path, on, who, file, past_the_rules=part.past_the_rules.get(path))
     yield from (Row(one.stream, one.on, one.who, file, one) for one in part.replay)

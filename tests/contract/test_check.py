@@ -1,0 +1,155 @@
+import json
+
+import pytest
+
+from core.settings import Settings
+from gateway.contract.check import check
+from gateway.contract.documents import read_documents
+from gateway.contract.sdl import schema_from
+from tests.contract.stages import ROOT, SCHEMA, SDL
+from tests.support import manual
+
+APOLLO = """
+query Chat($id: ID!, $local: Boolean) {
+  space(id: $id) {
+    draft(trimmed: $local) @client { text }
+    messages(last: 5) @connection(key: "chat") { nodes { ...Line @nonreactive } }
+  }
+}
+fragment Line on ChatMessage { content isSelected @client }
+"""
+RELAY = """
+query Room($id: ID!) @preloadable { space(id: $id) { ...People @arguments(count: 3) } }
+fragment People on Space @refetchable(queryName: "More")
+  @argumentDefinitions(count: {type: "Int", defaultValue: 10}, cursor: {type: "String"}) {
+  __id
+  name @required(action: LOG)
+  isOpen
+  members(first: $count, after: $cursor) @connection(key: "People_members") {
+    edges { node { name } }
+  }
+}
+extend type Space { isOpen: Boolean }
+mutation Say($input: SendChatMessageInput!, $connections: [ID!]!) {
+  sendChatMessage(input: $input) {
+    message @appendNode(connections: $connections, edgeTypeName: "ChatMessageEdge") { id }
+  }
+}
+"""
+
+
+@pytest.fixture
+def checked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def check_files(schema=SCHEMA, variables=None, **files):
+        for name, content in files.items():
+            data = content if isinstance(content, bytes) else content.encode()
+            (tmp_path / f"{name}.graphql").write_bytes(data)
+        documents = read_documents([tmp_path.relative_to(tmp_path)], but=SDL)
+        return check(schema, documents, Settings(), variables or {})
+
+    return check_files
+
+
+def said(report):
+    return [str(finding) for finding in report.findings]
+
+
+def test_an_error_in_a_shared_fragment_is_reported_once_where_it_is(checked):
+    report = checked(
+        a="query A { viewer { ...Me } }\nquery B { viewer { ...Me } }",
+        b="\ufeff# 안녕\r\nfragment Me on Viewer {\r\n  emial\r\n}\r\n",
+    )
+    (finding,) = said(report)
+    assert finding.startswith("b.graphql:3:3: error: Cannot query field 'emial'")
+    assert report.operations == []
+
+
+@pytest.mark.parametrize(
+    ("content", "finding"),
+    [
+        ("{ viewer {\n", "2:1: error: Syntax Error"),
+        ("{ viewer { ...Nowhere } }", "1:15: error: Unknown fragment"),
+        ("{ viewer @clint { email } }", "1:10: error: Unknown directive"),
+        ("query A($x: Int) { __typename }", "1:9: error: Variable '$x' is never used"),
+        ("query A { __typename }\nquery A { __typename }", "2:1: error: A is also defined at"),
+        ("fragment Unused on Viewer { nope }", "1:29: error: Cannot query field"),
+        ("{ viewer { ...A } } fragment A on Viewer { ...A }", "error: Cannot spread fragment"),
+        ("# 안녕".encode("cp949"), "1:1: error: cannot read a.graphql: it is not in UTF-8"),
+        ("{ a" * 500, "too deeply"),
+        ("{" + " ".join(f"a{n}: __typename" for n in range(31)) + "}", "number of aliases (31)"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)
+def test_a_mistake_is_named(checked, content, finding):
+    (found,) = said(checked(a=content))
+    assert finding in found
+
+
+def test_empty_files_and_node_modules_are_passed_over(checked, tmp_path):
+    (tmp_path / "node_modules").mkdir()
+    (tmp_path / "node_modules/other.graphql").write_text("{ nope }")
+    report = checked(a="", b="\ufeff# Later.\n", c="{ __typename }")
+    assert (said(report), len(report.operations)) == ([], 1)
+
+
+def test_deprecated_fields_are_warnings(checked):
+    schema = schema_from('type Query { old: Int @deprecated(reason: "Use new.") }', "schema")
+    (finding,) = said(checked(schema, a="{\n  old\n}"))
+    assert finding == "a.graphql:2:3: warning: The field Query.old is deprecated. Use new."
+
+
+def test_an_unknown_page_size_counts_as_the_largest(checked):
+    query = """query($n: Int) { viewer { spaces(first: $n) { nodes {
+      messages(last: 100) { nodes { id type content senderName createdAt } } } } } }"""
+    assert "warning: With pages of 100, the cost (50,203)" in said(checked(a=query))[0]
+    assert said(checked(variables={"n": 5})) == []
+    assert "error: The cost (50,203) is over" in said(checked(variables={"n": 100}))[0]
+
+
+async def test_client_directives_are_removed_and_the_cost_is_the_servers(checked, room):
+    report = checked(apollo=APOLLO, relay=RELAY)
+    assert said(report) == []
+    chat, people, _ = report.operations
+    assert chat.rules == {
+        "CHAT_READER": ["ChatMessage"],
+        "SPACE_MEMBER": ["Space.messages"],
+        "SPACE_VISIBLE": ["Space"],
+    }
+    assert "members(first: 3)" in people.document
+    for operation in (chat, people):
+        result = await room.owner.send(operation.document, {"id": room.id})
+        assert (result.codes, result["extensions"]["cost"]) == ([], operation.cost)
+
+
+def test_the_example_app_passes():
+    report = check(SCHEMA, read_documents([ROOT / "examples/web/src"], but=SDL), Settings(), {})
+    assert report.operations
+    assert [one for one in report.findings if one.severity == "error"] == []
+
+
+async def test_the_command_as_a_persona(run, start_demo, tmp_path):
+    moim = await start_demo()
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src/chat.graphql").write_text(manual.operations("contract"))
+    options = ("--schema", SDL, "--url", moim.url, "--data", moim.services.settings.data)
+
+    def trying(persona, *more):
+        return run("contract", "check", "src", "--as", persona, *options, *more)
+
+    shown = next(one for one in manual.examples("contract", "console") if "--as" in one)
+    assert await trying("space-participant").output() == shown.partition("\n")[2]
+
+    (tmp_path / "src/more.graphql").write_text(
+        "mutation Leave { signOut { userErrors { code } } }\n"
+        "query Open($token: String!) { shared(token: $token) { type } }"
+    )
+    strict = trying("space-staff", "--json", "--strict")
+    assert await strict.status() == 1
+    result = json.loads(strict.stdout)
+    assert [one["denied"] for one in result["operations"]] == [[], None, None]
+    assert [one["message"] for one in result["findings"]] == [
+        "Not run: give $token with --variables."
+    ]
+    assert await moim.personas["space-staff"].query("{ viewer { user { id } } }")
