@@ -3,6 +3,8 @@
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
+import orjson
+
 
 class Clock:
     def __init__(self, zone: ZoneInfo) -> None:
@@ -19,3 +21,10 @@ class Clock:
 
     def start_of(self, day: date) -> datetime:
         return datetime.combine(day, time.min, self.zone)
+
+
+def time_text(moment: datetime) -> str:
+    """RFC 3339 in UTC, to the millisecond."""
+    # Several times as fast as `isoformat`, and a page holds many times.
+    text = orjson.dumps(moment.astimezone(UTC)).decode()
+    return f"{text[1:24]}Z" if moment.microsecond else f"{text[1:20]}.000Z"

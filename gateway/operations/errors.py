@@ -1,11 +1,13 @@
 """Errors as clients see them: always coded, and masked unless they were meant to be shown."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import structlog
 from graphql import FieldNode, GraphQLError
 
+from core.clock import time_text
 from core.errors import ApiError, Code
 
 Formatted = dict[str, Any]
@@ -44,7 +46,11 @@ def field_errors(errors: Sequence[GraphQLError], request_id: str) -> list[Format
 
 def _describe(error: Exception, request_id: str) -> Formatted:
     if isinstance(error, ApiError):
-        return {"message": error.message, "extensions": {"code": error.code, **error.details}}
+        details = {
+            name: time_text(value) if isinstance(value, datetime) else value
+            for name, value in error.details.items()
+        }
+        return {"message": error.message, "extensions": {"code": error.code, **details}}
     if (
         isinstance(error, GraphQLError)
         and error.nodes

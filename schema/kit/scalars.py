@@ -4,8 +4,9 @@ import re
 from datetime import UTC, date, datetime
 from typing import Any
 
-import orjson
 import strawberry
+
+from core.clock import time_text
 
 _DATE = r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _TIME = r"[Tt][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?([Zz]|[+-][0-9]{2}:[0-9]{2})"
@@ -23,12 +24,6 @@ def _parse_time(given: Any) -> datetime:
     return datetime.fromisoformat(given.upper()).astimezone(UTC)
 
 
-def _write_time(moment: datetime) -> str:
-    # Several times as fast as `isoformat`, and a page holds many times.
-    text = orjson.dumps(moment.astimezone(UTC)).decode()
-    return f"{text[1:24]}Z" if moment.microsecond else f"{text[1:20]}.000Z"
-
-
 SCALARS: dict[object, Any] = {
     date: strawberry.scalar(
         name="Date",
@@ -39,7 +34,7 @@ SCALARS: dict[object, Any] = {
     datetime: strawberry.scalar(
         name="DateTime",
         description="A moment in RFC 3339. Results are in UTC, such as 2026-03-01T00:00:00.000Z.",
-        serialize=_write_time,
+        serialize=time_text,
         parse_value=_parse_time,
     ),
 }

@@ -30,7 +30,7 @@ async def test_a_mute_says_who_and_why_and_lapses_by_itself(room, moim):
     by = {"id": room.staff.id}
     assert muted == {"restriction": "MUTED", "restrictedBy": by, "restrictionReason": "도배"}
     refused = await mina.attempt("sendChatMessage", spaceId=room.id, content="Hi")
-    assert is_in(moim, refused["errors"][0]["extensions"]["until"], minutes=5)
+    assert refused["errors"][0]["extensions"]["until"] == until
     moim.clock.advance(minutes=5, microseconds=-1)
     assert await speak(room, mina) == "FORBIDDEN"
     moim.clock.advance(microseconds=1)
