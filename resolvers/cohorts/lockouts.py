@@ -3,38 +3,48 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from core.errors import UserError
 from datasources.cohorts.tables import COHORTS, Participant
 from datasources.rates import Rate
 from resolvers.context import Context
 
 BY_ADDRESS = Rate("cohort-address", 40, 15 * 60, fail_closed=True)
 BY_SEAT = Rate("cohort-seat", 5, 15 * 60, fail_closed=True)
-# Stops a search for the code of a known phone, and a slow search for a PIN.
+# Stops a slow search for a PIN. BY_PHONE cannot: an admin of any cohort can list a phone there
+# and clear that count with a reset.
+BY_SEAT_A_DAY = Rate("cohort-seat-day", 15, 24 * 3600, fail_closed=True)
+# Stops a search for the code of a known phone.
 BY_PHONE = Rate("cohort-phone", 20, 24 * 3600, fail_closed=True)
 
 
 @asynccontextmanager
 async def counting_failure(ctx: Context, code: str, phone: str) -> AsyncIterator[None]:
-    """Counts before the check, so that guesses sent together cannot pass the limit."""
-    rates, address = ctx.services.rates, str(ctx.client.address)
-    seat_key, phone_key = _keys(ctx, code, phone)
-    await rates.spend(BY_ADDRESS, address)
-    await rates.spend(BY_SEAT, seat_key)
-    await rates.spend(BY_PHONE, phone_key)
-    yield
-    await rates.refund(BY_ADDRESS, address)
-    await rates.clear(BY_SEAT, seat_key)
-    await rates.refund(BY_PHONE, phone_key)
+    """Guesses sent together cannot pass a limit, and a locked-out attempt counts for nothing."""
+    rates, address, counts = ctx.services.rates, str(ctx.client.address), _counts(ctx, code, phone)
+    for rate, key in ((BY_ADDRESS, address), *counts.items()):
+        await rates.check(rate, key)
+    for rate, key in counts.items():
+        await rates.spend(rate, key)
+    # A whole room may sign in at once, so its address counts once the outcome is known. Past the
+    # limit, right and wrong both become RATE_LIMITED.
+    try:
+        yield
+    except UserError:
+        await rates.spend(BY_ADDRESS, address)
+        raise
+    await rates.check(BY_ADDRESS, address)
+    for rate, key in counts.items():
+        await (rates.clear if rate is BY_SEAT else rates.refund)(rate, key)
 
 
 async def lift(ctx: Context, seat: Participant) -> None:
     cohort = await ctx.reads.one(COHORTS.by_id, seat.cohort_id)
     assert cohort
-    seat_key, phone_key = _keys(ctx, cohort.access_code, str(seat.phone))
-    await ctx.services.rates.clear(BY_SEAT, seat_key)
-    await ctx.services.rates.clear(BY_PHONE, phone_key)
+    for rate, key in _counts(ctx, cohort.access_code, str(seat.phone)).items():
+        await ctx.services.rates.clear(rate, key)
 
 
-def _keys(ctx: Context, code: str, phone: str) -> tuple[str, str]:
+def _counts(ctx: Context, code: str, phone: str) -> dict[Rate, str]:
     digest = ctx.services.keys.digest
-    return digest("seat", code, phone).hex(), digest("phone", phone).hex()
+    seat = digest("seat", code, phone).hex()
+    return {BY_SEAT: seat, BY_SEAT_A_DAY: seat, BY_PHONE: digest("phone", phone).hex()}

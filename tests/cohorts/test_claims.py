@@ -1,8 +1,10 @@
 import asyncio
 
 from core.ids import key_of
-from resolvers.cohorts.lockouts import BY_ADDRESS, BY_PHONE, BY_SEAT
+from resolvers.cohorts.lockouts import BY_ADDRESS, BY_PHONE, BY_SEAT, BY_SEAT_A_DAY
 from tests.cohorts.helpers import Club, ids, new_phone, node
+from tests.support.database import holding_lock
+from tests.support.files import upload_table
 
 
 async def test_the_first_claim_sets_the_pin_and_failures_look_alike(moim, club):
@@ -66,6 +68,42 @@ async def test_guesses_lock_the_phone_and_the_address(moim, club):
     assert (await club.try_claim(fresh)).outcome == "RATE_LIMITED"
     moim.clock.advance(seconds=BY_ADDRESS.seconds)
     await club.claim(fresh)
+
+
+async def test_a_group_behind_one_address_signs_in_together(moim, club):
+    phones = [new_phone() for _ in range(BY_ADDRESS.limit + 5)]
+    file = await upload_table(club.root, [("name", "phone"), *(("x", one) for one in phones)])
+    await club.root.do("importRoster", cohortId=club.id, fileId=file)
+    lost = new_phone()
+    for _ in range(BY_ADDRESS.limit):  # One person goes on trying after their own lockout.
+        await club.try_claim(lost)
+    store = moim.services.store
+    async with holding_lock(moim.services.settings.database_url, key_of("Cohort", club.id)):
+        tries = [asyncio.create_task(club.try_claim(phone)) for phone in phones]
+        # Until all are under way at once, or one is turned away.
+        while len(await store.client.keys(f"{store.prefix}rate:{BY_PHONE.name}:*")) <= len(phones):
+            if any(one.done() for one in tries):
+                break
+            await asyncio.sleep(0.01)
+    assert {one.outcome for one in await asyncio.gather(*tries)} == {"OK"}
+
+
+async def test_a_reset_in_another_cohort_gives_no_more_guesses(moim, club):
+    _, phone = await club.add()
+    await club.claim(phone)
+    other = await Club.create(moim)
+    admin = await other.person(role="ADMIN")
+    twin = await admin.do(
+        "addParticipant", "participant { id }", cohortId=other.id, name="x", phone=phone
+    )
+    for _ in range(BY_SEAT_A_DAY.limit // BY_SEAT.limit):
+        for _ in range(BY_SEAT.limit):
+            assert (await club.try_claim(phone, "0000")).outcome == "SIGN_IN_FAILED"
+        await admin.do("resetCohortSeat", participantId=twin["participant"]["id"])
+        moim.clock.advance(seconds=BY_SEAT.seconds)
+    assert (await club.try_claim(phone)).outcome == "RATE_LIMITED"
+    moim.clock.advance(days=1)
+    await club.claim(phone)
 
 
 async def test_a_reset_closes_what_was_private_to_the_next_claimant(moim, club):
