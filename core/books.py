@@ -16,4 +16,6 @@ def folded(text: str) -> str:
 
 
 def book_key(book: Mapping[str, Any]) -> str:
-    return f"{folded(book['title'])}\n{folded(book.get('author') or '')}"
+    """Folding can lengthen text many times over, and the key must fit in an index."""
+    title, author = folded(book["title"]), folded(book.get("author") or "")
+    return f"{title[:TITLE_LENGTH]}\n{author[:AUTHOR_LENGTH]}"

@@ -8,9 +8,10 @@ REGULAR = """
         SELECT FROM users u WHERE u.id = {seat}.account_id AND u.role = 'SUPER_ADMIN')
 """
 REGULARS = f"(SELECT r.* FROM cohort_participants r WHERE {REGULAR.format(seat='r')})"
+# The cohort is the seat's, so that Postgres goes from seats to submissions by one index.
 COUNTED = f"""(
-    SELECT a.* FROM reading_submissions a JOIN {REGULARS} who
-        ON who.id = a.author_id AND who.cohort_id = a.cohort_id
+    SELECT who.cohort_id, a.id, a.author_id, a.day, a.submitted_at, a.book_key, a.review, a.answer
+    FROM reading_submissions a JOIN {REGULARS} who ON who.id = a.author_id
     WHERE a.status = 'APPROVED')
 """
 

@@ -111,17 +111,18 @@ class BookTally(Row):
     last_day: date
 
 
+# A book is large, so it is fetched for the rows of a page only, and never sorted.
 _TALLIES = Table(
     BookTally,
     name=f"""(
-        SELECT md5(s.book_key)::uuid AS id, s.book_key, count(*) AS submission_count,
-            (array_agg(s.book ORDER BY s.submitted_at, s.id))[1] AS book,
-            count(DISTINCT s.author_id) AS reader_count,
-            min(s.day) AS first_day, max(s.day) AS last_day
-        FROM {_SUBMISSIONS} AND s.book_key IS NOT NULL GROUP BY s.book_key
+        SELECT *, (SELECT book FROM reading_submissions WHERE id = first_id) AS book FROM (
+            SELECT md5(s.book_key)::uuid AS id, s.book_key, count(*) AS submission_count,
+                (array_agg(s.id ORDER BY s.submitted_at, s.id))[1] AS first_id,
+                count(DISTINCT s.author_id) AS reader_count,
+                min(s.day) AS first_day, max(s.day) AS last_day
+            FROM {_SUBMISSIONS} AND s.book_key IS NOT NULL GROUP BY s.book_key) tallies
     )""",
 )
-
 BOOKS = Listing(
     "cohort-books",
     _TALLIES,

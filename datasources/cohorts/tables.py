@@ -121,7 +121,14 @@ class ReadingSubmission(Row, table=True):
     __tablename__ = "reading_submissions"
     __table_args__ = (
         Index("ix_reading_submissions_cohort", "cohort_id", "day"),
-        _unique_where("uq_reading_submissions_day", "status = 'APPROVED'", "author_id", "day"),
+        # With these columns, statistics need not read the rows, which are wide.
+        Index(
+            "uq_reading_submissions_day",
+            *("author_id", "day"),
+            unique=True,
+            postgresql_include=["id", "submitted_at", "book_key"],
+            postgresql_where=text("status = 'APPROVED'"),
+        ),
     )
 
     cohort_id: UUID = _within("cohorts", index=False)

@@ -1,4 +1,5 @@
 import asyncio
+from random import Random
 
 from resolvers.cohorts.submissions import MOST_DRAFTS
 from tests.cohorts.helpers import REVIEW, Club, day, ids, node, set_hour
@@ -101,3 +102,11 @@ async def test_drafts_are_limited(club):
     )
     assert [one.outcome for one in race].count("LIMIT_REACHED") == 2
     await club.submit(mina)
+
+
+async def test_a_title_that_grows_when_folded_can_be_submitted(club):
+    squares = [chr(code) for code in range(0x3300, 0x3358)]  # Each folds to up to six kana.
+    title, author = ("".join(Random(seed).choices(squares, k=200)) for seed in (1, 2))
+    book = {"title": title, "author": author}
+    result = await club.try_submit(await club.person(), "book { title author }", book=book)
+    assert result.value["submission"]["book"] == book

@@ -232,6 +232,7 @@ def upgrade() -> None:
         "reading_submissions",
         ["author_id", "day"],
         unique=True,
+        postgresql_include=["id", "submitted_at", "book_key"],
         postgresql_where=sa.text("status = 'APPROVED'"),
     )
     op.create_table(
