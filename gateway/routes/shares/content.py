@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from datasources.study.shares.tables import Share
-from gateway.share_page.words import Words
+from gateway.routes.shares.words import Words
 from resolvers.study.shares import snapshots
 from resolvers.study.shares.snapshots import ProgressSnapshot, QuizSnapshot, StatsSnapshot
 from resolvers.study.stats.figures import Heatmap, HeatmapDay

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 
-from gateway.share_page import picture
-from gateway.share_page.content import Bar, Content, Square
-from gateway.share_page.words import Words
+from gateway.routes.shares import picture
+from gateway.routes.shares.content import Bar, Content, Square
+from gateway.routes.shares.words import Words
 
 _STYLE = Path(__file__).with_name("style.css").read_text()
 _STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()

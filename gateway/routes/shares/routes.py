@@ -10,9 +10,9 @@ from starlette.routing import Route
 
 from core.errors import ApiError, Code
 from datasources.rates import Rate
-from gateway.share_page import html, picture
-from gateway.share_page.content import content_of
-from gateway.share_page.words import ENGLISH, Words, words_for
+from gateway.routes.shares import html, picture
+from gateway.routes.shares.content import content_of
+from gateway.routes.shares.words import ENGLISH, Words, words_for
 from gateway.transports.callers import caller_of
 from gateway.transports.failures import headers_of, status_of
 from resolvers.context import Context

@@ -2,7 +2,7 @@
 
 import io
 
-from gateway.share_page.content import SHADES, Content
+from gateway.routes.shares.content import SHADES, Content
 
 WIDTH, HEIGHT = 1200, 630
 _MARGIN = 70
