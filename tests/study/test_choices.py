@@ -14,9 +14,9 @@ from resolvers.study.quizzes.choices import Chooser
 SAFE = ["犬 いぬ dog", "山 やま mountain", "雨 あめ rain"]
 
 
-def choices(type, *lines):
+def choices(type, *lines, kind=StudyItemKind.WORD):
     entries = [
-        Entry(StudyItemKind.WORD, JlptLevel.N5, text, readings.split("/"), meanings.split(";"))
+        Entry(kind, JlptLevel.N5, text, readings.split("/"), meanings.split(";"))
         for text, readings, meanings in (line.split(" ", 2) for line in lines)
     ]
     items = [StudyItem(**columns) for columns in plan_data_set(Catalogue([]), entries).writes]
@@ -53,3 +53,13 @@ def test_wrong_readings_have_the_kana_that_the_prompt_shows():
     offered, right = choices(QuizQuestionType.READING, "開く あく to become vacant", *others)
     assert offered[right] == "あく"
     assert set(offered) == {"あく", "はしく", "いぬく", "やまく"}
+
+
+@pytest.mark.parametrize(
+    ("asked", "expected"),
+    [("峠 とうげ pass", "とうげ いぬ やま あめ"), ("駅 エキ station", "エキ ケン サン ウ")],
+)
+def test_a_kanjis_readings_are_all_in_one_script(asked, expected):
+    others = ["犬 ケン/いぬ dog", "山 サン/やま mountain", "雨 ウ/あめ rain"]
+    offered, _ = choices(QuizQuestionType.READING, asked, *others, kind=StudyItemKind.KANJI)
+    assert set(offered) == set(expected.split())

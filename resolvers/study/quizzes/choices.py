@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from core.words.entry import MeaningLanguage
+from core.words.entry import MeaningLanguage, StudyItemKind
 from core.words.japanese import KANJI, folded, kana_ends, spellings
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes.tables import QuizQuestionType
@@ -48,6 +48,11 @@ class Chooser:
             type: [option for item in pool if (option := self._option(item, type))]
             for type in QuizQuestionType
         }
+        # Most kanji list an on reading first, in katakana. One that has none would stand out.
+        for item in pool:
+            kun = [one for one in item.readings if one == folded(one)]
+            if item.kind is StudyItemKind.KANJI and kun and kun[0] != item.readings[0]:
+                self._options[QuizQuestionType.READING].append(_reading(item, kun[0]))
 
     def choices(self, item: StudyItem, type: QuizQuestionType) -> tuple[list[str], int] | None:
         """The choices and the index of the right one. None if too few are surely wrong."""
@@ -77,18 +82,11 @@ class Chooser:
         return None
 
     def _option(self, item: StudyItem, type: QuizQuestionType) -> _Option | None:
-        kanji = frozenset(KANJI.findall(item.text))
-        if type is QuizQuestionType.MEANING:
-            text = ", ".join(item.meanings_in(self._language)[:_MEANINGS_SHOWN])
-            verb = text.startswith("to ") or text.endswith("다")
-            return _Option(item, kanji, verb, text) if text else None
-        if not item.readings:
-            return None
-        reading, (first, last) = re.sub(r"[.~-]", "", item.readings[0]), kana_ends(item.text)
-        core = reading.removeprefix(first).removesuffix(last)
-        if first + core + last != reading:
-            core, first, last = reading, "", ""
-        return _Option(item, kanji, (core == folded(core), bool(last)), core, (first, last))
+        if type is QuizQuestionType.READING:
+            return _reading(item, item.readings[0]) if item.readings else None
+        text = ", ".join(item.meanings_in(self._language)[:_MEANINGS_SHOWN])
+        verb = text.startswith("to ") or text.endswith("다")
+        return _Option(item, frozenset(KANJI.findall(item.text)), verb, text) if text else None
 
     def _likeness(self, right: _Option, other: _Option, type: QuizQuestionType) -> float:
         score = 8 * (right.form == other.form) + 2 * bool(right.kanji & other.kanji)
@@ -98,6 +96,15 @@ class Chooser:
             score += 3 * (right.ends == other.ends) + 2 * (right.core[:1] == other.core[:1])
             score -= abs(len(right.core) - len(other.core))
         return score + 3 * self._random.random()
+
+
+def _reading(item: StudyItem, given: str) -> _Option:
+    reading, (first, last) = re.sub(r"[.~-]", "", given), kana_ends(item.text)
+    core = reading.removeprefix(first).removesuffix(last)
+    if first + core + last != reading:
+        core, first, last = reading, "", ""
+    kanji = frozenset(KANJI.findall(item.text))
+    return _Option(item, kanji, (core == folded(core), bool(last)), core, (first, last))
 
 
 def _forms(reading: str) -> set[str]:
