@@ -3,10 +3,14 @@ from datetime import timedelta
 from datasources.database import lock
 from datasources.services import Services
 from datasources.study.quizzes import archive
+from datasources.study.shares import queries as shares
 from resolvers.jobs import Job, Schedule
 
 _KEPT = timedelta(days=90)
 _BATCH = 200
+# So that a creator can still see how often an expired share was opened.
+_SHARES_KEPT = timedelta(days=30)
+_SHARE_BATCH = 2_000
 
 
 async def archive_quizzes(services: Services) -> None:
@@ -19,4 +23,13 @@ async def archive_quizzes(services: Services) -> None:
                 await archive.archive(transaction, user_id, now - _KEPT, now, _BATCH)
 
 
-JOBS: list[Job] = [Schedule("archive-quizzes", "0 19 1 * *", archive_quizzes)]
+async def prune_shares(services: Services) -> None:
+    before = services.clock.now() - _SHARES_KEPT
+    while await shares.prune(services.database, before, _SHARE_BATCH) >= _SHARE_BATCH:
+        pass
+
+
+JOBS: list[Job] = [
+    Schedule("archive-quizzes", "0 19 1 * *", archive_quizzes),
+    Schedule("prune-shares", "40 19 * * *", prune_shares),
+]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from datasources.accounts.tables import User
-from datasources.database import lock
 from datasources.study.stats.tables import NEW_CARDS_PER_DAY, PROFILES
 from permissions.study.owners import Learner
 from permissions.viewer import Viewer
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 
 
@@ -21,8 +21,7 @@ async def of_user(ctx: Context, user: User) -> Learner:
 
 async def lock_own(ctx: Context) -> Learner:
     """A learner's changes happen one at a time. A mutation with a subject has this lock already."""
-    await lock(ctx.db, ctx.user_id)
-    return Learner(ctx.user_id)
+    return Learner((await locked_self(ctx)).id)
 
 
 async def new_cards_per_day(ctx: Context, learners: Sequence[Learner]) -> list[int]:

@@ -82,5 +82,7 @@ class ViewerStudy:
         sessions.allowance, "How many study sessions the viewer may start today."
     )
     shares: Connection[Share] | None = paged(
-        shares.of_viewers, "The viewer's shares, newest first, expired ones included.", ACCOUNT
+        shares.of_viewers,
+        "The viewer's shares, newest first, until 30 days after they expire.",
+        ACCOUNT,
     )

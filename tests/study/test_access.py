@@ -1,5 +1,7 @@
 """Who reaches what, and that lists cost the same at any length."""
 
+import asyncio
+
 import orjson
 
 from tests.admin.helpers import export, tables_holding
@@ -130,3 +132,29 @@ async def test_export_and_erasure_cover_the_area(moim):
     left = await tables_holding(moim, str(user.key))
     assert not [name for name in left if name.startswith(("card", "quiz", "study", "shares"))]
     assert (await moim.http.get(user.share["url"])).status_code == 404
+
+
+async def test_requests_in_flight_leave_nothing_on_a_deleted_account(moim):
+    user = await learner(moim)
+
+    async def until_waiting(tasks):
+        waiting = "SELECT FROM pg_locks WHERE NOT granted"
+        while len(await moim.database.fetch(waiting)) < sum(not task.done() for task in tasks):
+            await asyncio.sleep(0.005)
+
+    async with moim.database.transaction() as blocker:
+        # Stops the deletion at its last statement, with the area already erased.
+        await blocker.fetch("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE", user.key)
+        tasks = [asyncio.create_task(user.attempt("deleteAccount", userId=user.id))]
+        await until_waiting(tasks)
+        racing = [
+            user.attempt("createShare", type="STATS"),
+            user.attempt("startStudySession", level="N5"),
+            user.attempt("startQuiz", level="N5", questionCount=1),
+            user.attempt("setCardSuspended", itemKey="あさって", suspended=True),
+            user.attempt("updateStudySettings", newCardsPerDay=5),
+        ]
+        tasks += map(asyncio.create_task, racing)
+        await until_waiting(tasks)
+    outcomes = [result.outcome for result in await asyncio.gather(*tasks)]
+    assert outcomes == ["OK", *["UNAUTHENTICATED"] * len(racing)]

@@ -119,6 +119,15 @@ async def test_dead_tokens_look_alike(moim):
     assert await views(user, expired) == 1
 
 
+async def test_a_share_is_pruned_30_days_after_it_expires(moim):
+    user = await learner(moim)
+    shares = [await make_share(user, expiresInDays=days) for days in (1, 2, 90)]
+    moim.clock.advance(days=31, seconds=1)
+    await moim.run_scheduled("prune-shares")
+    left = (await user.query("{ viewer { shares { nodes { id } } } }"))["shares"]["nodes"]
+    assert {one["id"] for one in left} == {one["id"] for one in shares[1:]}
+
+
 async def test_opening_is_limited_by_address_and_never_cached(moim):
     user = await learner(moim)
     share = await make_share(user)

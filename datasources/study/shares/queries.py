@@ -39,6 +39,15 @@ async def count_views(db: Session, tokens: Sequence[str], now: datetime) -> list
     return _in_order(rows, tokens)
 
 
+async def prune(db: Session, expired_before: datetime, size: int) -> int:
+    rows = await db.fetch(
+        "DELETE FROM shares WHERE id = ANY(ARRAY("
+        "SELECT id FROM shares WHERE expires_at < $1 LIMIT $2)) RETURNING 1",
+        *(expired_before, size),
+    )
+    return len(rows)
+
+
 def _in_order(rows: Sequence[Share], tokens: Sequence[str]) -> list[Share | None]:
     found = {row.token: row for row in rows}
     return [found.get(token) for token in tokens]

@@ -7,16 +7,16 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode, not_found
-from datasources.accounts.tables import USERS
 from datasources.listing import Items
 from datasources.study.quizzes.tables import Quiz
 from datasources.study.shares.queries import SHARES_OF_USER
 from datasources.study.shares.tables import SHARES, Share, ShareType
 from datasources.study.tables import StudyAction
+from permissions.study.owners import Learner
 from permissions.viewer import Viewer
+from resolvers.accounts.profile import locked_self
 from resolvers.admin import audit
 from resolvers.context import Context
-from resolvers.study import learners
 from resolvers.study.shares import opening, snapshots
 
 DAYS_TO_EXPIRY = {ShareType.STATS: (30, 90), ShareType.QUIZ: (7, 30), ShareType.PROGRESS: (90, 365)}
@@ -62,10 +62,8 @@ async def create(
     if quiz and not quiz.ended_at:
         raise UserError(UserErrorCode.WRONG_STATE, "Finish the quiz first.", "quizId")
     # Under the lock, no review can fall between two parts of the snapshot.
-    learner, now = await learners.lock_own(ctx), ctx.now
-    user = await ctx.reads.one(USERS.by_id, learner.id)
-    assert user
-    name = user.display_name
+    user, now = await locked_self(ctx), ctx.now
+    learner, name = Learner(user.id), user.display_name
     return await SHARES.insert(
         ctx.db,
         user_id=learner.id,
