@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 
 from core.choice import Choice
-from core.errors import UserError
 from core.phones import e164
 from core.sheets import cells
 from core.sheets.problems import BadFile, Problem, quoted
@@ -78,18 +77,14 @@ def read_roster(data: bytes) -> Roster:
     people: dict[str, RosterRow] = {}
     problems: list[Problem] = []
     warnings: list[Problem] = []
-    for row, given in records:
-        values = {}
-        for column, read in _READERS.items():
-            try:
-                values[column] = read(given[column])
-            except UserError as error:
-                problems.append(Problem(error.message, row, column))
+    for record in records:
+        row, given = record
+        values = cells.read_all(record, _READERS, problems)
         word = "".join(unicodedata.normalize("NFKC", given["role"]).casefold().split())
         if word not in _ROLES:
             cause = f"{quoted(given['role'])} is not a known role, so this is a participant."
             warnings.append(Problem(cause, row, "role"))
-        if len(values) < len(_READERS):
+        if values is None:
             continue
         role = _ROLES.get(word, ParticipantRole.PARTICIPANT)
         person = RosterRow(row, values["name"], values["phone"], role)

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from core.errors import UserError
 from core.sheets import cells
 from core.sheets.problems import BadFile, Problem, quoted
 from core.sheets.table import Column, read_table
@@ -36,16 +35,12 @@ def read_words(data: bytes) -> list[Entry]:
     records = read_table(data, COLUMNS)
     if not records:
         raise BadFile("The file holds no words.")
-    entries, problems = [], []
-    for row, given in records:
-        values = {}
-        for column, read in _READERS.items():
-            try:
-                values[column] = read(given[column])
-            except UserError as error:
-                problems.append(Problem(error.message, row, column))
-        if len(values) < len(_READERS):
+    entries = []
+    problems: list[Problem] = []
+    for record in records:
+        if (values := cells.read_all(record, _READERS, problems)) is None:
             continue
+        row = record.row
         word, kind = values["word"], values["kind"]
         if kind is StudyItemKind.KANJI and not KANJI.fullmatch(word):
             problems.append(Problem(f"{quoted(word)} is not one kanji.", row, "word"))
@@ -89,6 +84,8 @@ def _meanings(cell: str) -> list[str]:
 
 
 def _level(cell: str) -> JlptLevel:
+    if not cell:
+        raise cells.invalid("This cannot be blank.")
     plain = unicodedata.normalize("NFKC", cell[:20]).upper()
     if found := re.fullmatch(r"(?:JLPT)?[ _-]?N?[ -]?([1-5])(?:[.,]0+| ?급|級)?", plain):
         return JlptLevel(f"N{found[1]}")
@@ -96,7 +93,7 @@ def _level(cell: str) -> JlptLevel:
 
 
 def _kind(cell: str) -> StudyItemKind:
-    if kind := _KINDS.get(cell.casefold()):
+    if kind := _KINDS.get(unicodedata.normalize("NFKC", cell[:20]).casefold()):
         return kind
     raise cells.invalid(f"{quoted(cell)} is neither 'word' nor 'kanji'.")
 

@@ -7,8 +7,8 @@ from typing import Any
 from uuid import uuid4
 
 from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
+from core.words.lists import read_words
 from datasources.accounts.tables import User
-from datasources.study.bulk import insert_all
 from datasources.study.cards.tables import CARDS, REVIEWS, SESSIONS, Card, CardGrade
 from datasources.study.catalogue import data_set
 from datasources.study.catalogue.queries import by_key
@@ -60,7 +60,8 @@ async def _fill(cast: Cast) -> None:
     await importing.write(ctx, plan)
     known = Catalogue([item for item in await by_key(ctx.db, list(_KOREAN)) if item])
     rows = "".join(f"{word},{meaning},N5\n" for word, meaning in _KOREAN.items())
-    await importing.write(ctx, importing.plan_list(known, f"단어,뜻,급수\n{rows}".encode(), None))
+    listed = read_words(f"단어,뜻,급수\n{rows}".encode())
+    await importing.write(ctx, importing.plan_list(known, listed, None))
 
     first = await ITEMS.by_id(ctx.db, [columns["id"] for columns in plan.writes[: 3 * _DAYS]])
     items = [item for item in first if item]
@@ -100,9 +101,9 @@ async def _history(cast: Cast, user: User, items: list[StudyItem]) -> None:
             entry = log_entry(card, grade, changes) | {"session_id": session_id}
             log.append(own | entry | {"id": uuid4(), "number": len(log) + 1, "reviewed_at": at})
             card.sqlmodel_update(changes)
-    await insert_all(ctx.db, SESSIONS, sittings)
-    await insert_all(ctx.db, CARDS, [card.model_dump() for card in cards])
-    await insert_all(ctx.db, REVIEWS, log)
+    await SESSIONS.insert_all(ctx.db, sittings)
+    await CARDS.insert_all(ctx.db, [card.model_dump() for card in cards])
+    await REVIEWS.insert_all(ctx.db, log)
     await recount(ctx, user.id, dry_run=False)
     for name, table, key in (
         ("card", CARDS, cards[0].id),

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from core.choice import Choice
-from core.errors import forbidden
-from core.rosters import ParticipantRole, RosterRow, read_roster
+from core.errors import forbidden, not_found
+from core.rosters import ParticipantRole, Roster, RosterRow, read_roster
 from core.sheets.problems import Problem
 from datasources.cohorts import seats
 from datasources.cohorts.choices import CohortAction
-from datasources.cohorts.tables import Cohort, Participant
+from datasources.cohorts.tables import COHORTS, Cohort, Participant
+from datasources.database import lock
+from permissions.checks import require
 from permissions.cohorts.members import may_touch
+from permissions.cohorts.rules import CohortRule
 from resolvers.cohorts import log
 from resolvers.cohorts.participants import loses_claim
 from resolvers.context import Context
@@ -44,8 +47,20 @@ class Report:
 
 
 async def import_roster(ctx: Context, cohort: Cohort, file_id: UUID, dry_run: bool) -> Report:
-    """People whom the file leaves out keep their seats."""
+    """Stepwise: the file is fetched and read before the cohort is locked."""
     roster = await read_document(ctx, file_id, read_roster)
+    async with ctx.services.database.transaction() as transaction:
+        ctx = ctx.on(transaction)
+        await lock(transaction, cohort.id)
+        # Meanwhile the cohort may have been deleted, or the admin's seat reset.
+        if await ctx.reads.one(COHORTS.by_id, cohort.id) is None:
+            raise not_found()
+        await require(ctx.reads, CohortRule.COHORT_ADMIN, ctx.viewer, cohort)
+        return await _apply(ctx, cohort, roster, dry_run)
+
+
+async def _apply(ctx: Context, cohort: Cohort, roster: Roster, dry_run: bool) -> Report:
+    """People whom the file leaves out keep their seats."""
     known = await seats.by_phones(ctx.db, cohort.id, [person.phone for person in roster.people])
     rows = [_compared(person, known.get(person.phone)) for person in roster.people]
     changed = [row for row in rows if row.change is not RosterChange.UNCHANGED]
@@ -62,6 +77,11 @@ async def import_roster(ctx: Context, cohort: Cohort, file_id: UUID, dry_run: bo
             await log.record(ctx, CohortAction.COHORT_SEAT_RESET, seat, seat_id=seat.id)
         await log.record(ctx, CohortAction.COHORT_ROSTER_IMPORTED, cohort, count=len(changed))
     warnings = [*roster.warnings, *(Problem(_RESET, row.row, "role") for row in reset)]
+    warnings += [
+        Problem(f"This seat has the role {row.previous_role}, and loses it.", row.row, "role")
+        for row in changed
+        if row.role is ParticipantRole.PARTICIPANT and row.previous_role not in (None, row.role)
+    ]
     return Report(dry_run, rows, sorted(warnings, key=lambda warning: warning.row or 0))
 
 

@@ -73,6 +73,7 @@ async def test_an_import_is_previewed_repeatable_and_all_or_nothing(club):
     assert sorted(one.value["report"]["addedCount"] for one in race) == [0, 3]
     report = (await load(club, workbook([("name", "phone"), ("나은", 1011110002)]))).value["report"]
     assert report["rows"] == [{"row": 2, "role": "PARTICIPANT", "change": "UPDATED"}]
+    assert report["warnings"] == ["Row 2, role: This seat has the role GHOST, and loses it."]
     assert await people(club) == [
         ("가", "+821011110001", "ADMIN"),
         ("나은", "+821011110002", "PARTICIPANT"),
@@ -98,6 +99,22 @@ async def test_only_a_super_admin_grants_admin_by_roster(club):
     assert await node(mina, club.id) == "OK"
     await load(club, [header, same, promotion])
     assert [await node(mina, club.id), await node(admin, club.id)] == ["UNAUTHENTICATED", "OK"]
+
+
+async def test_a_slow_file_holds_no_lock_and_rights_are_asked_again(moim, club, monkeypatch):
+    admin, fetch = await club.person("지민", "ADMIN"), moim.services.blobs.get
+    meanwhile = [
+        (admin, "FORBIDDEN", "resetCohortSeat", {"participantId": admin.seat}),
+        (club.root, "NOT_FOUND", "deleteCohort", {"cohortId": club.id}),
+    ]
+
+    async def slowly(*given):
+        await club.root.do(meanwhile[0][2], **meanwhile.pop(0)[3])
+        return await fetch(*given)
+
+    monkeypatch.setattr(moim.services.blobs, "get", slowly)
+    for who, outcome, *_ in list(meanwhile):
+        assert (await load(club, "name,phone\n가,010-1111-0001", who)).outcome == outcome
 
 
 def test_the_command_prints_a_person_a_line(tmp_path):

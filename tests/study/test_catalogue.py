@@ -44,6 +44,7 @@ async def test_anyone_can_search_and_homographs_have_keys_of_their_own(moim):
     assert await search(visitor, "国境") == ["国境", "国境:くにざかい"]
     assert await search(visitor, "いつも") == ["いつも", "いつも:2", "何時も"]
     assert await search(visitor, "%_'") == []
+    assert (await search(visitor, None))[0] == (await search(visitor, "-"))[0] == "あさって"
     assert await item(visitor, "N5_K_0001", "text strokes reading") == {
         "text": "日",
         "strokes": 4,
@@ -87,6 +88,19 @@ async def test_an_admin_adds_korean_meanings_and_new_words(moim):
     assert await search(admin, "ぴえん") == []
 
 
+async def test_a_slow_file_holds_up_no_other_import(moim, monkeypatch):
+    admin, fetch = await learner(moim, role="ADMIN"), moim.services.blobs.get
+    text = "word,meaning,level\nとりま,일단,N1"
+
+    async def slowly(*given):
+        monkeypatch.undo()
+        assert (await send_list(admin, text)).value["report"]["newCount"] == 1
+        return await fetch(*given)
+
+    monkeypatch.setattr(moim.services.blobs, "get", slowly)
+    assert (await send_list(admin, text)).value["report"]["unchangedCount"] == 1
+
+
 def test_keys_survive_a_reordered_data_set_and_an_admins_list():
     def apply(items, plan):
         return items | {columns["id"]: StudyItem(**columns) for columns in plan.writes}
@@ -95,7 +109,7 @@ def test_keys_survive_a_reordered_data_set_and_an_admins_list():
         one for one in data_set.entries() if one.text in ("いつも", "国境", "日", "一", "南")
     ]
     own = "word,reading,meaning,level\n国境,くにざかい,a frontier,N1".encode()
-    items = apply({}, plan_list(Catalogue([]), own, None))
+    items = apply({}, plan_list(Catalogue([]), read_words(own), None))
     items = apply(items, plan_data_set(Catalogue(list(items.values())), entries))
     assert len({one.key for one in items.values()}) == len(entries)
     assert next(iter(items.values())).own_meanings == {"EN": ["a frontier"]}
@@ -126,6 +140,8 @@ def test_a_list_reads_the_same_however_it_was_saved():
         ("学校,gakkou,학교,N5,", "reading: 'gakkou' is not a reading in kana"),
         ("学校,,학교,N6,", "level: 'N6' is not a level"),
         ("学校,,학교,N5,kanji", "is not one kanji"),
+        ("学校,,학교,,", "level: This cannot be blank"),
+        ("学校,,학교,N5,ｋａｎｊｉ", "is not one kanji"),
         ("学校,,,N5,", "meaning: This cannot be blank"),
     ],
 )

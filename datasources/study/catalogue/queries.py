@@ -8,6 +8,7 @@ from datasources.study.catalogue.tables import ITEMS, StudyItem
 
 ITEM_ORDER = {"-ascii(right(t.level, 1))": "int", "t.kind = 'KANJI'": "bool", "t.position": "int"}
 
+_WHOLE_MATCH = "strpos(t.search_text, E'\\n' || k.words || E'\\n')"
 SEARCH = Listing(
     "study-items",
     ITEMS,
@@ -17,7 +18,7 @@ SEARCH = Listing(
         AND strpos(t.search_text, k.words) > 0
     """,
     # Each spelling, reading and meaning has a line of its own, so this puts whole matches first.
-    order={"strpos(t.search_text, E'\\n' || k.words || E'\\n') = 0": "bool"} | ITEM_ORDER,
+    order={f"k.words = '' OR {_WHOLE_MATCH} = 0": "bool"} | ITEM_ORDER,
 )
 
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from datasources.database import Session
-from datasources.study.bulk import insert_all
 from datasources.study.cards.tables import STATE_SQL
 from datasources.study.stats.counting import passed_sql
 from datasources.table import Table
@@ -65,4 +64,4 @@ async def days(db: Session, user_id: UUID) -> list[Counted]:
 
 async def replace(db: Session, table: Table[Any], user_id: UUID, rows: Sequence[Counted]) -> None:
     await db.fetch(f"DELETE FROM {table.name} WHERE user_id = $1", user_id)
-    await insert_all(db, table, [{**row, "id": uuid4(), "user_id": user_id} for row in rows])
+    await table.insert_all(db, [{**row, "user_id": user_id} for row in rows])

@@ -1,5 +1,6 @@
 """Imports add and update items, and never remove or move one. Each is safe to repeat."""
 
+import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -16,7 +17,7 @@ from datasources.study.catalogue.tables import StudyItem
 from datasources.study.tables import StudyAction
 from resolvers.admin import audit
 from resolvers.context import Context
-from resolvers.files.attaching import read_document
+from resolvers.files.attaching import file_errors, read_document
 from resolvers.study.catalogue.matching import Catalogue
 
 _BATCH = 1_000
@@ -50,6 +51,7 @@ class Plan:
 
 
 async def lock_catalogue(ctx: Context) -> Catalogue:
+    """Only other imports wait for this lock."""
     await lock(ctx.db, "study catalogue")
     return Catalogue(await queries.everything(ctx.db))
 
@@ -63,8 +65,9 @@ def plan_data_set(catalogue: Catalogue, entries: Sequence[Entry]) -> Plan:
     return plan
 
 
-def plan_list(catalogue: Catalogue, data: bytes, language: MeaningLanguage | None) -> Plan:
-    entries = read_words(data)
+def plan_list(
+    catalogue: Catalogue, entries: Sequence[Entry], language: MeaningLanguage | None
+) -> Plan:
     korean = any(HANGUL.search(one) for entry in entries for one in entry.meanings)
     plan = Plan(language or (MeaningLanguage.KO if korean else MeaningLanguage.EN))
     first: dict[object, Entry] = {}
@@ -99,12 +102,17 @@ async def record(ctx: Context, plan: Plan) -> None:
 async def import_words(
     ctx: Context, file_id: UUID, dry_run: bool, language: MeaningLanguage | None = None
 ) -> Plan:
-    # Only other imports wait for this lock.
-    catalogue = await lock_catalogue(ctx)
-    plan = await read_document(ctx, file_id, lambda data: plan_list(catalogue, data, language))
-    if not dry_run:
-        await write(ctx, plan)
-        await record(ctx, plan)
+    """Stepwise: the file is fetched and read before the catalogue is locked."""
+    entries = await read_document(ctx, file_id, read_words)
+    async with ctx.services.database.transaction() as transaction:
+        ctx = ctx.on(transaction)
+        try:
+            plan = await asyncio.to_thread(plan_list, await lock_catalogue(ctx), entries, language)
+        except BadFile as error:
+            raise file_errors(error) from None
+        if not dry_run:
+            await write(ctx, plan)
+            await record(ctx, plan)
     return plan
 
 

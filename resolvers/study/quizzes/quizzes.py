@@ -4,12 +4,10 @@ import asyncio
 from collections.abc import Sequence
 from random import Random, SystemRandom
 from typing import Any
-from uuid import uuid4
 
 from core.errors import UserError, UserErrorCode
 from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from datasources.listing import Items
-from datasources.study.bulk import insert_all
 from datasources.study.cards.queries import next_number
 from datasources.study.catalogue import queries as catalogue
 from datasources.study.catalogue.tables import StudyItem
@@ -71,8 +69,8 @@ async def start(
         started_at=ctx.now,
     )
     owner = {"quiz_id": quiz.id, "user_id": quiz.user_id}
-    rows = [one | owner | {"id": uuid4(), "position": n} for n, one in enumerate(made, 1)]
-    await insert_all(ctx.db, QUESTIONS, rows)
+    rows = [one | owner | {"position": n} for n, one in enumerate(made, 1)]
+    await QUESTIONS.insert_all(ctx.db, rows)
     return quiz
 
 

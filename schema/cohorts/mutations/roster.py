@@ -39,12 +39,12 @@ class RosterImportReport:
     )
     rows: list[RosterImportRow] = field("Each person once.", Cost(items=MOST_ROWS))
     warnings: list[str] = field(
-        "Unknown role words, repeated rows and claims that are reset, each with its row.",
+        "Unknown role words, repeated rows, lost roles and reset claims, each with its row.",
         get=lambda one: list(map(str, one.warnings)),
     )
 
 
-@mutation(roster.import_roster, ADMIN, per_minute(30), Cost(weight=1_000))
+@mutation(roster.import_roster, ADMIN, per_minute(30), Cost(weight=1_000), stepwise=True)
 class ImportRoster:
     """Adds the people of a table, and gives known phones its names and roles. It removes nobody.
 

@@ -6,7 +6,7 @@ from datasources.files.tables import FileKind
 from resolvers.study.catalogue import importing
 from resolvers.study.quizzes import item_stats
 from resolvers.study.stats import recompute
-from schema.kit.directives import Cost
+from schema.kit.directives import Cost, RateScope, per_minute
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import number, subject, upload, value
 from schema.kit.roots import mutation
@@ -34,7 +34,13 @@ class StudyStatsDrift:
     actual: int = field("Its value when counted again.")
 
 
-@mutation(importing.import_words, ADMIN, Cost(weight=10_000))
+@mutation(
+    importing.import_words,
+    ADMIN,
+    per_minute(30, RateScope.CALLER),
+    Cost(weight=10_000),
+    stepwise=True,
+)
 class ImportWords:
     """Adds a table's words and kanji to the catalogue, and its meanings to those already there.
 

@@ -1,8 +1,7 @@
 """What the study commands do once they have a database."""
 
 import sys
-from collections.abc import AsyncIterator
-from pathlib import Path
+from collections.abc import AsyncIterator, Sequence
 from uuid import UUID
 
 import orjson
@@ -10,9 +9,7 @@ import typer
 
 from core.errors import SetupError
 from core.ids import global_id, key_of
-from core.sheets.problems import BadFile
-from core.sheets.table import MOST_BYTES
-from core.words.entry import MeaningLanguage
+from core.words.entry import Entry, MeaningLanguage
 from datasources.accounts.tables import USERS
 from datasources.services import Services
 from datasources.study.catalogue import data_set
@@ -31,26 +28,17 @@ async def import_data_set(services: Services) -> None:
 
 
 async def import_list(
-    services: Services, file: Path, language: MeaningLanguage | None, dry_run: bool
+    services: Services, entries: Sequence[Entry], language: MeaningLanguage | None, dry_run: bool
 ) -> None:
-    try:
-        with file.open("rb") as opened:
-            data = opened.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise SetupError(f"cannot read {file}: {error.strerror}") from error
     async with as_operator(services) as ctx:
-        try:
-            plan = importing.plan_list(await importing.lock_catalogue(ctx), data, language)
-        except BadFile as error:
-            print(*error.problems, sep="\n", file=sys.stderr)
-            raise typer.Exit(1) from None
+        plan = importing.plan_list(await importing.lock_catalogue(ctx), entries, language)
         if not dry_run:
             await _write(ctx, plan)
     _report(plan)
     print(f"The meanings are {plan.language}." + " Nothing was stored." * dry_run)
 
 
-async def recompute(services: Services, user_id: str | None, dry_run: bool) -> int:
+async def recompute_stats(services: Services, user_id: str | None, dry_run: bool) -> int:
     """Returns how many learners had drifted. Each has a transaction of their own."""
     checked = drifted = 0
     async for key in _just(key_of("User", user_id)) if user_id else learner_ids(services.database):
