@@ -8,8 +8,7 @@ from core.writing.wordlists import word_lists
 
 # A Japanese keyboard gives ー for the hyphen key, so no word in the lists has one.
 _SEPARATORS = "_−ーㅡ\u1173"
-_KATAKANA_TO_HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
-_LINK_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+TO_HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
 
 
 class TeamCodeLanguage(Choice):
@@ -28,11 +27,6 @@ def new_team_code(language: TeamCodeLanguage) -> str:
     return "-".join(secrets.choice(words) for words in code_words(language))
 
 
-def new_link_code() -> str:
-    """59 bits, without the letters that look like digits."""
-    return "-".join("".join(secrets.choice(_LINK_LETTERS) for _ in range(4)) for _ in range(3))
-
-
 def new_pin() -> str:
     return f"{secrets.randbelow(10**6):06}"
 
@@ -46,7 +40,12 @@ def name_key(typed: str) -> str:
 def code_key(typed: str) -> str:
     """Ignores hyphens too, and takes katakana for hiragana."""
     kept = (c for c in name_key(typed) if c not in _SEPARATORS and unicodedata.category(c) != "Pd")
-    return "".join(kept).translate(_KATAKANA_TO_HIRAGANA)
+    return "".join(kept).translate(TO_HIRAGANA)
+
+
+def typed_pin(typed: str) -> str:
+    """A Japanese keyboard gives wide digits."""
+    return unicodedata.normalize("NFKC", typed).strip()
 
 
 def pin_form(pin: str) -> str | None:

@@ -13,7 +13,12 @@ from core.errors import UserError, UserErrorCode
 CONTENT_LENGTH = 50_000
 MOST_TAGS = 4_000
 
-_BLOCKS = {"p", "div", "br", "hr", "h1", "h2", "h3", "h4", "ul", "ol", "li", "blockquote", "pre"}
+# A block that was dropped would join its last word to the next one's first.
+_BLOCKS = {
+    *("p", "div", "br", "hr", "h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "pre"),
+    *("ul", "ol", "li", "dl", "dt", "dd", "section", "article", "figure", "figcaption"),
+    *("table", "caption", "thead", "tbody", "tfoot", "tr", "th", "td"),
+}
 _INLINE = {"b", "strong", "i", "em", "u", "s", "mark", "sub", "sup", "span", "code"}
 # No images or links: they would bring other people's servers into a child's writing.
 _CLEANER = nh3.Cleaner(

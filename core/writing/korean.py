@@ -27,7 +27,9 @@ def kiwi() -> Any:
 def _load() -> Any:
     from kiwipiepy import Kiwi
 
-    return Kiwi(num_workers=1, load_multi_dict=False)
+    loaded = Kiwi(num_workers=1, load_multi_dict=False)
+    loaded.tokenize("가")  # Half of the loading happens at the first text.
+    return loaded
 
 
 def has_hangul(text: str) -> bool:

@@ -7,6 +7,7 @@ from functools import cache
 
 from core.writing import advice, english, korean, spelling
 from core.writing.findings import Findings, is_korean
+from core.writing.names import Names
 from core.writing.wordlists import word_lists
 
 NAME = "offline"
@@ -26,8 +27,11 @@ def _kinds() -> dict[str, str]:
     }
 
 
-def analyse(text: str, names: re.Pattern[str]) -> tuple[Findings, dict[str, int]]:
+def analyse(text: str, names: Names) -> tuple[Findings, dict[str, int]]:
     """Also gives how often each word is used. Slow: call it in a thread."""
+    # Loading stops every thread for seconds. Were an English text to go ahead of it, that job
+    # could be stopped while it holds its team's lock, and the whole class's saves with it.
+    korean.kiwi()
     kinds = _kinds()
     # A misspelled word still earns its marks.
     corrected, errors = spelling.check(text, names)

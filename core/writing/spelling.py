@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from core.writing import english, korean
 from core.writing.findings import SpellingError
+from core.writing.names import Names
 from core.writing.wordlists import pairs, word_lists
 
 _KOREAN_REASONS = {
@@ -36,9 +37,9 @@ class _Fix(NamedTuple):
     reason: str
 
 
-def check(text: str, names: re.Pattern[str]) -> tuple[str, list[SpellingError]]:
+def check(text: str, names: Names) -> tuple[str, list[SpellingError]]:
     """The text put right, and an error for each word that was not."""
-    named = {at for match in names.finditer(text) for at in range(*match.span())}
+    named = {at for span in names.spans(text) for at in range(*span)}
     fixes: list[_Fix] = []
     for fix in sorted([*_listed_korean(text), *_single_s(text), *_listed_english(text)]):
         free = not fixes or fixes[-1].end <= fix.start

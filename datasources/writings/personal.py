@@ -67,8 +67,3 @@ async def students(db: Session, user_id: UUID) -> list[Student]:
 
 async def owned_teams(db: Session, user_id: UUID) -> list[Team]:
     return await TEAMS.select(db, "t.owner_id = $1 ORDER BY t.created_at, t.id", user_id)
-
-
-async def unlink(db: Session, student_id: UUID, user_id: UUID) -> None:
-    sql = "UPDATE students SET account_id = NULL WHERE id = $1 AND account_id = $2"
-    await db.fetch(sql, student_id, user_id)

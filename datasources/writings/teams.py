@@ -90,6 +90,15 @@ async def names_around(db: Session, student_id: UUID) -> list[str]:
     return [row[0] for row in rows]
 
 
+async def users_of_team(db: Session, team_id: UUID) -> list[UUID]:
+    rows = await db.fetch("SELECT user_id FROM students WHERE team_id = $1", team_id)
+    return [row[0] for row in rows]
+
+
+async def revoke_labelled(db: Session, user_id: UUID, label: str) -> None:
+    await db.fetch("DELETE FROM access_tokens WHERE user_id = $1 AND label = $2", user_id, label)
+
+
 async def sign_out_team(db: Session, team_id: UUID) -> None:
     await db.fetch(
         "DELETE FROM access_tokens"

@@ -2,6 +2,7 @@ from datasources.services import Services
 from datasources.writings import assistance, codes
 from resolvers.jobs import Job, Schedule, Task
 from resolvers.writings.analysis import analysing, hints, pictures
+from resolvers.writings.teams import forgetting, roster
 
 
 async def _prune(services: Services) -> None:
@@ -13,5 +14,6 @@ JOBS: list[Job] = [
     Task(analysing.ANALYSE, analysing.analyse),
     Task(hints.GIVE_HINT, hints.give),
     Task(pictures.DRAW, pictures.draw),
+    Task(roster.FORGET, forgetting.forget),
     Schedule("prune-writings", "17 * * * *", _prune),
 ]

@@ -5,10 +5,12 @@ from uuid import UUID
 from datasources.database import lock
 from datasources.files.tables import FILES
 from datasources.writings import personal
-from datasources.writings.tables.teams import AREA, STUDENTS, TEAMS
+from datasources.writings.tables.teams import AREA, STUDENTS, TEAMS, Student, TeamSecurityMode
 from datasources.writings.teams import students_of_users
 from resolvers.context import Context
 from resolvers.personal_data import Export, PersonalData
+from resolvers.writings import own
+from resolvers.writings.teams import links, roster
 
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
@@ -22,14 +24,23 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
 
 
 async def _erase(ctx: Context, user_id: UUID) -> None:
-    """A linked student is another person, who keeps their work."""
     await lock(ctx.db, user_id)
-    for student in await personal.students(ctx.db, user_id):
-        await lock(ctx.db, student.home_id)
+    for seen in await personal.students(ctx.db, user_id):
+        student = await own.locked(ctx, STUDENTS, seen.id)
+        if student is None or user_id not in (student.user_id, student.account_id):
+            continue
         if student.user_id == user_id:
             await STUDENTS.delete(ctx.db, student.id)
+        elif await _is_the_account(ctx, student):
+            await roster.delete(ctx, student)
         else:
-            await personal.unlink(ctx.db, student.id, user_id)
+            await links.end(ctx, student)
+
+
+async def _is_the_account(ctx: Context, student: Student) -> bool:
+    """Any other linked student is another person, or can sign in without the account."""
+    team = await own.current(ctx, TEAMS, student.team_id)
+    return student.person_id == student.account_id and team.security_mode is TeamSecurityMode.OPEN
 
 
 async def _owned_teams(ctx: Context, user_id: UUID) -> list[str]:

@@ -6,7 +6,7 @@ from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS, Topic
 from datasources.writings.tables.writings import COMMENTS, WRITINGS, Writing, WritingComment
 from resolvers.context import Context
-from resolvers.reportable import Reportable, Snapshot
+from resolvers.reportable import REMOVED, Reportable, Snapshot, lines
 from resolvers.writings import own
 from resolvers.writings.analysis import pictures
 from resolvers.writings.work import comments, writings
@@ -34,9 +34,10 @@ async def _delete_comment(ctx: Context, comment: WritingComment) -> None:
 
 
 async def _of_topic(ctx: Context, topic: Topic) -> Snapshot:
-    templates = [topic.title_template or "", plain_text(topic.content_template or "")]
-    parts = [topic.title, topic.description, *topic.keywords, *topic.example_prompts, *templates]
-    text = "\n".join(filter(None, parts))
+    templates = [topic.title_template, plain_text(topic.content_template or "")]
+    text = lines(
+        topic.title, topic.description, *topic.keywords, *topic.example_prompts, *templates
+    )
     if topic.student_id:
         student = await own.current(ctx, STUDENTS, topic.student_id)
         return Snapshot(text, student.user_id, student.name)
@@ -52,8 +53,8 @@ async def _blank_topic(ctx: Context, topic: Topic) -> None:
     await TOPICS.update(
         ctx.db,
         topic,
-        title="Removed",
-        description="A moderator removed this topic.",
+        title=REMOVED,
+        description="",
         keywords=[],
         example_prompts=[],
         title_template=None,

@@ -1,5 +1,6 @@
 import asyncio
 
+from core.writing import korean
 from tests.support.processes import until
 from tests.writings.helpers import STUDENT_EVENTS, new_class, read, save, until_event, write
 
@@ -71,6 +72,16 @@ async def test_a_result_that_arrives_late_never_attaches_to_newer_text(start, as
     assert await analysis(writer, draft) is None
     key = draft["id"].split("_")[1]
     assert await moim.database.fetch("SELECT FROM writing_analyses WHERE id = $1", key) == []
+
+
+async def test_no_job_takes_a_teams_lock_before_the_korean_model_is_loaded(moim, monkeypatch):
+    """Loading stops the whole process, so it must not happen beside a job that holds one."""
+    writer, loads = await moim.user(), []
+    await moim.run_queued()
+    monkeypatch.setattr(korean, "kiwi", lambda: loads.append(True))
+    await write(writer, "Only English.")
+    await moim.run_queued()
+    assert loads
 
 
 async def test_the_model_gets_no_names_and_its_answer_is_checked(start, assistant):

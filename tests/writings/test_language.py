@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from core.writing import offline
-from core.writing.names import name_pattern
+from core.writing.names import MASK, Names
 from tests.support.manual import page
 
 WRONG = {
@@ -25,6 +25,7 @@ WRONG = {
     "내가 도와줄께.": ("도와줄께", "도와줄게"),
     "숙제를 않했다.": ("않했다", "안 했다"),
     "오랫만에 만났다.": ("오랫만에", "오랜만에"),
+    "참 희안한 일이다.": ("희안한", "희한한"),
     "Becuase it rained, we stayed.": ("Becuase", "Because"),
     "We goed home.": ("goed", "went"),
 }
@@ -44,12 +45,13 @@ RIGHT = [
     "돼지는 꿀꿀 운다.",
     "나는 우표를 모읍니다.",
     "김햇살과 박됨이, 최서읏이 왔다.",
+    "김희안은 가마니 위에 앉았다.",
     "My friend Thay met Siobhan and Wen.",
 ]
 
 
 def analyse(text, names=()):
-    return offline.analyse(text, name_pattern(names))[0]
+    return offline.analyse(text, Names(names))[0]
 
 
 def test_common_misspellings_are_caught():
@@ -62,8 +64,8 @@ def test_common_misspellings_are_caught():
 
 def test_right_words_and_names_are_left_alone():
     assert [error.original for text in RIGHT for error in analyse(text).spelling_errors] == []
-    assert analyse("Wen and 희안이가 왔다.").spelling_errors != []
-    assert analyse("Wen and 희안이가 왔다.", ["Li Wen", "박희안"]).spelling_errors == []
+    assert len(analyse("Wen and 조은 왔다.").spelling_errors) == 2
+    assert analyse("Wen and 조은 왔다.", ["Li Wen", "박조은"]).spelling_errors == []
 
 
 @pytest.mark.parametrize(
@@ -97,9 +99,21 @@ def test_marks_are_fractional_and_stop_at_their_maximum():
 
 
 def test_names_are_found_in_the_forms_that_children_use():
-    names = name_pattern(["정민준A", "남궁하린", "Olivia Park", "さくら", "Al"])
-    text = "민준이와 정민준, 하린아! OLIVIA랑 olivia's さくらちゃん also parking"
-    assert names.sub("_", text) == "_이와 _, _아! _랑 _'s _ちゃん also parking"
+    for name, written, masked in (
+        ("정민준A", "민준이와 정민준", "_이와 _"),
+        ("남궁하린", "하린아!", "_아!"),
+        ("Olivia Park", "OLIVIA랑 olivia's parking", "_랑 _'s parking"),
+        ("さくら", "さくらちゃん", "_ちゃん"),
+        ("김 하 린", "김하린과 하린이", "_과 _이"),
+        ("하\u200b린", "하린", "_"),
+        ("이준", "준이가 준 선물. 준아, 준비해!", "_이가 준 선물. _아, 준비해!"),
+        ("유나", "유나는 나이가 많다", "_는 나이가 많다"),
+        ("山田太郎", "太郎くんと山田さん", "_くんと_さん"),
+        ("山田ハルト", "はるとくん", "_くん"),
+        ("José Nguyen", "Jose, Nguyễn, Joseph", "_, _, Joseph"),
+        ("ＭｉａLopez B", "Mia Lopez, plan B", "_ _, plan B"),
+    ):
+        assert Names([name]).masked(written).replace(MASK, "_") == masked
 
 
 def test_the_share_of_other_misspellings_that_the_docs_state():

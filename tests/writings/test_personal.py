@@ -3,7 +3,7 @@
 import json
 
 from tests.admin.helpers import export, read_report, report, tables_holding
-from tests.writings.helpers import new_class, new_topic, read, sees, starter, write
+from tests.writings.helpers import fetch, new_class, new_topic, read, sees, starter, write
 
 
 async def test_what_can_be_read_can_be_reported_and_taken_down(moim, team):
@@ -32,7 +32,7 @@ async def test_what_can_be_read_can_be_reported_and_taken_down(moim, team):
         "status": "DRAFT",
         "content": "<p>못된 말</p>",
         "commentCount": 0,
-        "topic": {"title": "Removed"},
+        "topic": {"title": "Removed by a moderator"},
     }
     assert (await author.attempt("publishWriting", writingId=id)).outcome == "WRONG_STATE"
 
@@ -84,3 +84,38 @@ async def test_a_name_alone_cannot_delete_a_student(team):
     me = (await child.query("{ viewer { user { id } } }"))["user"]["id"]
     await child.do("deleteAccount", userId=me)
     assert await sees(await team.child("하린"), draft["id"])
+
+
+async def test_erasing_a_student_or_a_team_also_clears_reports_by_and_about_them(moim, team):
+    moderator = await moim.user(role="MODERATOR")
+    children = [await team.child(f"VANISHED{n}") for n in range(2)]
+    for child in children:
+        id = (await write(child, f"By {child.name}", team.topic, publish=True))["id"]
+        await moderator.do("dismissReport", reportId=await report(team.teacher, id))
+        await child.do("createReport", targetId=team.topic, reason="SPAM", note=child.name)
+
+    async def left():
+        await moim.run_queued()
+        await moim.run_scheduled("clear-report-snapshots")
+        return [await tables_holding(moim, child.name) != set() for child in children]
+
+    for mutation in ("removeStudent", "eraseStudent"):
+        await team.teacher.do(mutation, studentId=children[0].id)
+    assert await left() == [False, True]
+    await team.teacher.do("deleteTeam", teamId=team.id)
+    assert await left() == [False, False]
+
+
+async def test_deleting_an_account_takes_what_it_wrote_in_an_open_team_and_no_childs_work(moim):
+    club = await new_class(await moim.user(), "OPEN")
+    account, child = await moim.user(), await club.child("하린")
+    joined = await club.child("DEPARTED", by=account)
+    await write(joined, "DEPARTED text")
+    parent = await club.link(child, await moim.user())
+    as_child, draft = await club.child("하린", by=parent), await write(child)
+    for one in (account, parent):
+        await one.do("deleteAccount", userId=one.id)
+    assert await tables_holding(moim, "DEPARTED") == set()
+    for one in (joined, as_child):
+        assert (await fetch(one, club.id)).codes == ["UNAUTHENTICATED"]
+    assert await sees(child, draft["id"])

@@ -1,7 +1,7 @@
 import asyncio
 from pathlib import Path
 
-from resolvers.writings.teams import roster
+from resolvers.writings.teams import importing, roster
 from tests.support.database import dump
 from tests.support.files import upload_table, workbook
 from tests.writings.helpers import STUDENT_EVENTS, fetch, new_class, read, sees, write
@@ -104,3 +104,29 @@ async def test_a_class_list_is_imported_once_however_it_was_saved(moim):
     again = (await load("이름\n김하린\n한소율\n")).value["rows"]
     assert [(row["isNew"], row["pin"] is None) for row in again] == [(False, True), (True, False)]
     await team.child("김하린", "0412")
+
+
+async def test_an_import_holds_up_no_save_and_its_retry_keeps_the_pins(moim, monkeypatch):
+    team = await new_class(await moim.user(), "NORMAL")
+    child = await team.child("하린", (await team.add("하린"))["pin"])
+    hashing, hash_pin = asyncio.Barrier(3), importing.hash_pin
+
+    async def held(pin):
+        await hashing.wait()
+        await hashing.wait()
+        return await hash_pin(pin)
+
+    monkeypatch.setattr(importing, "hash_pin", held)
+    ids = {"teamId": team.id, "fileId": await upload_table(team.teacher, "name\n시우\n")}
+
+    def load():
+        return team.teacher.attempt("importStudents", ROWS, key="one-import-sent-twice", **ids)
+
+    twins = asyncio.gather(load(), load())
+    await hashing.wait()
+    await write(child)
+    await hashing.wait()
+    assert sorted(one.outcome for one in await twins) == ["OK", "UNAVAILABLE"]
+    (row,) = (await load()).value["rows"]
+    await team.child("시우", row["pin"])
+    assert await names(team) == ["시우", "하린"]

@@ -30,6 +30,7 @@ async def test_normal_takes_the_roster_and_a_pin(moim):
         ("하린", "90817263", "SIGN_IN_FAILED"),
         ("낯선 아이", added["pin"], "SIGN_IN_FAILED"),
         ("시우", "90817263", "OK"),
+        ("시우", "９０８１７２６３ ", "OK"),
     ):
         assert (await team.try_sign_in(name, pin)).outcome == outcome
     child = await team.child("하린", added["pin"])
@@ -143,7 +144,7 @@ async def test_a_link_is_one_to_one_and_opens_one_teams_work(moim, team):
     assert await link(parent, old) == "EXPIRED"
     code = await issue(child)
     assert [await link(one, code) for one in (child, team.teacher)] == ["FORBIDDEN", "INVALID"]
-    race = await asyncio.gather(link(parent, code.lower()), link(stranger, code))
+    race = await asyncio.gather(link(parent, code.lower().replace("-", "ㅡ")), link(stranger, code))
     assert sorted(race) == ["NOT_FOUND", "OK"]
     parent, stranger = (parent, stranger) if race[0] == "OK" else (stranger, parent)
     assert await link(parent, await issue(classmate)) == "TAKEN"
@@ -156,3 +157,17 @@ async def test_a_link_is_one_to_one_and_opens_one_teams_work(moim, team):
     assert (await child.attempt("unlinkStudent", studentId=child.id)).outcome == "FORBIDDEN"
     await parent.do("unlinkStudent", studentId=child.id)
     assert not await sees(parent, draft["id"])
+
+
+async def test_unlinking_ends_the_accounts_sign_ins_and_not_the_childs(moim):
+    club = await new_class(await moim.user(), "OPEN")
+    child = await club.child("하린")
+    draft = await write(child)
+    parent = await club.link(child, await moim.user())
+    through_link = await club.child("하린", by=parent)
+    renewed = await club.child("하린", by=through_link)
+    assert renewed.id == child.id
+    await parent.do("unlinkStudent", studentId=child.id)
+    for one in (through_link, renewed):
+        assert (await fetch(one, draft["id"])).codes == ["UNAUTHENTICATED"]
+    assert await sees(await club.child("하린", by=child), draft["id"])

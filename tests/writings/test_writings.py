@@ -35,6 +35,7 @@ AREA_FIELDS = """distortionAreas {
         ("<p>눈이 <b>펑</b>펑</p><p>왔다</p>", None, 3, 7),
         ("a&nbsp;&amp;  b<br>c", None, 4, 6),
         ("<p></p>", None, 0, 0),
+        ("<h5>a</h5><table><tbody><tr><td>b</td><td>c</td></tr></tbody></table>", None, 3, 3),
         ('<p onclick="x()">hi<script>x()</script></p><img src=x>', "<p>hi</p>", 1, 2),
         ('<a href="javascript:x()">a</a><b\nid=1 x>b', "a<b>b</b>", 1, 2),
         ('<p style="color:red;position:fixed">a</p>', '<p style="color:red">a</p>', 1, 1),

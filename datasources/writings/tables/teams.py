@@ -98,6 +98,7 @@ class Student(Row, table=True):
     team_id: UUID | None = Field(default=None, foreign_key="teams.id", ondelete="CASCADE")
     user_id: UUID = Field(foreign_key="users.id", unique=True)
     # The same in every record of one child. It gives no right to any of them.
+    # For an account that joined an OPEN team itself, it is that account's id.
     person_id: UUID = Field(default_factory=uuid4, index=True)
     account_id: UUID | None = Field(default=None, foreign_key="users.id")
     name: str

@@ -1,7 +1,6 @@
 """The job that analyses a writing after a save."""
 
 import asyncio
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
@@ -10,7 +9,7 @@ from core.errors import ApiError
 from core.writing import offline
 from core.writing.findings import Findings, SpellingError
 from core.writing.html import plain_text
-from core.writing.names import MASK
+from core.writing.names import MASK, Names
 from datasources.assistant import Assistant
 from datasources.services import Services
 from datasources.writings.events import WritingAnalysed
@@ -95,9 +94,7 @@ async def attach(
     await streams.tell_readers(ctx, writing, event)
 
 
-async def _ask_model(
-    services: Services, writing: Writing, names: re.Pattern[str]
-) -> Findings | None:
+async def _ask_model(services: Services, writing: Writing, names: Names) -> Findings | None:
     """None if the quota is used up or the service fails."""
     async with as_operator(services) as ctx:
         await WRITINGS.lock_group(ctx.db, writing.id)

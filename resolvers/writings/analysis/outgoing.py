@@ -1,11 +1,10 @@
 """What goes to the model service, and what is kept of its answers."""
 
-import re
 from uuid import UUID
 
 from core.text import fit_line
 from core.writing.html import plain_text
-from core.writing.names import MASK, name_pattern
+from core.writing.names import MASK, Names
 from datasources.database import Session
 from datasources.writings.tables.writings import Writing
 from datasources.writings.teams import names_around
@@ -15,15 +14,15 @@ _MOST_SENT = 10_000
 _MOST_KEPT = 300
 
 
-async def known_names(db: Session, student_id: UUID) -> re.Pattern[str]:
-    return name_pattern(await names_around(db, student_id))
+async def known_names(db: Session, student_id: UUID) -> Names:
+    return Names(await names_around(db, student_id))
 
 
-def nameless(names: re.Pattern[str], text: str) -> str:
-    return names.sub(MASK, text)[:_MOST_SENT]
+def nameless(names: Names, text: str) -> str:
+    return names.masked(text)[:_MOST_SENT]
 
 
-def nameless_text(names: re.Pattern[str], writing: Writing) -> str:
+def nameless_text(names: Names, writing: Writing) -> str:
     return nameless(names, plain_text(writing.content))
 
 

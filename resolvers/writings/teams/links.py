@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID
 
+from core import codes
 from core.errors import UserError, UserErrorCode
-from core.writing.codes import code_key, new_link_code
-from datasources.accounts.queries import revoke_tokens
 from datasources.listing import Items
 from datasources.writings import teams as queries
 from datasources.writings.listings import LINKED_STUDENTS
@@ -18,6 +17,9 @@ from resolvers.writings import own
 from resolvers.writings.teams import log
 
 CODE_LIFETIME = timedelta(days=7)
+_CODE_LENGTH = 12
+BY_ACCOUNT = "Linked account"
+"""The label of a student's token that was got through the link, and ends with it."""
 
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
@@ -28,7 +30,7 @@ async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
     if student.account_id or student.removed_at:
         message = "Only a student who is in the team and not yet linked can get a code."
         raise UserError(UserErrorCode.WRONG_STATE, message, "studentId")
-    code, until = new_link_code(), ctx.now + CODE_LIFETIME
+    code, until = codes.shown(codes.new_code(_CODE_LENGTH)), ctx.now + CODE_LIFETIME
     await STUDENTS.update(ctx.db, student, link_digest=_digest(ctx, code), link_expires_at=until)
     await log.record(ctx, TeamAction.LINK_CODE_ISSUED, student.home_id, student.id)
     return code, until
@@ -57,12 +59,15 @@ async def link(ctx: Context, code: str) -> Student:
 
 async def unlink(ctx: Context, student: Student) -> UUID:
     await log.record(ctx, TeamAction.ACCOUNT_UNLINKED, student.home_id, student.id)
-    await STUDENTS.update(ctx.db, student, account_id=None, link_digest=None, link_expires_at=None)
-    # In an OPEN team the account can have signed in as the student.
-    if student.account_id:
-        await revoke_tokens(ctx.db, student.user_id)
+    await end(ctx, student)
     return student.id
 
 
+async def end(ctx: Context, student: Student) -> None:
+    """The child's own tokens stay: in an OPEN team, they are the only way back to the work."""
+    await STUDENTS.update(ctx.db, student, account_id=None, link_digest=None, link_expires_at=None)
+    await queries.revoke_labelled(ctx.db, student.user_id, BY_ACCOUNT)
+
+
 def _digest(ctx: Context, code: str) -> bytes:
-    return ctx.services.keys.digest("student link", code_key(code))
+    return ctx.services.keys.digest("student link", codes.typed(code))

@@ -1,6 +1,6 @@
 """Checking and resetting PINs."""
 
-from core.writing.codes import name_key, new_pin
+from core.writing.codes import name_key, new_pin, typed_pin
 from datasources.accounts.queries import revoke_tokens
 from datasources.pins import hash_pin, pin_matches
 from datasources.rates import Rate
@@ -22,7 +22,7 @@ async def holder(ctx: Context, team: Team, name: str, pin: str) -> Student | Non
     who = student.id.hex if student else ctx.services.keys.digest(team.id.hex, name_key(name)).hex()
     for rate in LOCKOUTS:
         await ctx.services.rates.spend(rate, who)
-    if not await pin_matches(student.pin_hash if student else None, pin.strip()):
+    if not await pin_matches(student.pin_hash if student else None, typed_pin(pin)):
         return None
     short, long = LOCKOUTS
     await ctx.services.rates.clear(short, who)

@@ -28,6 +28,7 @@ from resolvers.writings.teams import log
 
 # A user's profile is public, so a child's name stays on the student.
 _PUBLIC_NAME = "Student"
+FORGET = "forget-student-user"
 
 
 async def of_teams(ctx: Context, teams: Sequence[Team], removed: bool = False) -> list[Items]:
@@ -116,5 +117,11 @@ async def erase(ctx: Context, student: Student) -> UUID:
     if not student.removed_at:
         raise UserError(UserErrorCode.WRONG_STATE, "Remove the student first.", "studentId")
     await log.record(ctx, TeamAction.STUDENT_ERASED, student.home_id, student.id)
-    await STUDENTS.delete(ctx.db, student.id)
+    await delete(ctx, student)
     return student.id
+
+
+async def delete(ctx: Context, student: Student) -> None:
+    await revoke_tokens(ctx.db, student.user_id)
+    await STUDENTS.delete(ctx.db, student.id)
+    await ctx.enqueue(FORGET, student.user_id)

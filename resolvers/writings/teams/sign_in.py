@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import UserError, UserErrorCode, unauthenticated
 from core.writing.codes import name_key
-from datasources.accounts.tables import USERS
+from datasources.accounts.tables import TOKENS, USERS
 from datasources.writings import teams as queries
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user
 from resolvers.accounts import tokens
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings import own
 from resolvers.writings.progress import earning
-from resolvers.writings.teams import codes, pins, roster
+from resolvers.writings.teams import codes, links, pins, roster
 
 
 def _failed() -> UserError:
@@ -33,16 +34,32 @@ async def sign_in(
         # Before the lock, so that a class does not queue for each other's hashes.
         if not (proven := await pins.holder(ctx, seen, name, pin)):
             raise _failed()
+    if ctx.viewer.full_account:
+        await locked_self(ctx)  # Or an account that is being deleted could keep a student.
     team = await own.locked(ctx, TEAMS, seen.id)
     if not team or not team.is_active or team.code != seen.code:
         raise _failed()
     student = await _admit(ctx, team, name, proven)
     student = await earning.attend(ctx, student, last_sign_in_at=ctx.now)
     user = await own.current(ctx, USERS, student.user_id)
-    signed_in = await tokens.issue(ctx, user, scope_id=team.id)
+    label = await _label(ctx, team, student)
+    signed_in = await tokens.issue(ctx, user, label=label, scope_id=team.id)
     # In the payload, the caller is the student.
     ctx.viewer = await identify(ctx.reads, token_digest(signed_in.token))
     return signed_in, student, team
+
+
+async def _label(ctx: Context, team: Team, student: Student) -> str | None:
+    """Marks a token that a link led to, also by way of an earlier one."""
+    viewer = ctx.viewer
+    if team.security_mode is not TeamSecurityMode.OPEN or viewer.token_id is None:
+        return None
+    if viewer.user_id != student.user_id:
+        return links.BY_ACCOUNT if viewer.user_id == student.account_id else None
+    (token,) = await TOKENS.by_id(ctx.db, [viewer.token_id])
+    if token is None:  # It was revoked while this waited for the lock.
+        raise unauthenticated()
+    return token.label
 
 
 async def _admit(ctx: Context, team: Team, name: str, proven: Student | None) -> Student:
@@ -66,7 +83,7 @@ async def _admit_to_open(ctx: Context, team: Team, name: str) -> Student:
             raise _failed()
         return known
     if viewer.full_account and user_id != team.owner_id:
-        return await _join(ctx, team, name, account_id=user_id)
+        return await _join(ctx, team, name, account_id=user_id, person_id=user_id)
     # Another team's token says who joins. It never resumes a student here: it may have been
     # got by a name alone.
     (elsewhere,) = await own.students_of_viewers(ctx, [viewer])

@@ -16,7 +16,7 @@ from permissions.viewer import Viewer
 from permissions.writings.teams import whole_user
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
-from resolvers.writings.teams import codes, log
+from resolvers.writings.teams import codes, log, roster
 
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
@@ -89,6 +89,8 @@ async def change_code(
 
 async def delete(ctx: Context, team: Team) -> UUID:
     await queries.sign_out_team(ctx.db, team.id)
+    for user_id in await queries.users_of_team(ctx.db, team.id):
+        await ctx.enqueue(roster.FORGET, user_id)
     await log.record(ctx, TeamAction.TEAM_DELETED, team.id)
     await TEAMS.delete(ctx.db, team.id)
     return team.id

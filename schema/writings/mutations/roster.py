@@ -46,7 +46,7 @@ class StudentImportRow:
     student: Student | None = field("The new student. Null on a dry run.")
 
 
-@mutation(importing.import_students, OWNER, per_minute(30), Cost(weight=1_000))
+@mutation(importing.import_students, OWNER, per_minute(30), Cost(weight=1_000), stepwise=True)
 class ImportStudents:
     """Adds the students of a table with a `name` column, and perhaps a `pin` column.
 

@@ -75,7 +75,7 @@ class LinkStudent:
 
 @mutation(links.unlink, requires(WritingRule.STUDENT_LINK_HOLDER))
 class UnlinkStudent:
-    """Ends a student's link to an account, and any link code. Ending a link signs them out."""
+    """Ends a student's link to an account, any link code, and any sign-in got through it."""
 
     class Input:
         student_id: ID = subject(STUDENTS, "The student.")
