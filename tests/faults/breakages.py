@@ -1,0 +1,148 @@
+"""Deliberate faults in the product's code, to show that each check can fail."""
+
+import asyncio
+import multiprocessing
+import time
+from contextlib import suppress
+
+from tests.support import forking
+
+_kept = []
+
+
+def _late_outbox():
+    """Writes each event a moment after its transaction, where a crash loses it."""
+    from datasources import outbox
+
+    append = outbox.append
+
+    async def append_later(db, *arguments):
+        async def write():
+            await asyncio.sleep(1)
+            with suppress(Exception):
+                await append(db._database, *arguments)
+
+        async def after_commit():
+            _kept.append(asyncio.create_task(write()))
+
+        db.after_commit.append(after_commit)
+        return time.time_ns()
+
+    outbox.append = append_later
+
+
+def _no_receipts():
+    """Forgets idempotency keys."""
+    from datasources import receipts
+
+    async def keep(*_):
+        pass
+
+    receipts.keep = keep
+
+
+def _swapped_events():
+    """Sends the first two events of a batch the wrong way round."""
+    from gateway.streams.reader import Reader
+
+    push = Reader.push
+
+    def swapped(reader, results):
+        push(reader, [*results[1::-1], *results[2:]] if len(results) > 2 else results)
+
+    Reader.push = swapped
+
+
+def _late_rights():
+    """Finds a lost right two seconds late."""
+    from gateway.streams import durable
+
+    lost_rights, since = durable.lost_rights, {}
+
+    async def late(reads, readers):
+        lost, now = await lost_rights(reads, readers), time.monotonic()
+        return {r: error for r, error in lost.items() if now - since.setdefault(r, now) > 2}
+
+    durable.lost_rights = late
+
+
+def _drifting_stats():
+    """Leaves a review's old tier in its place's stats."""
+    from datasources.places import stats
+
+    adjust = stats.adjust
+    stats.adjust = lambda *given, removed=None, **more: adjust(*given, **more)
+
+
+def _kept_seats():
+    """Never gives up the seat of a reader who has gone."""
+    from datasources.presence import Presence
+
+    async def leave(*_):
+        pass
+
+    Presence.leave = leave
+
+
+def _kept_memory():
+    """Holds on to 200 kB for each event written."""
+    from datasources.bus import Bus
+
+    wake = Bus.wake
+    Bus.wake = lambda bus, topic: _kept.append(b"x" * 200_000) or wake(bus, topic)
+
+
+def _open_guessing():
+    """Lets guesses through while Redis is down."""
+    from datasources.rates import Rates
+
+    spend_all = Rates.spend_all
+
+    async def allowing(*given, **more):
+        return [None for _ in await spend_all(*given, **more)]
+
+    Rates.spend_all = allowing
+
+
+def _failing_sweep():
+    """Logs an error from the background."""
+    from gateway.streams.hub import Hub
+
+    sweep = Hub._sweep
+
+    async def failing(hub, watches):
+        await sweep(hub, watches)
+        assert not watches
+
+    Hub._sweep = failing
+
+
+BREAKAGES = {
+    "outbox": (_late_outbox, "events"),
+    "receipts": (_no_receipts, "writes"),
+    "order": (_swapped_events, "order"),
+    "rights": (_late_rights, "rights"),
+    "stats": (_drifting_stats, "stats"),
+    "seats": (_kept_seats, "connections"),
+    "memory": (_kept_memory, "memory"),
+    "guessing": (_open_guessing, "outages"),
+    "sweep": (_failing_sweep, "errors"),
+}
+"""Each with the check that must catch it."""
+
+
+class Broken(forking.Forked):
+    """The `moim` command, with these breakages in it."""
+
+    def __init__(self, names, arguments, env, cwd, *, stdout, stderr):
+        given = (names, arguments, env, cwd, (stdout.name, stderr.name))
+        self._process = multiprocessing.get_context("forkserver").Process(target=_run, args=given)
+        self._process.start()
+        self.pid = self._process.pid
+        self.terminate, self.kill = self._process.terminate, self._process.kill
+
+
+def _run(names, *command):
+    for name in names:
+        BREAKAGES[name][0]()
+    forking._run(*command)
