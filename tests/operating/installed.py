@@ -53,11 +53,13 @@ def check_contents(checkout):
     site = Path(sysconfig.get_path("purelib"))
     assert [name for name in tracked.split("\0")[:-1] if not (site / name).is_file()] == []
     moim("schema", "check", Path(sys.prefix, "share/moim/schema.graphql"))
+    # Finds a library that is used but not declared. Those left out run on import, or need pytest.
     every_module = (
         "import importlib, pkgutil, sys\n"
         "for top in map(importlib.import_module, sys.argv[1:]):\n"
         "    for _, name, _ in pkgutil.walk_packages(top.__path__, top.__name__ + '.'):\n"
-        "        name.endswith(('.__main__', '.env')) or importlib.import_module(name)"
+        "        if not name.endswith(('.__main__', '.env', '.contract.testing')):\n"
+        "            importlib.import_module(name)"
     )
     subprocess.run([sys.executable, "-I", "-c", every_module, *PACKAGES], check=True)
 
