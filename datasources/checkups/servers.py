@@ -3,18 +3,19 @@
 from collections.abc import AsyncIterator
 from datetime import timedelta
 
+import asyncpg
 from redis import RedisError
 
 from core.errors import SetupError
 from core.findings import Finding
 from core.settings import Settings
+from datasources.checkups import pooler
 from datasources.database import Session, connect, fetch_value
 from datasources.migrations import check_server, revision_of, revisions
 from datasources.redis import Store
 
 _OLDEST_REDIS = 7
 _LATE = timedelta(minutes=10)
-POOLER = "Behind PgBouncer, see docs/operations.md."
 
 
 async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
@@ -34,6 +35,13 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
         revision = await revision_of(db)
     except SetupError as error:
         yield Finding("fail", "postgres", str(error), "Point MOIM_DATABASE_URL at another.")
+        return
+    except pooler.UNPREPARED:
+        yield pooler.LOSES_STATEMENTS
+        return
+    except (asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        advice = "Check that Postgres runs behind any pooler, and the rights of the URL's user."
+        yield Finding("fail", "postgres", str(error), advice)
         return
     finally:
         await db.close()
@@ -61,19 +69,6 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
     else:
         fact = f"at {revision}, while this release has {known[-1]}"
         yield Finding("warn", "migrations", fact, "Run `moim backup FILE`, then `moim migrate`.")
-
-
-async def check_sessions(db: Session) -> AsyncIterator[Finding]:
-    """A pooler drops the settings that Moim connects with."""
-    wrong = await db.fetch(
-        """
-        SELECT name FROM pg_settings WHERE (name, setting) IN
-            (('statement_timeout', '0'), ('jit', 'on'), ('plan_cache_mode', 'auto'))
-        """
-    )
-    if wrong:
-        fact = f"Moim's {', '.join(name for (name,) in wrong)} did not reach the server"
-        yield Finding("warn", "postgres", fact, f"Set them on the role. {POOLER}")
 
 
 async def check_jobs(db: Session) -> AsyncIterator[Finding]:

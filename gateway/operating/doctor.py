@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from core.errors import ApiError, SetupError
 from core.findings import Finding
 from core.settings import Settings
-from datasources.checkups import providers, servers, stored
+from datasources.checkups import pooler, providers, servers, stored
 from datasources.embedded.servers import has_database, running_servers
 from gateway.operating.keys import open_database
 from gateway.operating.settings_checks import check_settings
@@ -56,9 +56,13 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
     if not up_to_date:
         return
     try:
+        async for finding in pooler.check_pooling(settings):
+            yield finding
+            if finding == pooler.LOSES_STATEMENTS:
+                return
         async with open_database(settings) as db:
             for check in (
-                servers.check_sessions(db),
+                pooler.check_sessions(db),
                 servers.check_jobs(db),
                 stored.check_secret(db, settings),
                 stored.check_billing_keys(db, settings),
@@ -67,4 +71,6 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
                 async for finding in check:
                     yield finding
     except (ApiError, SetupError) as error:
-        yield Finding("fail", "postgres", str(error), servers.POOLER)
+        advice = f"A pooler needs ignore_startup_parameters. {pooler.SEE_DOCS}"
+        pooled = "startup parameter" in str(error)
+        yield Finding("fail", "postgres", str(error), advice if pooled else "Read Postgres's log.")
