@@ -56,19 +56,17 @@ def restore(
 @keys.command("print")
 def print_keys(data: Data = None) -> None:
     """Print the secrets in use as variables, the one kept in the database included."""
-    from gateway.operating.keys import as_environment, keys_in_use
-    from gateway.ready import ready_settings
+    from gateway.operating.keys import as_environment, current_database, keys_in_use
 
-    with ready_settings(settings_from(data=data)) as settings:
+    with current_database(settings_from(data=data)) as settings:
         print(as_environment(asyncio.run(keys_in_use(settings))), end="")
 
 
 @keys.command()
 def reseal(data: Data = None) -> None:
     """Seal every billing key with MOIM_BILLING_KEY_SECRET. Safe to repeat."""
-    from gateway.operating.keys import reseal_billing_keys
-    from gateway.ready import ready_settings
+    from gateway.operating.keys import current_database, reseal_billing_keys
 
-    with ready_settings(settings_from(data=data)) as settings:
+    with current_database(settings_from(data=data)) as settings:
         moved = asyncio.run(reseal_billing_keys(settings))
     print(f"Resealed {moved:,} billing keys. None needs the previous secret now.")

@@ -9,15 +9,14 @@ from core.errors import SetupError
 from core.settings import Settings
 from datasources.backups import files, saving
 from datasources.backups.archive import FORMAT, Manifest, new_archive, write_manifest
-from datasources.embedded.servers import has_database, running_servers
+from datasources.embedded.servers import running_servers
 from datasources.files.blobs import Blobs
-from gateway.operating.keys import keys_set, variable
+from gateway.operating.keys import keys_set, require_database, variable
 
 
 def back_up(settings: Settings, path: Path, with_keys: bool) -> str:
     """Migrates nothing. A backup that lacks something is kept, but is an error."""
-    if not has_database(settings):
-        raise SetupError(f"{settings.data} holds no database; check --data or MOIM_DATABASE_URL")
+    require_database(settings)
     with new_archive(path) as archive, running_servers(settings) as running:
         manifest, lacks = asyncio.run(save(running, archive, with_keys))
     if lacks:

@@ -1,14 +1,17 @@
 """The secrets that stored data depends on."""
 
+import asyncio
 import shlex
-from collections.abc import Mapping
-from contextlib import AbstractAsyncContextManager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractAsyncContextManager, contextmanager
 
 from core.errors import SetupError
 from core.settings import Settings
 from datasources import keyring
 from datasources.billing.portone.resealing import Sealed, reseal
-from datasources.database import Database
+from datasources.database import Database, connect
+from datasources.embedded.servers import has_database, running_servers
+from datasources.migrations import revision_of, revisions
 
 SECRETS = ("secret_key", "billing_key_secret")
 
@@ -21,6 +24,32 @@ def open_database(settings: Settings) -> AbstractAsyncContextManager[Database]:
     """Unlike `open_services`, it does not enrol the secret, which may be a wrong one."""
     url = str(settings.database_url)
     return Database.open(url, settings.pool_size, settings.statement_timeout_ms)
+
+
+def require_database(settings: Settings) -> None:
+    if not has_database(settings):
+        raise SetupError(f"{settings.data} holds no database; check --data or MOIM_DATABASE_URL")
+
+
+@contextmanager
+def current_database(settings: Settings) -> Iterator[Settings]:
+    """Makes and migrates nothing: a new database would report that no key needs an old secret."""
+    require_database(settings)
+    with running_servers(settings) as running:
+        asyncio.run(_require_current(str(running.database_url)))
+        yield running
+
+
+async def _require_current(url: str) -> None:
+    db = await connect(url)
+    try:
+        revision = await revision_of(db)
+    finally:
+        await db.close()
+    if revision is None:
+        raise SetupError("Moim has never used this database; check MOIM_DATABASE_URL")
+    if revision != revisions()[-1]:
+        raise SetupError("the database is at another release's migration; see `moim doctor`")
 
 
 def keys_set(settings: Settings) -> dict[str, str]:

@@ -1,12 +1,14 @@
 """The rotations that docs/operations.md describes, step by step."""
 
+import asyncio
 import secrets
 
 import pytest
 
 from core.errors import ApiError, SetupError
-from gateway.operating.keys import reseal_billing_keys
+from gateway.operating.keys import current_database, reseal_billing_keys
 from tests.operating.helpers import NEW, OLD, environment, store_billing_key
+from tests.support.database import empty_database, execute
 from tests.support.files import upload_image
 from tests.support.spaces import Room
 from tests.writings.helpers import new_class
@@ -72,3 +74,17 @@ async def test_rotating_the_billing_secret_and_the_one_in_the_database(start_dem
     assert said.startswith("Resealed 1 ")
     assert await billing_key(done) == "key-1"
     assert await reseal_billing_keys(done.services.settings) == 0
+
+
+async def test_the_wrong_database_never_reports_that_all_is_resealed(servers, run, tmp_path):
+    typo = run("keys", "reseal", "--data", "typo", env={"MOIM_BILLING_KEY_SECRET": NEW})
+    assert "holds no database" in await typo.error()
+    assert not (tmp_path / "typo").exists()
+
+    url = await empty_database(servers.database_url)
+    settings = servers.model_copy(update={"database_url": url})
+    with pytest.raises(SetupError, match="never used"):
+        await asyncio.to_thread(current_database(settings).__enter__)
+    await execute(url, "CREATE TABLE alembic_version AS SELECT '0001' AS version_num")
+    with pytest.raises(SetupError, match="another release"):
+        await asyncio.to_thread(current_database(settings).__enter__)
