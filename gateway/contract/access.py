@@ -10,7 +10,7 @@ from datasources.snapshots import ORIGINAL, Snapshots
 from gateway.contract.matrix import NOTHING, SELF, Matrix
 from gateway.contract.probes import ALLOWED, Outcome, Probe
 from gateway.contract.remote import Remote
-from gateway.contract.setup import named, set_up
+from gateway.contract.setup import leaves, named, set_up
 from gateway.contract.trial import with_ids
 from gateway.demo.folder import Demo
 
@@ -115,11 +115,14 @@ class Stage:
         replay = probe.row.replay
         async with self._remote.subscribe(*request) as results:
             async for result in results:
-                if "errors" in result:
+                # An event counts as delivered even if a field of it is denied.
+                event = (result.get("data") or {}).get("p0")
+                if "errors" in result and not event:
                     return probe.outcome(result, "p0")
-                event = result and replay and result["data"]["p0"]["__typename"]
-                if replay is None or event == replay.event:
+                if replay is None:
                     return Outcome(True, ALLOWED)
-                if event == replay.until:
+                if any(value == with_ids(replay.until, self.ids) for _, value in leaves(event)):
                     return Outcome(False, "left out")
+                if event and event["__typename"] == replay.event:
+                    return Outcome(True, ALLOWED)
         return Outcome(None, "a stream that ended")

@@ -69,6 +69,8 @@ class Probe:
         self._selection = f"{{ ... on {first} {inner} }}" if entity else inner
         if self.kind == "mutation":
             self._selection = "{ userErrors { code field } }"
+        elif row.replay:
+            self._selection = f"{{ __typename {row.replay.select} }}"
         self._subject = None if row.on == NOTHING else self._subject_name()
 
     @property

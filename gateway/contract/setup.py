@@ -42,7 +42,7 @@ async def _perform(remote: Remote, demo: Demo, step: Step) -> None:
     text = re.sub(r"\$([\w-]+)", lambda found: json.dumps(named(demo.ids, found[1])), step.run)
     aliases = _aliases(text)
     result = await remote.ask(named(demo.tokens, step.persona), text, {})
-    values = list(_leaves(result.get("data")))
+    values = list(leaves(result.get("data")))
     refused = result.get("errors") or any(key == "userErrors" and one for key, one in values)
     kept = {key: value for key, value in values if key in aliases and value is not None}
     if refused or aliases - kept.keys():
@@ -55,11 +55,11 @@ async def _perform(remote: Remote, demo: Demo, step: Step) -> None:
             demo.ids[name] = value
 
 
-def _leaves(value: Any) -> Iterator[tuple[str, Any]]:
+def leaves(value: Any) -> Iterator[tuple[str, Any]]:
     for key, inner in value.items() if isinstance(value, dict) else ():
         yield key, inner
         for one in inner if isinstance(inner, list) else [inner]:
-            yield from _leaves(one)
+            yield from leaves(one)
 
 
 def _aliases(text: str) -> set[str]:

@@ -37,6 +37,8 @@ class Replay(_Strict):
     after: str
     event: str
     until: str
+    """That event's type, or an id that `select` finds in it."""
+    select: str = ""
     who: str
 
 
