@@ -57,6 +57,8 @@ async def run_queue(
         queue.entrypoint(name, concurrency_limit=_OF_A_KIND, executor_factory=retrying)(
             _given_key(task)
         )
+    # An idle queue would notice only at its next look, half a minute later.
+    connection.add_termination_listener(lambda _: queue.shutdown.set())
     stopping = asyncio.create_task(stop.wait())
     stopping.add_done_callback(lambda _: queue.shutdown.set())
     try:

@@ -19,6 +19,9 @@ from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
 from gateway.worker import run_worker
 
+# A client that takes no data for this long is dropped. Closing alone waits for it to read the rest.
+_STALLED_MS = 60_000
+
 
 def serve(settings: Settings) -> None:
     with ExitStack() as stack:
@@ -82,6 +85,8 @@ def _bind(host: str, port: int) -> socket.socket:
         )
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if hasattr(socket, "TCP_USER_TIMEOUT"):  # Linux only.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _STALLED_MS)
         listener.bind((host, port))
         stack.pop_all()
     return listener

@@ -1,13 +1,25 @@
 """Redis holds only what may be lost, and Postgres may drop its connections."""
 
+import asyncio
+import socket
 from urllib.parse import parse_qs, urlsplit
+from uuid import uuid4
 
 import pytest
 
+from core.tasks import stop_all
+from datasources import database
 from datasources.migrations import migrate
+from gateway import jobs, serve
+from gateway.transports.load import Load
+from resolvers.context import as_operator
+from resolvers.jobs import Schedule, Task
+from tests.faults.readers import narrow_line
 from tests.support.database import empty_database, execute
 from tests.support.relay import redis_relay
-from tests.support.spaces import Room
+from tests.support.server import running
+from tests.support.sockets import PATIENCE
+from tests.support.spaces import EVENTS, Room
 from tests.support.transports import until
 
 
@@ -175,3 +187,61 @@ async def test_a_silent_postgres_is_given_up_on_until_it_answers(
         assert (await ask()).status_code == 503
     postgres_relay.switch("up")
     await until(recovered)
+
+
+async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, monkeypatch):
+    done, opened = asyncio.Queue(), []
+
+    async def run_a_task():
+        async with as_operator(moim.services) as ctx:
+            await ctx.enqueue("note", key := uuid4())
+        async with asyncio.timeout(PATIENCE):
+            while await done.get() != key:
+                pass
+
+    async def idle():
+        return await moim.database.fetch(
+            "SELECT FROM pg_stat_activity WHERE pid = $1 AND state = 'idle'"
+            " AND state_change < now() - interval '0.2 s' AND NOT EXISTS (SELECT FROM pgqueuer)",
+            opened[0].get_server_pid(),
+        )
+
+    async def connect(url):
+        opened.append(await database.connect(url))
+        return opened[-1]
+
+    note = Task("note", lambda _, key: done.put(key))
+    monkeypatch.setattr(jobs, "JOBS", [note, Schedule("rare", "0 0 1 1 *", jobs.prune)])
+    monkeypatch.setattr(jobs, "_RETRY_SECONDS", 0.01)
+    monkeypatch.setattr("datasources.jobs.connect", connect)
+    runner = asyncio.create_task(jobs.run_jobs(moim.services.settings))
+    try:
+        await run_a_task()
+        await until(idle)
+        await moim.database.fetch("SELECT pg_terminate_backend($1)", opened[0].get_server_pid())
+        await run_a_task()
+    finally:
+        await stop_all([runner])
+
+
+@pytest.mark.skipif(not hasattr(socket, "TCP_USER_TIMEOUT"), reason="Only Linux has it.")
+async def test_a_client_that_stops_reading_is_dropped(moim, room, monkeypatch):
+    monkeypatch.setattr(serve, "_STALLED_MS", 300)
+    with monkeypatch.context() as patch:
+        patch.setattr(socket, "create_server", lambda address: serve._bind(*address))
+        async with running(moim.services.settings, moim.clock) as other:
+            patch.undo()
+            copies = " ".join(f"copy{number}: content" for number in range(25))
+            query = EVENTS.replace("id type content", copies, 1)
+            line = await narrow_line(other.http.base_url.port)
+            stalled = await room.participant.at(other).socket(sock=line)
+            await stalled.subscribe(query, {"spaceId": room.id})
+            stalled.connection.transport.pause_reading()
+            for _ in range(3):
+                await room.say(room.owner, "가" * 2_000)
+
+            async def dropped():
+                return other.services.part(Load).sockets == other.hub.size() == 0
+
+            await until(dropped)
+            stalled.connection.transport.abort()
