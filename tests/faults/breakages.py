@@ -11,22 +11,26 @@ _kept = []
 
 
 def _late_outbox():
-    """Writes each event a moment after its transaction, where a crash loses it."""
+    """Writes a review's event a moment after its transaction, where a crash loses it."""
     from datasources import outbox
+    from datasources.places.events import ReviewPosted
 
     append = outbox.append
 
-    async def append_later(db, *arguments):
+    async def append_later(db, stream_id, event, *more):
+        if not isinstance(event, ReviewPosted):
+            return await append(db, stream_id, event, *more)
+
         async def write():
-            await asyncio.sleep(1)
+            await asyncio.sleep(2)
             with suppress(Exception):
-                await append(db._database, *arguments)
+                await append(db._database, stream_id, event, *more)
 
         async def after_commit():
             _kept.append(asyncio.create_task(write()))
 
         db.after_commit.append(after_commit)
-        return time.time_ns()
+        return 0
 
     outbox.append = append_later
 
@@ -85,11 +89,17 @@ def _kept_seats():
 
 
 def _kept_memory():
-    """Holds on to 200 kB for each event written."""
+    """Holds on to 600 kB for each event written, up to a bound."""
     from datasources.bus import Bus
 
     wake = Bus.wake
-    Bus.wake = lambda bus, topic: _kept.append(b"x" * 200_000) or wake(bus, topic)
+
+    async def hoarding(bus, topic):
+        if len(_kept) < 300:
+            _kept.append(b"x" * 600_000)
+        await wake(bus, topic)
+
+    Bus.wake = hoarding
 
 
 def _open_guessing():

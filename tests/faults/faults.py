@@ -35,8 +35,9 @@ class Faults:
     async def kill(self):
         server = self._chance.choice(self._mortal)
         # One write is just acknowledged, and others are anywhere on their way.
-        posts = [asyncio.create_task(self._chat.post(server)) for _ in range(8)]
-        await asyncio.wait(posts, return_when=asyncio.FIRST_COMPLETED)
+        streams = [self._chat] * 4 + [self._world.reviews] * 4
+        posts = [asyncio.create_task(stream.post(server)) for stream in streams]
+        await asyncio.wait(posts[4:], return_when=asyncio.FIRST_COMPLETED)
         await asyncio.sleep(self._chance.uniform(0, 0.02))
         await server.kill()
         await self._linger()

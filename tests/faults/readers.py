@@ -61,7 +61,7 @@ class SocketReader(Reader):
             self.transport.abort()
 
     async def _read(self, endpoint):
-        line = await _narrow_line(endpoint.http.base_url.port)
+        line = await narrow_line(endpoint.http.base_url.port)
         connection = (await Socket.open(endpoint, sock=line, ping_interval=None)).connection
         self.transport = connection.transport
         try:
@@ -115,7 +115,7 @@ class HttpReader(Reader):
                 self._line = None
 
 
-async def _narrow_line(port):
+async def narrow_line(port):
     """On loopback's own terms, the kernel would hold megabytes for a stalled reader."""
     line = socket.socket()
     try:
