@@ -49,10 +49,6 @@ async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
     return rows[0][0] if rows else None
 
 
-async def ping(db: Session) -> None:
-    await db.fetch("SELECT 1")
-
-
 async def lock(db: Session, key: object) -> None:
     """Queues behind every other transaction that locked `key`, and holds it to the end."""
     await db.fetch("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", str(key))

@@ -53,6 +53,16 @@ class Table(Generic[R]):
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.row = _row_class(model, list(selected), group)
         self._group = group
+        # Pydantic's own `get_default` inspects a factory's signature at every call.
+        self._fields = fields = model.model_fields
+        self._factories: dict[str, Any] = {
+            name: one.default_factory for name, one in fields.items() if one.default_factory
+        }
+        self._defaults = {
+            name: one.default
+            for name, one in fields.items()
+            if not one.is_required() and name not in self._factories
+        }
 
     async def select(self, db: Session, clause: str, *args: Any) -> list[R]:
         """`clause` is what follows WHERE."""
@@ -89,25 +99,14 @@ class Table(Generic[R]):
         )
 
     async def insert(self, db: Session, **values: Any) -> R:
-        for column, field in self.model.model_fields.items():
-            if column not in values and not field.is_required():
-                values[column] = field.get_default(call_default_factory=True)
+        values = self._filled(values)
         slots = ", ".join(f"${index}" for index in range(1, len(values) + 1))
         sql = f"INSERT INTO {self.name} AS t ({', '.join(self._known(values))}) VALUES ({slots})"
         return await self._write(db, sql, *values.values())
 
     async def insert_all(self, db: Session, rows: Sequence[Mapping[str, Any]]) -> list[R]:
         """Like `insert` for each row, in one statement."""
-        optional = {k: one for k, one in self.model.model_fields.items() if not one.is_required()}
-        filled = [
-            {
-                k: one.get_default(call_default_factory=True)
-                for k, one in optional.items()
-                if k not in row
-            }
-            | dict(row)
-            for row in rows
-        ]
+        filled = list(map(self._filled, rows))
         source = f"jsonb_populate_recordset(NULL::{self.name}, $1)"
         sql = f"INSERT INTO {self.name} AS t SELECT * FROM {source} RETURNING {self.columns}"
         return await db.fetch(sql, filled, row=self.row)
@@ -126,9 +125,13 @@ class Table(Generic[R]):
         written: list[R] = await db.fetch(f"{sql} RETURNING {self.columns}", *args, row=self.row)
         return written[0]
 
+    def _filled(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        made = {name: make() for name, make in self._factories.items() if name not in values}
+        return {**self._defaults, **made, **values}
+
     def _known(self, values: Mapping[str, Any]) -> list[str]:
         """Names go into SQL as text, so only the model's own are allowed."""
-        if unknown := values.keys() - self.model.model_fields.keys():
+        if unknown := values.keys() - self._fields.keys():
             raise TypeError(f"{self.model.__name__} has no column {unknown.pop()!r}")
         return list(values)
 

@@ -1,11 +1,9 @@
-from collections.abc import Mapping, Sequence
-from typing import Any
-from uuid import UUID, uuid4
+from collections.abc import Sequence
+from uuid import UUID
 
 from datasources.database import Session
 from datasources.files.tables import FILES, File
 from datasources.places.tables import MEMBERS, PLACES, GuideMember, Place
-from datasources.table import R, Table
 
 memberships = MEMBERS.by_pair("guide_id", "user_id")
 """The present or past member for each (guide, user)."""
@@ -53,20 +51,6 @@ async def by_external_id(db: Session, keys: Sequence[tuple[UUID, str]]) -> list[
     rows = await PLACES.select(db, clause, *zip(*keys, strict=True))
     found = {(row.guide_id, row.external_id): row for row in rows}
     return [found.get(key) for key in keys]
-
-
-async def insert_all(db: Session, table: Table[R], rows: Sequence[Mapping[str, Any]]) -> list[R]:
-    """Like `Table.insert` for each row, in one statement."""
-    optional = {
-        name: one for name, one in table.model.model_fields.items() if not one.is_required()
-    }
-    defaults = {name: one.get_default(call_default_factory=True) for name, one in optional.items()}
-    return await db.fetch(
-        f"INSERT INTO {table.name} AS t SELECT *"
-        f" FROM jsonb_populate_recordset(NULL::{table.name}, $1) RETURNING {table.columns}",
-        [{**defaults, "id": uuid4(), **row} for row in rows],
-        row=table.row,
-    )
 
 
 async def categories(db: Session, guide_ids: Sequence[UUID]) -> list[list[str]]:

@@ -8,7 +8,6 @@ from typing import Any
 from uuid import uuid4
 
 from datasources.places import stats
-from datasources.places.queries import insert_all
 from datasources.places.search import derived_columns
 from datasources.places.tables import (
     PLACES,
@@ -88,9 +87,9 @@ async def add_places(ctx: Context, authors: Sequence[GuideMember]) -> list[Place
                 review["visit_id"] = visit["id"]
             body = chance.choice(_BODIES[tier]).format(ko=ko, en=en)
             reviews.append(review | {"tier": tier, "body": body})
-    added = await insert_all(ctx.db, PLACES, places)
-    await insert_all(ctx.db, VISITS, visits)
-    await insert_all(ctx.db, REVIEWS, reviews)
+    added = await PLACES.insert_all(ctx.db, places)
+    await VISITS.insert_all(ctx.db, visits)
+    await REVIEWS.insert_all(ctx.db, reviews)
     await stats.recompute(ctx.db, guide_id)
     return added
 

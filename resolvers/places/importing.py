@@ -58,7 +58,7 @@ async def _add(ctx: Context, guide: Guide, file: PlaceFile, dry_run: bool) -> Re
             "created_by": (await own_member(ctx, guide)).id,
             "created_at": ctx.now,
         }
-        await queries.insert_all(ctx.db, PLACES, [_columns(row) | shared for row in new])
+        await PLACES.insert_all(ctx.db, [_columns(row) | shared for row in new])
         await log.record(ctx, GuideAction.PLACES_IMPORTED, guide, count=len(new))
     return Report(dry_run, len(new), len(rows) - len(new), rows)
 

@@ -15,6 +15,7 @@ from gateway.worker import Worker
 from resolvers.accounts import tokens
 from resolvers.context import as_operator
 from tests.support.client import Endpoint
+from tests.support.lockstep import lockstep
 
 
 class MovableClock(Clock):
@@ -68,7 +69,8 @@ class Moim(Endpoint):
     async def statements(self, work):
         """How many SQL statements `work` takes. Open streams would add their own."""
         before = self.database.statements
-        await work
+        with lockstep(self.database):
+            await work
         return self.database.statements - before
 
 
