@@ -2,12 +2,14 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Sequence
 from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
+from functools import partial
 from typing import Any, Protocol
 
 import asyncpg
 import orjson
+from aiodataloader import DataLoader
 
 from core.errors import ApiError, Code, SetupError
 from core.tasks import stop_all
@@ -22,6 +24,10 @@ _OUTAGES = (
 )
 _CONNECT_SECONDS = 5
 _PROBE_SECONDS = 0.2
+_MANY_KEYS = 1_000
+
+Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
+"""Finds rows by unique keys. No key may be able to make it fail or slow, as it serves many."""
 
 
 class Outage(ApiError):
@@ -42,6 +48,12 @@ class Session(Protocol):
     """How many batched reads there were of each size, for the metrics."""
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]: ...
+
+    async def look_up(self, rows: Lookup, key: Any) -> Any:
+        """The row of one key. Outside a transaction, callers that ask together share a statement.
+
+        That statement starts after each of them has asked, so none sees an older state.
+        """
 
 
 async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
@@ -77,6 +89,7 @@ class Database:
         # A trip through the pool costs a timer and a task: as much as a small statement does.
         self._warm: list[Any] = []
         self._waiting = 0
+        self._lookups: dict[Lookup, DataLoader[Any, Any]] = {}
 
     @classmethod
     @asynccontextmanager
@@ -124,6 +137,11 @@ class Database:
         finally:
             await self.release(connection, sound)
 
+    async def look_up(self, rows: Lookup, key: Any) -> Any:
+        if rows not in self._lookups:
+            self._lookups[rows] = DataLoader(partial(rows, self), cache=False)
+        return await self._lookups[rows].load(key)
+
     def usage(self) -> tuple[int, int, int]:
         """The idle connections, the busy ones, and the callers that wait for one."""
         idle = min(self.pool.get_idle_size() + len(self._warm), self.pool.get_size())
@@ -157,7 +175,11 @@ class Database:
         self.statements += 1
         try:
             with self.span(sql):
-                rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
+                if not _many_keys(args):
+                    rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
+                else:
+                    # A kept plan may date from when the table was small, and scan it for each key.
+                    rows = await (await connection.prepare(sql, record_class=row)).fetch(*args)
         except (*_OUTAGES, asyncpg.InterfaceError) as error:
             if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
                 raise
@@ -223,6 +245,9 @@ class Transaction:
                 self._failure = error
                 raise
 
+    async def look_up(self, rows: Lookup, key: Any) -> Any:
+        return (await rows(self, [key]))[0]
+
     @asynccontextmanager
     async def attempt(self, *expected: type[Exception]) -> AsyncIterator[None]:
         """Undoes only the block's writes if it raises one of `expected`."""
@@ -249,6 +274,10 @@ class Transaction:
                     sound = True
                 finally:
                     await self._database.release(connection, sound)
+
+
+def _many_keys(args: tuple[Any, ...]) -> bool:
+    return any(type(one) in (list, tuple) and len(one) > _MANY_KEYS for one in args)
 
 
 async def _use_orjson(connection: Any) -> None:
