@@ -2,8 +2,14 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Sequence
-from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
+from contextlib import (
+    AbstractContextManager,
+    asynccontextmanager,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from functools import partial
 from typing import Any, Protocol
 
@@ -68,10 +74,16 @@ async def lock(db: Session, key: object) -> None:
 
 async def connect(url: str) -> "asyncpg.Connection[Any]":
     """One plain connection, for start-up work."""
-    try:
+    with _setup_errors():
         return await asyncpg.connect(url, timeout=_CONNECT_SECONDS)
+
+
+@contextmanager
+def _setup_errors() -> Iterator[None]:
+    try:
+        yield
     except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-        raise SetupError(f"cannot connect to Postgres: {error or 'timed out'}") from error
+        raise SetupError(f"cannot connect to Postgres: {str(error) or 'timed out'}") from error
 
 
 class Database:
@@ -95,7 +107,7 @@ class Database:
     @asynccontextmanager
     async def open(cls, url: str, size: int, timeout_ms: int) -> AsyncIterator["Database"]:
         wait_seconds = max(timeout_ms / 1000, _CONNECT_SECONDS)
-        pool = await asyncpg.create_pool(
+        pool = asyncpg.create_pool(
             url,
             min_size=1,
             max_size=size,
@@ -115,6 +127,8 @@ class Database:
                 "random_page_cost": "1.1",
             },
         )
+        with _setup_errors():
+            await pool
         database = cls(url, pool, wait_seconds)
         try:
             yield database

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from core.settings import Settings
+from datasources.database import Database
 from datasources.embedded.servers import Use, running_servers
 from datasources.migrations import migrate
 from datasources.redis import check_redis
@@ -15,5 +16,14 @@ def ready_settings(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Setting
     """Gives settings whose Postgres and Redis answer, with the database migrated."""
     with running_servers(settings, use) as running:
         asyncio.run(migrate(str(running.database_url)))
+        if settings.database_url:
+            asyncio.run(_try_pool(running))
         asyncio.run(check_redis(str(running.redis_url)))
         yield running
+
+
+async def _try_pool(settings: Settings) -> None:
+    """A pooler may take a plain connection, and yet refuse the settings of the pool's."""
+    url = str(settings.database_url)
+    async with Database.open(url, settings.pool_size, settings.statement_timeout_ms):
+        pass
