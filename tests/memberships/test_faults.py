@@ -1,5 +1,6 @@
 """Failures at each step, and races with the provider. Money is neither lost nor taken twice."""
 
+import asyncio
 from functools import partial
 from itertools import count
 from uuid import UUID
@@ -127,6 +128,20 @@ async def test_a_dead_workers_lease_runs_out_and_it_can_write_no_more(stripe):
         with pytest.raises(ApiError, match="under way"):
             async with stalled.transaction():
                 pass
+
+
+async def test_a_lease_is_given_back_after_an_outage(stripe):
+    user, database = await stripe.moim.user(), stripe.moim.database
+    card = stripe.card(user)
+
+    async def lose_postgres():
+        database._probe = asyncio.Future()  # As while it is silent.
+
+    stripe.provider.during_call = lose_postgres
+    assert (await stripe.buy(user, "YEARLY", card)).outcome == "UNAVAILABLE"
+    stripe.provider.during_call = database._probe = None
+    assert (await stripe.buy(user, "YEARLY", card)).outcome == "OK"
+    assert stripe.provider.charged(user) == [YEAR_PRICE]
 
 
 async def test_a_checkout_paid_just_as_it_is_given_up_counts_and_does_not_recur(stripe):
