@@ -26,10 +26,13 @@ _OUTAGES = (
     asyncpg.OperatorInterventionError,
     asyncpg.InsufficientResourcesError,
     asyncpg.TransactionRollbackError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
+    asyncpg.ReadOnlySQLTransactionError,  # As during a failover.
     asyncpg.exceptions.InternalClientError,
 )
 _CONNECT_SECONDS = 5
 _PROBE_SECONDS = 0.2
+_ABANDONED_MS = 60_000
 _MANY_KEYS = 1_000
 
 Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
@@ -120,6 +123,8 @@ class Database:
             server_settings={
                 "application_name": "moim",
                 "statement_timeout": str(timeout_ms),
+                # A worker that freezes, or whose machine is lost, would keep its locks for hours.
+                "idle_in_transaction_session_timeout": str(_ABANDONED_MS),
                 "jit": "off",
                 # Statements look rows up by key. Planning one costs more than running it.
                 "plan_cache_mode": "force_generic_plan",

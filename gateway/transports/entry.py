@@ -1,9 +1,11 @@
 """What every HTTP request passes through: its id, the worker's limit, counts and safe defaults."""
 
+import asyncio
 import re
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from core.errors import unavailable
 from datasources.services import Services
 from gateway.observing.meters import RESPONSES, Meters
 from gateway.observing.request_ids import REQUEST_ID, new_id
@@ -48,6 +50,12 @@ class _Exchange:
             if self._answered:
                 raise
             await failure(error)(self._scope, self.receive, self.send)
+        except asyncio.CancelledError:
+            if self._answered or not self._load.stopping:
+                raise
+            # It has outlasted the drain. uvicorn's own answer would be a 500, which nobody retries.
+            stopping = unavailable("The server is stopping. Try again.", retryAfter=1)
+            await failure(stopping)(self._scope, self.receive, self.send)
         finally:
             self._drop()
 

@@ -1,10 +1,11 @@
-"""A worker that is full, and one that is stopping."""
+"""A worker that is full, and one that is stopping or cannot write."""
 
 import asyncio
 
 import pytest
 
 from core.ids import split_id
+from datasources.database import Outage, fetch_value, lock
 from gateway.transports.load import Load
 from gateway.worker import Worker
 from tests.support.database import holding_lock
@@ -113,3 +114,40 @@ async def test_a_stopping_worker_answers_what_it_began_and_says_to_reconnect(roo
     assert last == "complete"
     assert [await socket.close_code(), await idle.socket.close_code()] == [1012, 1012]
     assert await room.read(room.owner, "messages { totalCount }") == {"messages": {"totalCount": 2}}
+
+
+async def test_a_request_that_outlasts_the_drain_is_told_to_retry(
+    room, workers, start, monkeypatch, logs
+):
+    monkeypatch.setattr("gateway.worker._DRAIN_SECONDS", 0)
+    moim = await start()
+    body = {"query": SAY, "variables": {"id": room.id}}
+    async with stalled(room):
+        sent = asyncio.create_task(
+            moim.http.post("/graphql", json=body, headers=room.owner.headers)
+        )
+        await pending(moim, 1)
+        workers[0].stop.set()
+        response = await sent
+    assert (response.status_code, response.headers["retry-after"]) == (503, "1")
+    assert await room.texts(room.owner) == []
+
+
+async def test_a_frozen_worker_loses_its_locks(room, start):
+    frozen, limit = await start(), "idle_in_transaction_session_timeout"
+    assert await fetch_value(frozen.database, f"SHOW {limit}") == "1min"
+
+    async def freeze_in_a_transaction():
+        async with frozen.database.transaction() as transaction:
+            await lock(transaction, split_id(room.id)[1])
+            await transaction.fetch(f"SET LOCAL {limit} = 50")
+            await room.say(room.owner, "Through")
+
+    with pytest.raises(Outage):
+        await freeze_in_a_transaction()
+    assert await room.texts(room.owner.at(frozen)) == ["Through"]
+
+
+async def test_a_write_to_a_read_only_postgres_may_be_retried(room, start, servers):
+    moim = await start(database_url=f"{servers.database_url}&default_transaction_read_only=on")
+    assert (await room.owner.at(moim).send(SAY, {"id": room.id})).codes == ["UNAVAILABLE"]
