@@ -126,7 +126,9 @@ class _Session:
         if self._caller is not None:
             raise _Close(4429, "Too many initialisation requests")
         given = payload.get("authorization") or payload.get("Authorization")
-        authorization = str(given) if given else self._socket.headers.get("authorization")
+        if given and not isinstance(given, str):
+            raise _Close(4403, "Forbidden")
+        authorization = given or self._socket.headers.get("authorization")
         caller = caller_of(self._socket, authorization)
         try:
             with self._load:
