@@ -6,4 +6,4 @@ import pytest
 
 SEED = os.environ.get("SEED", "1")
 WHOLE = bool(os.environ.get("WHOLE"))
-whole_only = pytest.mark.skipif(not WHOLE, reason="part of .ci/faults")
+whole_only = pytest.mark.skipif(not WHOLE, reason="part of .ci/bad-input")

@@ -84,6 +84,10 @@ def _name(table):
 class Generator:
     """Writes one document, with aliases, fragments, repeated fields, directives and variables."""
 
+    optional = 0.2
+    """The share of optional inputs that it gives."""
+    most_items = 3
+
     def __init__(self, world, random, subject=None, depth=4):
         self.world, self.random, self.subject, self.depth = world, random, subject, depth
         self.variables, self._declared, self._fragments = {}, [], []
@@ -154,7 +158,7 @@ class Generator:
     def _written_arguments(self, parent, name):
         api, arguments = self.world.api, parent.fields[name].args
         owner = api.schema.get_possible_types(parent)[0] if is_abstract_type(parent) else parent
-        given = self._inputs(arguments, api.bindings[owner.name][name].inputs)
+        given = self.inputs(arguments, api.bindings[owner.name][name].inputs)
         if "first" in arguments and "before" in arguments:
             given = {
                 k: v for k, v in given.items() if k not in ("first", "last", "after", "before")
@@ -163,21 +167,23 @@ class Generator:
         parts = [f"{key}: {self._written(v, arguments[key].type)}" for key, v in given.items()]
         return f"({', '.join(parts)})" if parts else ""
 
-    def _inputs(self, elements, inputs):
+    def inputs(self, elements, inputs):
         return {
-            name: self._value(element.type, inputs[name])
+            name: self.value(element.type, inputs[name])
             for name, element in elements.items()
-            if is_required_argument(element) or self.random.random() < 0.2
+            if is_required_argument(element) or self.random.random() < self.optional
         }
 
-    def _value(self, kind, one):
+    def value(self, kind, one):
         random = self.random
         if isinstance(kind, GraphQLNonNull):
-            return self._value(kind.of_type, one)
+            return self.value(kind.of_type, one)
         if isinstance(kind, GraphQLList):
-            return [self._value(kind.of_type, one) for _ in range(random.randint(1, 3))]
+            return [
+                self.value(kind.of_type, one) for _ in range(random.randint(1, self.most_items))
+            ]
         if isinstance(kind, GraphQLInputObjectType):
-            return self._inputs(kind.fields, one.fields)
+            return self.inputs(kind.fields, one.fields)
         if isinstance(kind, GraphQLEnumType):
             return random.choice(list(kind.values))
         if one.accepts.subject and self.subject:
