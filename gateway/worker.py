@@ -13,6 +13,7 @@ from starlette.applications import Starlette
 from core.settings import Settings, load_settings
 from gateway.app import create_app
 from gateway.logs import configure_logs
+from gateway.transports.heads import BoundedHeads
 from gateway.transports.load import Load
 
 _DRAIN_SECONDS = 10
@@ -27,6 +28,7 @@ class Worker(uvicorn.Server):
         super().__init__(
             uvicorn.Config(
                 app,
+                http=BoundedHeads,
                 lifespan="on",
                 log_config=None,
                 # Addresses hold sign-in codes, and GET requests hold whole queries.

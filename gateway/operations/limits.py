@@ -158,7 +158,7 @@ class Meter:
         if isinstance(given, VariableNode):
             value = self._variables.get(given.name.value)
         elif isinstance(given, IntValueNode):
-            value = int(given.value)
+            value = int(given.value[:10])  # As an ID, it may have more digits than `int` takes.
         elif isinstance(given, ListValueNode):
             value = len(given.values)
         elif given is not None and given.kind == "null_value":

@@ -2,10 +2,13 @@
 
 import re
 from bisect import bisect_right
+from collections import Counter
 from functools import cached_property
+from typing import Any
 
 from graphql import (
     DocumentNode,
+    FieldNode,
     GraphQLError,
     GraphQLSchema,
     OperationDefinitionNode,
@@ -23,11 +26,19 @@ from gateway.operations.limits import too_complex
 
 # An alias is repeated in the response for every item of a list.
 _LONGEST_NAME = 128
+# The lexer takes a step for each character, also in a string, a comment or white space.
+_CHARACTERS_A_TOKEN = 20
+_LEAST_CHARACTERS = 100_000
+# A "Did you mean" compares the name with each one that it might have been.
+_MOST_SUGGESTIONS = 3
+_SHORT_TOKENS = 1_000
 # Validation follows the fragments again for each operation.
 _MOST_OPERATIONS = 100
 # Fields of one name are compared in pairs. The library's own budget holds a worker for seconds,
 # and this attribute is its documented way to lower it.
 merging.MAX_COMPLEXITY_BUDGET = 50_000
+# This many fields of one name are past that budget, and counting is far quicker than spending it.
+_MOST_REPEATS = 250
 
 
 class _IndexedSource(Source):
@@ -43,21 +54,34 @@ class _IndexedSource(Source):
 
 
 def read_document(schema: GraphQLSchema, text: str, max_tokens: int) -> DocumentNode:
+    if len(text) > (most := max(max_tokens * _CHARACTERS_A_TOKEN, _LEAST_CHARACTERS)):
+        raise too_complex("length of the document", most, len(text))
     source = _IndexedSource(text)
     try:
         document = parse(source, max_tokens=max_tokens)
     except GraphQLError as error:
+        if "nested too deeply" in error.message:
+            raise RecursionError from None
         if "Parsing aborted" in error.message:
             raise too_complex("number of tokens", max_tokens) from None
         raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error]) from None
     _check_shape(document)
-    errors = validate(schema, document, max_errors=MOST_ERRORS)
+    if errors := _validate(schema, document):
+        raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
+    return document
+
+
+def _validate(schema: GraphQLSchema, document: DocumentNode) -> list[GraphQLError]:
+    errors = validate(schema, document, max_errors=MOST_ERRORS, hide_suggestions=True)
     if errors and errors[-1].message == "Validation aborted.":
         message = "The document repeats fields or nests fragments too often to be checked."
         raise ApiError(Code.QUERY_TOO_COMPLEX, message)
-    if errors:
-        raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
-    return document
+    short = document.token_count <= _SHORT_TOKENS
+    # There are too many types to compare a name with.
+    types = any(error.message.startswith("Unknown type") for error in errors)
+    if short and 0 < len(errors) <= _MOST_SUGGESTIONS and not types:
+        return validate(schema, document)
+    return errors
 
 
 def _check_shape(document: DocumentNode) -> None:
@@ -69,3 +93,13 @@ def _check_shape(document: DocumentNode) -> None:
         if token.kind is TokenKind.NAME and token.end - token.start > _LONGEST_NAME:
             raise too_complex("length of a name", _LONGEST_NAME, token.end - token.start)
         token = token.next
+    nodes: list[Any] = list(document.definitions)
+    for node in nodes:
+        if inner := getattr(node, "selection_set", None):
+            nodes += (selected := inner.selections or ())
+            names = ((one.alias or one.name).value for one in selected if type(one) is FieldNode)
+            if (
+                len(selected) > _MOST_REPEATS
+                and max(Counter(names).values(), default=0) > _MOST_REPEATS
+            ):
+                raise too_complex("number of repeats of a field", _MOST_REPEATS)
