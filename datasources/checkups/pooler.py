@@ -57,6 +57,7 @@ async def check_sessions(db: Session) -> AsyncIterator[Finding]:
     wrong = await db.fetch(
         """
         SELECT name FROM pg_settings WHERE (name, setting) IN (('statement_timeout', '0'),
+            ('idle_in_transaction_session_timeout', '0'),
             ('jit', 'on'), ('plan_cache_mode', 'auto'), ('random_page_cost', '4'))
         """
     )
