@@ -26,6 +26,7 @@ async def fill(cast: Cast) -> None:
     member = await cast.person("한유진", "member")
     expired = await cast.person("Oliver Reed", "expired-member")
     cast.name("billing-record", await _paid_year(cast, member))
+    cast.name("admin-billing-record", await _paid_year(cast, admin))
     await ledger.grant_days(cast.ctx, expired.id, 30, at=cast.ctx.now - timedelta(days=45))
 
     welcome = await gift_codes.create(

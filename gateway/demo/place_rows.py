@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import product
+from itertools import cycle, product
 from typing import Any
 from uuid import uuid4
 
@@ -43,10 +43,32 @@ _KINDS = (
     ("커피", "카페", "드립 커피", "filter coffee"),
 )
 _BODIES = {
-    RatingTier.S: ("{ko} 하나로 줄 설 이유가 충분해요.", "Worth crossing town for the {en}."),
-    RatingTier.A: ("{ko} 덕분에 또 가고 싶어요. 점심엔 붐벼요.", "Very good {en}, and kind staff."),
-    RatingTier.B: ("{ko}도 가격도 무난합니다.", "Decent {en}. Fine for a quick lunch."),
-    RatingTier.C: ("{ko}만 보면 기대보다 아쉬웠어요.", "A long wait for ordinary {en}."),
+    RatingTier.S: (
+        "{ko} 하나로 줄 설 이유가 충분해요.",
+        "Worth crossing town for the {en}.",
+        "이번 달에만 세 번 갔어요. {ko} 최고!",
+        "The best {en} I have had in Seoul.",
+        "부모님 모시고 갔는데 {ko} 칭찬만 하셨어요.",
+        "Go before noon: the {en} is no secret.",
+    ),
+    RatingTier.A: (
+        "{ko} 덕분에 또 가고 싶어요. 점심엔 붐벼요.",
+        "Very good {en}, and kind staff.",
+        "혼자 가기 좋아요. {ko}도 훌륭합니다.",
+        "A small room, but I would wait for that {en}.",
+    ),
+    RatingTier.B: (
+        "{ko}도 가격도 무난합니다.",
+        "Decent {en}. Fine for a quick lunch.",
+        "빨리 나와서 좋아요. {ko} 맛은 보통.",
+        "Big portions, and nothing wrong with the {en}.",
+    ),
+    RatingTier.C: (
+        "{ko}만 보면 기대보다 아쉬웠어요.",
+        "A long wait for ordinary {en}.",
+        "예전 {ko} 맛이 아니에요.",
+        "Pricey, and the {en} did not make up for it.",
+    ),
     RatingTier.F: ("{ko} 때문에 다시 가진 않을 것 같아요.", "I could not finish the {en}."),
 }
 
@@ -56,6 +78,7 @@ async def add_places(ctx: Context, authors: Sequence[GuideMember]) -> list[Place
     chance, guide_id = random.Random(1), authors[0].guide_id
     places: list[dict[str, Any]] = []
     visits, reviews = [], []
+    bodies = {tier: cycle(texts) for tier, texts in _BODIES.items()}
     for (prefix, street, lat, lng), (dish, category, ko, en) in product(_AREAS, _KINDS):
         name, address = f"{prefix} {dish}", f"서울 {street} {chance.randint(1, 120)}"
         place = {
@@ -85,7 +108,7 @@ async def add_places(ctx: Context, authors: Sequence[GuideMember]) -> list[Place
                 }
                 visits.append(review | visit)
                 review["visit_id"] = visit["id"]
-            body = chance.choice(_BODIES[tier]).format(ko=ko, en=en)
+            body = next(bodies[tier]).format(ko=ko, en=en)
             reviews.append(review | {"tier": tier, "body": body})
     added = await PLACES.insert_all(ctx.db, places)
     await VISITS.insert_all(ctx.db, visits)
