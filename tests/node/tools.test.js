@@ -1,10 +1,8 @@
 // The tools of frontend teams accept schema.graphql as it is.
 
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { cp, mkdir, mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
+import { cp, mkdir, readdir, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 
@@ -12,21 +10,9 @@ import { Linter } from "eslint";
 
 import { lintConfig, SCHEMA } from "./lint.js";
 import { fromRoot, send, startDemo } from "./server.js";
+import { run, workspace } from "./workspace.js";
 
 const EXAMPLE = fromRoot("examples/web");
-
-async function workspace(t) {
-  const folder = await mkdtemp(join(tmpdir(), "moim-tools-"));
-  t.after(() => rm(folder, { recursive: true }));
-  await writeFile(join(folder, "schema.graphql"), SCHEMA);
-  return (name = "") => join(folder, name);
-}
-
-function run(cwd, tool, ...args) {
-  const options = { cwd, encoding: "utf8", timeout: 300_000 };
-  const { status, stdout, stderr } = spawnSync(tool, args, options);
-  assert.equal(status, 0, `${tool}: ${stdout}${stderr}`);
-}
 
 test("GraphQL Code Generator's types of the schema and of every area pass strict tsc", async (t) => {
   const at = await workspace(t);
