@@ -51,7 +51,7 @@ def access(schema: Schema = _SCHEMA) -> None:
 
 @contract.command()
 def check(
-    paths: Annotated[list[Path], typer.Argument(help="Files, or folders of .graphql files.")],
+    paths: Annotated[list[Path], typer.Argument(help="Files or folders, of GraphQL or scripts.")],
     schema: Schema = _SCHEMA,
     variables: Annotated[Path | None, typer.Option(help="A JSON object of values.")] = None,
     persona: Annotated[str | None, typer.Option("--as", help="Run queries as a persona.")] = None,

@@ -1,4 +1,4 @@
-"""A frontend's `.graphql` files, as one set of operations and fragments."""
+"""A frontend's `.graphql` files and scripts, as one set of operations and fragments."""
 
 import os
 import re
@@ -21,8 +21,10 @@ from graphql import (
 
 from core.errors import SetupError
 from gateway.contract.sdl import read_text
+from gateway.contract.tags import SCRIPTS, templates
 
-_SUFFIXES = (".graphql", ".gql")
+_SUFFIXES = (".graphql", ".gql", *SCRIPTS)
+_BUILT = ("node_modules", "dist", "build", "__generated__")
 _NOTHING = re.compile(r"(?:[\s,]|#[^\r\n]*+)*+")
 
 
@@ -69,8 +71,6 @@ def read_documents(paths: Sequence[Path], but: Path) -> Documents:
     # A file that is named twice, or through a link, counts once.
     files = {file.resolve(): file for path in paths for file in _files(path)}
     files.pop(but.resolve(), None)
-    if not files:
-        raise SetupError(f"there are no .graphql or .gql files in {', '.join(map(str, paths))}")
     documents = Documents()
     named: dict[tuple[str, str], Node] = {}
     for file in files.values():
@@ -91,6 +91,8 @@ def read_documents(paths: Sequence[Path], but: Path) -> Documents:
                 documents.operations.append(node)
             elif first is node:
                 documents.fragments[node.name.value] = node
+    if not (documents.operations or documents.fragments or documents.findings):
+        raise SetupError(f"there is no operation or fragment in {', '.join(map(str, paths))}")
     return documents
 
 
@@ -100,21 +102,37 @@ def _files(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
     for folder, inner, names in os.walk(path):
-        inner[:] = sorted(name for name in inner if name != "node_modules" and name[0] != ".")
+        inner[:] = sorted(name for name in inner if name not in _BUILT and name[0] != ".")
         for name in sorted(names):
             if name.lower().endswith(_SUFFIXES) and name[0] != ".":
                 yield Path(folder, name)
 
 
-def _definitions(file: Path, findings: list[Finding]) -> Sequence[Node]:
+def _definitions(file: Path, findings: list[Finding]) -> Iterator[Node]:
     try:
         text = read_text(file)
-        return () if _NOTHING.fullmatch(text) else parse(Source(text, str(file))).definitions
-    except GraphQLError as error:
-        line, column = error.locations[0] if error.locations else (1, 1)
-        findings.append(Finding(str(file), line, column, "error", error.message))
-    except RecursionError:
-        findings.append(Finding(str(file), 1, 1, "error", "The file nests too deeply to be read."))
     except SetupError as error:
         findings.append(Finding(str(file), 1, 1, "error", str(error)))
+        return
+    if file.suffix.lower() not in SCRIPTS:
+        yield from _parsed(Source(text, str(file)), findings)
+        return
+    for template in templates(text):
+        if template.computed:
+            message = "Not checked: part of this document comes from ${...}."
+            findings.append(Finding(str(file), template.line, 1, "warning", message))
+        else:
+            yield from _parsed(Source(template.text, str(file)), findings)
+
+
+def _parsed(source: Source, findings: list[Finding]) -> Sequence[Node]:
+    try:
+        return () if _NOTHING.fullmatch(source.body) else parse(source).definitions
+    except GraphQLError as error:
+        line, column = error.locations[0] if error.locations else (1, 1)
+        findings.append(Finding(source.name, line, column, "error", error.message))
+    except RecursionError:
+        findings.append(
+            Finding(source.name, 1, 1, "error", "The file nests too deeply to be read.")
+        )
     return ()

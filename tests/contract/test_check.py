@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from core.errors import SetupError
 from core.settings import Settings
 from gateway.contract.check import check
 from gateway.contract.documents import read_documents
@@ -92,6 +93,51 @@ def test_empty_files_and_node_modules_are_passed_over(checked, tmp_path):
     (tmp_path / "node_modules/other.graphql").write_text("{ nope }")
     report = checked(a="", b="\ufeff# Later.\n", c="{ __typename }")
     assert (said(report), len(report.operations)) == ([], 1)
+
+
+def test_a_check_of_nothing_does_not_pass(checked):
+    with pytest.raises(SetupError, match="no operation or fragment in"):
+        checked(a="# Later.")
+
+
+SCRIPT = """\
+import { gql } from "@apollo/client"; // Not gql`{ commented }`
+/**
+ * const example = graphql(`query InAComment { nope }`);
+ */
+const uri = `${base}/graphql`, files = "src/**/*.ts", site = `https://${host}/graphql`;
+const Page = () => <p>Don't {useQuery(gql`query One { viewer { ...Me } } ${ME}`)}, it's</p>;
+const two = graphql(/* GraphQL */ `
+  # A } in a comment.
+  query Two { spaceInvite(code: "} $") { __typename } }
+  ${fragments.none}
+`);
+const wrong = graphql`query Three { viewer { emial } }`;
+const computed = gql`query Four { viewer { ${fields} } }`;
+const quoted = gql`query Five { spaceInvite(code: "${code}") { __typename } }`;
+const six = /* GraphQL */ `query Six { __typename }`;
+"""
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_templates_in_scripts_are_read_in_their_places(checked, tmp_path, line_end):
+    (tmp_path / "dist").mkdir()
+    for name in ("Page.tsx", "dist/bundle.js"):
+        (tmp_path / name).write_text(SCRIPT, newline=line_end)
+    report = checked(me="fragment Me on Viewer { status }")
+    found = [(one.name, one.line) for one in report.operations]
+    assert found == [("One", 6), ("Two", 9), ("Six", 15)]
+    wrong, *computed = said(report)
+    assert wrong.startswith("Page.tsx:12:46: error: Cannot query field 'emial'")
+    assert computed == [
+        f"Page.tsx:{line}:1: warning: Not checked: part of this document comes from ${{...}}."
+        for line in (13, 14)
+    ]
+
+
+def test_what_apollos_and_relays_own_tools_accept_passes():
+    report = check(SCHEMA, read_documents([ROOT / "tests/node/tools"], but=SDL), Settings(), {})
+    assert (said(report), len(report.operations)) == ([], 5)
 
 
 def test_deprecated_fields_are_warnings(checked):
