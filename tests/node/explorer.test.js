@@ -59,6 +59,17 @@ test("the link unlocks personas, whose rights differ", PATIENCE, async (t) => {
   assert.deepEqual(page.faults, []);
 });
 
+test("on a phone, the result is in view", PATIENCE, async (t) => {
+  const page = await open(t, demo.link);
+  await page.setViewportSize({ width: 320, height: 720 });
+  await choose(page, "Read a space's chat", "SpaceChat");
+  await execute(page);
+  await answer(page, /Wednesday/);
+  await screenshot(page, "explorer-320");
+  const { x, y, width, height } = await page.locator(".result-window").boundingBox();
+  assert.ok(width > 200 && height > 150 && x + width <= 320 && y + height <= 720);
+});
+
 test("a subscription delivers, and stops with its persona", PATIENCE, async (t) => {
   const page = await open(t, demo.link);
   await choose(page, "Follow a space live", "SpaceEvents");
