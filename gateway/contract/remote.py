@@ -27,7 +27,8 @@ class Remote:
     @classmethod
     @asynccontextmanager
     async def open(cls, url: str) -> AsyncIterator["Remote"]:
-        """`url` may be given with or without `/graphql`."""
+        """`url` may end with `/graphql`, or be the link that a demo printed."""
+        url = url.partition("#")[0]
         if not url.startswith(("http://", "https://")):
             raise SetupError(f"{url} must begin with http:// or https://")
         secure = url.startswith("https:")  # Else a proxy would see the tokens in the clear.

@@ -1,7 +1,8 @@
 """The proof that the access matrix can fail. `.ci/contract` runs this file."""
 
-from contextlib import aclosing, contextmanager
+from contextlib import aclosing, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from structlog.testing import capture_logs
@@ -15,8 +16,44 @@ from tests.contract.stages import PROBES, SCHEMA, staged
 
 pytestmark = pytest.mark.timeout(1800)
 
-# Without its own rule, each of these fields still refuses the same people.
-GUARDED_TWICE = {}
+# Loosening one of these lets nobody in, since a second rule refuses the same people. So the two
+# are loosened together.
+GUARDED_TWICE = {
+    # The rule of the field's result.
+    "Guide.owner": "GUIDE_MEMBER",
+    "Place.createdBy": "GUIDE_MEMBER",
+    "Query.auditLog": "AUDIT_READ",
+    "Query.learner": "STUDY_OWNER_OR_ADMIN",
+    "Query.moderationQueue": "REPORTS_READ",
+    "Query.share": "STUDY_OWNER_OR_ADMIN",
+    "Query.userAccount": "USERS_READ",
+    "Space.owner": "SPACE_MEMBER_OR_SELF",
+    "Space.stats": "SPACE_STAFF",
+    "Viewer.billing": "BILLING_READER",
+    "Viewer.study": "STUDY_OWNER_OR_ADMIN",
+    # The rule of the thing that its id names.
+    "Mutation.answerQuizQuestion": "STUDY_OWNER",
+    "Mutation.deleteShare": "STUDY_OWNER_OR_ADMIN",
+    "Mutation.finishQuiz": "STUDY_OWNER",
+    "Mutation.joinSpaceParty": "SPACE_MEMBER",
+    "Mutation.leaveSpaceParty": "SPACE_MEMBER",
+    "Mutation.markConversationRead": "CONVERSATION_PARTY",
+    "Mutation.revokeAccessToken": "TOKEN_HOLDER",
+    "Mutation.revokeApiKey": "API_KEY_HOLDER",
+    "Mutation.setGiftCodeDisabled": "ADMIN",
+    "Query.searchBooks": "COHORT_MEMBER",
+    "Subscription.cohortEvents": "COHORT_MEMBER",
+    # Its resolver asks again, under the group's lock.
+    "Mutation.createTopic": "WRITER",
+    "Mutation.createWriting": "WRITER",
+    "Mutation.recordWritingAttendance": "WRITER",
+    "Mutation.submitLessonAttempt": "WRITER",
+    # The rule of the field that leads to it.
+    "BILLING_READER": "FULL_ACCOUNT",
+}
+# Made public, it still refuses a visitor, who has no cards to study.
+CANNOT_OPEN = ["Mutation.startStudySession"]
+RULES = {rule.name: rule for rule in CHECKS}
 
 
 @pytest.fixture(autouse=True)
@@ -31,13 +68,13 @@ async def allow_all(reads, asks):
 
 
 async def trips(stage, probes):
-    """Whether a persona whom the matrix denies is no longer denied."""
+    """The first persona and row that the matrix denies, and the server does not."""
     for persona in stage.tokens:
         denied = [probe for probe in probes if persona not in stage.allowed(probe)]
         async with aclosing(stage.mismatches(denied, [persona])) as found:
-            async for _ in found:
-                return True
-    return False
+            async for mismatch in found:
+                return mismatch
+    return None
 
 
 @contextmanager
@@ -64,29 +101,26 @@ def field_loosened(binding):
         object.__setattr__(binding, "rule", rule)
 
 
-async def test_loosening_any_one_rule_trips_the_matrix(start_demo):
+def loosenings(stage):
+    """The name of each rule and guarded field, a way to loosen it, and the rows about it."""
     used = {rule_of(element) for _, element in elements(SCHEMA)}
-    unnoticed = []
-    async with staged(start_demo) as stage:
-        for rule in (one for one in CHECKS if one.name in used):
-            probes = chosen(SCHEMA, stage, PROBES, [rule.name])
-            with rule_loosened(rule):
-                if not await trips(stage, probes):
-                    unnoticed.append(rule.name)
-        # Else a trip could come from something that the attempts had left behind.
-        assert not await trips(stage, PROBES)
-    assert unnoticed == []
-
-
-async def test_loosening_any_one_field_trips_the_matrix(start_demo):
-    bindings = [one for kind in load_api().bindings.values() for one in kind.values() if one.rule]
-    unnoticed = []
-    async with staged(start_demo) as stage:
-        for binding in bindings:
+    for name, rule in RULES.items():
+        if name in used:
+            yield name, partial(rule_loosened, rule), chosen(SCHEMA, stage, PROBES, [name])
+    for kind in load_api().bindings.values():
+        for binding in (one for one in kind.values() if one.rule):
             probes = [probe for probe in PROBES if binding.name in probe.covers]
-            with field_loosened(binding):
+            yield binding.name, partial(field_loosened, binding), probes
+
+
+async def test_loosening_any_one_rule_or_field_trips_the_matrix(start_demo):
+    unnoticed = []
+    async with staged(start_demo) as stage:
+        for name, loosened, probes in loosenings(stage):
+            second = GUARDED_TWICE.get(name)
+            with loosened(), rule_loosened(RULES[second]) if second else nullcontext():
                 if not await trips(stage, probes):
-                    unnoticed.append(binding.name)
-        assert not await trips(stage, PROBES)
-    print("UNNOTICED", len(bindings), unnoticed)
-    assert sorted(set(unnoticed) - GUARDED_TWICE.keys()) == []
+                    unnoticed.append(name)
+        # Else a trip could come from something that the attempts had left behind.
+        assert await trips(stage, PROBES) is None
+    assert unnoticed == CANNOT_OPEN
