@@ -21,11 +21,18 @@ _ROOMY = {"max_cost": 10**7, "max_tokens": 10**5, "statement_timeout_ms": 30_000
 
 
 @pytest.fixture
-async def start_run(start_demo, monkeypatch):
-    """`await start_run()` gives a run on a copy of the demo. No rate stops it short."""
+def no_rates(monkeypatch):
+    """A rate would soon answer in the place of the code under test."""
 
     async def unlimited(self, rate, callers, count=True):
         return [None] * len(callers)
+
+    monkeypatch.setattr(Rates, "spend_all", unlimited)
+
+
+@pytest.fixture
+async def start_run(start_demo, no_rates, monkeypatch):
+    """`await start_run()` gives a run on a copy of the demo."""
 
     async def start(api=None, **settings):
         moim = await start_demo(api, **_ROOMY | settings)
@@ -35,7 +42,6 @@ async def start_run(start_demo, monkeypatch):
         world = await read_world(moim, api or load_api())
         return Run(world, snapshots, logs, SEED, depth=2 if WHOLE else 1)
 
-    monkeypatch.setattr(Rates, "spend_all", unlimited)
     # No device answers, and the clock stands still: the wait must be over as it begins.
     monkeypatch.setattr(previews, "WAIT", timedelta(seconds=-1))
     with capture_logs() as logs:

@@ -42,7 +42,7 @@ _NEVER = {
     "ID": ("", "a\x00b", 1, "User_" + "g" * 32, "Query_" + "0" * 32, "a" * 5_000),
 }
 # One table that every importer can read.
-_ROW = {
+ROW = {
     "name": "가상",
     "phone": "010-9876-5432",
     "role": "",
@@ -59,7 +59,7 @@ _ROW = {
     "kind": "",
     "key": "",
 }
-_CELLS = (*ODD_TEXTS, "a\x00b", "NaN", "1e999", "9" * 5_000, *(one * 20 for one in _FILLERS))
+CELLS = (*ODD_TEXTS, "a\x00b", "NaN", "1e999", "9" * 5_000, *(one * 20 for one in _FILLERS))
 
 
 class Upload(NamedTuple):
@@ -78,7 +78,7 @@ class Value(NamedTuple):
 def good_upload(kind):
     if kind is FileKind.IMAGE:
         return Upload("image", picture())
-    return Upload("document", table([_ROW, _ROW.values()]))
+    return Upload("document", table([ROW, ROW.values()]))
 
 
 def values_for(kind, description, one, maker):
@@ -136,6 +136,7 @@ def _texts(description, random):
     span = re.search(r"([\d,]+) characters\.( At most \S+ items\.)?$", description)
     most = _number(span[1]) if span else 1_000
     yield from (Value(filler * most) for filler in _FILLERS)
+    yield Value(f"&#{'9' * most}"[:most])
     # It does not compress, so it is as large as an index entry can get.
     yield Value("".join(chr(random.randrange(0x20000, 0x2A000)) for _ in range(most)))
     yield Value("".join(random.choices(ODD_TEXTS, k=most))[:most])
@@ -164,10 +165,10 @@ def _ids(one, maker):
 
 
 def _documents(random):
-    yield from (random.randbytes(200), table([_ROW]), table([_ROW, *[_ROW.values()] * 2]))
-    for column in _ROW:
-        for cell in random.sample(_CELLS, 3):
-            yield table([_ROW, (_ROW | {column: cell}).values()])
+    yield from (random.randbytes(200), table([ROW]), table([ROW, *[ROW.values()] * 2]))
+    for column in ROW:
+        for cell in random.sample(CELLS, 3):
+            yield table([ROW, (ROW | {column: cell}).values()])
 
 
 def _number(text):
