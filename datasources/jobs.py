@@ -14,6 +14,8 @@ Queued = Callable[[UUID], Awaitable[None]]
 
 HISTORY_KEPT_FOR = timedelta(days=7)
 _ATTEMPTS = 12
+# For a dead runner's tasks, which nothing announces. They are free 30 seconds after its last sign.
+_LOOK_EVERY = timedelta(seconds=5)
 _AT_ONCE = 32
 # Of one task, so that a slow outside service holds up no other kind.
 _OF_A_KIND = 8
@@ -57,12 +59,13 @@ async def run_queue(
         queue.entrypoint(name, concurrency_limit=_OF_A_KIND, executor_factory=retrying)(
             _given_key(task)
         )
-    # An idle queue would notice only at its next look, half a minute later.
+    # An idle queue would notice only at its next look.
     connection.add_termination_listener(lambda _: queue.shutdown.set())
     stopping = asyncio.create_task(stop.wait())
     stopping.add_done_callback(lambda _: queue.shutdown.set())
     try:
         await queue.run(
+            dequeue_timeout=_LOOK_EVERY,
             batch_size=_OF_A_KIND,
             max_concurrent_tasks=_AT_ONCE,
             shutdown_on_listener_failure=True,

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 from uuid import uuid4
 
@@ -213,6 +214,7 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
     note = Task("note", lambda _, key: done.put(key))
     monkeypatch.setattr(jobs, "JOBS", [note, Schedule("rare", "0 0 1 1 *", jobs.prune)])
     monkeypatch.setattr(jobs, "_RETRY_SECONDS", 0.01)
+    monkeypatch.setattr("datasources.jobs._LOOK_EVERY", timedelta(hours=1))
     monkeypatch.setattr("datasources.jobs.connect", connect)
     runner = asyncio.create_task(jobs.run_jobs(moim.services.settings))
     try:
