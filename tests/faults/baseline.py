@@ -1,6 +1,5 @@
-"""What the processes hold, and what they logged, once the clients have left."""
+"""What the processes still hold once the clients have left."""
 
-import json
 import re
 
 from redis.asyncio import Redis
@@ -73,24 +72,3 @@ async def _held(world):
         listening = len(await redis.client_list("pubsub"))
     held["Redis subscriptions beyond one a server"] = listening - len(cluster.servers)
     return held
-
-
-def check_logs(world):
-    for process in world.cluster.processes:
-        alive = process.command.process.poll() is None
-        world.findings.require("errors", alive, f"{process.name} died by itself")
-        for line in "".join(life.stderr for life in process.lives).splitlines():
-            world.findings.require("errors", _harmless(line), f"{process.name}: {_shortened(line)}")
-
-
-def _harmless(line):
-    try:
-        entry = json.loads(line)
-    except ValueError:
-        return False
-    # A purchase may wait for a killed worker's lease for longer than a drain lasts.
-    return entry["level"] in ("info", "warning") or "graceful shutdown exceeded" in entry["event"]
-
-
-def _shortened(line):
-    return line if len(line) < 900 else f"{line[:300]} … {line[-600:]}"

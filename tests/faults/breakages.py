@@ -89,14 +89,14 @@ def _kept_seats():
 
 
 def _kept_memory():
-    """Holds on to 600 kB for each event written, up to a bound."""
+    """Holds on to a megabyte for each event written, up to a bound."""
     from datasources.bus import Bus
 
     wake = Bus.wake
 
     async def hoarding(bus, topic):
-        if len(_kept) < 300:
-            _kept.append(b"x" * 600_000)
+        if len(_kept) < 250:
+            _kept.append(b"x" * 1_000_000)
         await wake(bus, topic)
 
     Bus.wake = hoarding

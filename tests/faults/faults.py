@@ -124,13 +124,17 @@ class Faults:
     async def flood(self):
         server = self._chance.choice(self._cluster.servers)
         http = (await server.command.endpoint()).http
-        async with self._holding_the_space():
-            posts = [asyncio.create_task(self._chat.post(server)) for _ in range(MOST_PENDING + 10)]
+        posts = []
 
-            async def shed():
-                # It needs no database, so only a full worker refuses it.
-                return _says_retry(await http.post("/graphql", json={"query": "{ __typename }"}))
+        async def shed():
+            if len(posts) < 5 * MOST_PENDING:
+                more = range(MOST_PENDING // 2)
+                posts.extend(asyncio.create_task(self._chat.post(server)) for _ in more)
+            await asyncio.sleep(0.2)
+            # It needs no database, so only a full worker refuses it.
+            return _says_retry(await http.post("/graphql", json={"query": "{ __typename }"}))
 
+        async with holding_lock(self._cluster.postgres.url, split_id(self._chat.id)[1]):
             self._require(await self._world.comes_true(shed), "a full worker refused nothing")
             self._require((await http.get("/healthz")).is_success, "a full worker looked dead")
         await asyncio.gather(*posts)
@@ -165,9 +169,6 @@ class Faults:
         self._require(status == 0, f"on SIGTERM, {server.name} left with status {status}")
         await server.start()
         return f"stopped {server.name} with SIGTERM"
-
-    def _holding_the_space(self):
-        return holding_lock(self._cluster.postgres.url, split_id(self._chat.id)[1])
 
     async def _recovers(self, server):
         http = (await server.command.endpoint()).http

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import signal
 import time
 from collections import Counter
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from tests.faults import baseline
 from tests.faults.clients import PATIENCE
 from tests.faults.cluster import running_cluster
 from tests.faults.faults import Faults
+from tests.faults.logs import check_logs
 from tests.faults.world import World
 from tests.memberships.stand_ins.base import serving
 from tests.memberships.stand_ins.stripe_api import LocalStripe
@@ -20,6 +22,9 @@ _WARM_WRITES = 100
 
 
 async def run(folder, seed, seconds, faults, breakages):
+    # The servers are in sessions of their own, so only this process can stop them.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, asyncio.current_task().cancel)
     async with (
         serving(LocalStripe()) as stripe,
         running_cluster(folder, stripe.settings, breakages) as cluster,
@@ -32,7 +37,7 @@ async def run(folder, seed, seconds, faults, breakages):
             world.findings.fail("outages", "the run got stuck, and nothing later was checked")
         finally:
             await stop_all(list(world.readers.values()))
-            baseline.check_logs(world)
+            check_logs(world)
         return world.findings
 
 
@@ -51,7 +56,7 @@ async def _exercise(world, seconds, faults):
         await asyncio.gather(*workers)
     finally:
         await stop_all(workers)
-    async with asyncio.timeout(3 * PATIENCE):
+    async with asyncio.timeout(4 * PATIENCE):
         await asyncio.gather(*(world.guarded(load.finish()) for load in world.loads))
         for load in world.loads:
             await world.guarded(load.check())

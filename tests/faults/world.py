@@ -57,7 +57,7 @@ class World:
             slow = inspect.isawaitable(value)
             if await value if slow else value:
                 return True
-            await asyncio.sleep(0.5 if slow else 0.02)
+            await asyncio.sleep(0.25 if slow else 0.02)
         return False
 
     async def fetch(self, sql):

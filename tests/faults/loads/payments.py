@@ -1,6 +1,6 @@
 """Purchases at the Stripe stand-in, and its webhooks: shuffled, and some of them twice."""
 
-from tests.faults.clients import Unexpected
+from tests.faults.clients import PATIENCE, Unexpected
 from tests.faults.loads.base import Load
 from tests.memberships.helpers import YEAR_PRICE
 from tests.support.database import execute
@@ -61,7 +61,8 @@ class Payments(Load):
             await self.end_dead_leases()
             return not await self.world.fetch("SELECT FROM billing_webhooks WHERE NOT handled")
 
-        done = await self.world.comes_true(handled)
+        # A task that a fault interrupts is taken again after half a minute.
+        done = await self.world.comes_true(handled, 2 * PATIENCE)
         self.findings.require("writes", done, "some acknowledged webhooks were never handled")
 
     async def check(self):
