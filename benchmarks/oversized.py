@@ -1,6 +1,7 @@
 """Small files that stand for far more than they hold."""
 
 import io
+import re
 import struct
 import zipfile
 import zlib
@@ -87,6 +88,16 @@ def _merged(xml: bytes) -> bytes:
     return xml.replace(b"</sheetData>", b"</sheetData>" + merged)
 
 
+def long_workbook(rows: int) -> bytes:
+    """A table of this many places, all the same."""
+
+    def change(xml: bytes) -> bytes:
+        row = re.sub(rb' r="\w+"', b"", re.findall(rb"<row.*?</row>", xml)[1])
+        return xml.replace(b"</sheetData>", row * (rows - 1) + b"</sheetData>")
+
+    return workbook(SHEET, change)
+
+
 _PADDED = _before(b"</sheetData>", b" ", 60)
 _CSV = b"name,lat,lng\n"
 
@@ -105,6 +116,9 @@ TABLES: dict[str, Callable[[], bytes]] = {
     "a workbook with nested entities": lambda: workbook(SHEET, _entities),
     "a workbook of 200,000 styles": lambda: workbook(
         "xl/styles.xml", _before(b"</cellXfs>", b"<xf/>", 1)
+    ),
+    "a workbook of 2 million cells": lambda: workbook(
+        SHEET, _before(b"</sheetData>", b"<row>" + b"<c/>" * 100 + b"</row>", 8)
     ),
     "a row of a million cells": lambda: workbook(SHEET, _one_row),
     "a row numbered 999,999,999": lambda: workbook(SHEET, _far_row),

@@ -19,8 +19,9 @@ from benchmarks.wire import Wire
 
 _MB = 2**20
 _MILLISECONDS = 100
-_MEGABYTES_MORE = 64
+_MEGABYTES_MORE = 100
 _USERS = 200
+_ANY, _INVITE = "{ __typename }", '{ spaceInvite(code: "none") { __typename } }'
 _IMPORT = """mutation($guide: ID!, $file: ID!) {
     importPlaces(input: {guideId: $guide, fileId: $file}) { userErrors { code message } } }"""
 
@@ -41,14 +42,37 @@ async def measure(rig: Rig) -> None:
         for warming in _warming():  # The first picture and the first workbook load a library.
             await _attempt(server, warming)
         print("\nRefusals, in ms")
-        rested, peak = server.megabytes, 0.0
-        for case in _cases():
-            found = [await _attempt(server, case) for _ in range(rig.runs)]
-            waits, works, sizes = zip(*found, strict=True)
-            peak = max(peak, *sizes)
-            label = f"{case.name} ({median(works):.0f} of CPU, {max(sizes):.0f} MB)"
-            rig.at_most(label, median(waits), _MILLISECONDS)
+        rested = server.megabytes
+        peak = max([await _time(rig, server, case) for case in _cases()])
         rig.at_most(f"MB above the {rested:.0f} at rest", peak - rested, _MEGABYTES_MORE)
+        await _long_workbook(rig, server)
+    async with servers.moim(rig, url, requests_per_minute="20", upload_quota_bytes="1") as server:
+        for case in (
+            Case("a request past the caller's rate", "RATE_LIMITED", partial(_past_a_rate, _ANY)),
+            Case("an upload past the quota", "QUOTA_EXCEEDED", _past_the_quota),
+        ):
+            await _time(rig, server, case)
+
+
+async def _time(rig: Rig, server: Server, case: Case) -> float:
+    """Returns the worker's most megabytes."""
+    found = [await _attempt(server, case) for _ in range(rig.runs)]
+    waits, works, sizes = zip(*found, strict=True)
+    label = f"{case.name} ({median(works):.0f} of CPU, {max(sizes):.0f} MB)"
+    rig.at_most(label, median(waits), _MILLISECONDS)
+    return float(max(sizes))
+
+
+async def _long_workbook(rig: Rig, server: Server) -> None:
+    """Its rows can only be counted as they are read, so a full one is the measure."""
+    times = []
+    for rows, expected in ((5_000, '"userErrors":[]'), (10_000, "more than 5,000 rows")):
+        case = Case(f"{rows:,} rows", expected, partial(_import, oversized.long_workbook(rows)))
+        times.append(median([(await _attempt(server, case))[0] for _ in range(rig.runs)]))
+    full, over = times
+    rig.at_most(
+        f"a workbook of 10,000 rows, × the {full:,.0f} of importing 5,000", over / full, 1.5
+    )
 
 
 async def _attempt(server: Server, case: Case) -> tuple[float, float, float]:
@@ -93,7 +117,7 @@ def _cases() -> Iterator[Case]:
     yield Case("headers that never end", " 431 ", _endless_headers)
     yield Case("a socket message that says it has 1 GB", "exceeds limit", _huge_frame)
     yield Case("the 51st operation on a socket", "RATE_LIMITED", _crowded_socket)
-    yield Case("a call past its field's rate", "RATE_LIMITED", _past_a_rate)
+    yield Case("a call past its field's rate", "RATE_LIMITED", partial(_past_a_rate, _INVITE))
     for name, picture in oversized.PICTURES.items():
         yield Case(name, "BAD_USER_INPUT", partial(_upload, picture()))
     for name, table in oversized.TABLES.items():
@@ -138,8 +162,12 @@ async def _import(table: bytes, server: Server) -> Answer:
     return _post(server, token, "/graphql", orjson.dumps(body))
 
 
-async def _past_a_rate(server: Server) -> Answer:
-    body = orjson.dumps({"query": '{ spaceInvite(code: "none") { __typename } }'})
+async def _past_the_quota(server: Server) -> Answer:
+    return _post(server, _someone(), "/files?kind=document", bytes(_MB))
+
+
+async def _past_a_rate(query: str, server: Server) -> Answer:
+    body = orjson.dumps({"query": query})
     answer = _post(server, _someone(), "/graphql", body)
     for _ in range(200):
         if b"RATE_LIMITED" in await answer():

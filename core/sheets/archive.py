@@ -60,6 +60,9 @@ class _Census:
         self._room: list[int] = []
 
     def is_xml(self, part: bytes) -> bool:
+        # Counting tags is many times as fast as parsing them. Of a picture, few bytes are "<".
+        if part.count(b"<") - part.count(b"</") > _MOST_ELEMENTS + _MOST_OTHERS:
+            raise BadFile(_TOO_MUCH)
         parser, self._room = expat.ParserCreate(), [1]
         parser.StartElementHandler = self._enter
         parser.EndElementHandler = lambda name: self._room.pop()
