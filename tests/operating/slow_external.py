@@ -1,52 +1,55 @@
-"""From the embedded Postgres to an older, external one. `.ci/install` runs this."""
+"""Moim on a Postgres of someone else's, and behind PgBouncer. `.ci/install` runs this."""
 
-import os
-import pwd
-import secrets
-import socket
-import subprocess
-import tempfile
-from pathlib import Path
+import re
 
 import pytest
 
+from tests.operating.external import pgbouncer, postgres_15
 from tests.operating.helpers import environment
 from tests.operating.round_trip import check_round_trip
+from tests.support.database import execute
+from tests.support.manual import examples
+from tests.support.spaces import Room
 
 
 @pytest.fixture
-def postgres_15():
-    """The URL of an empty database as a hosting service gives it: TCP, a password, no superuser."""
-    with tempfile.TemporaryDirectory() as folder, socket.socket() as spare:
-        options = {"cwd": folder, "env": {"LC_ALL": "C"}, "check": True, "timeout": 90}
-        if os.geteuid() == 0:  # Postgres refuses to run as root.
-            nobody = pwd.getpwnam("nobody")
-            os.chown(folder, nobody.pw_uid, nobody.pw_gid)
-            options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-
-        def run(program, *arguments):
-            subprocess.run([Path(os.environ["POSTGRES_PROGRAMS"], program), *arguments], **options)
-
-        # Another sort order than the embedded one's.
-        locale = "--locale-provider=icu", "--icu-locale=en-US", "--encoding=UTF8"
-        run("initdb", "-D", "data", "-U", "root", "--no-sync", "--auth-host=scram-sha-256", *locale)
-        spare.bind(("127.0.0.1", 0))
-        port, password = str(spare.getsockname()[1]), secrets.token_hex(8)
-        spare.close()
-        listen = f"-h 127.0.0.1 -p {port} -k {folder}"
-        run("pg_ctl", "start", "-D", "data", "-o", listen)
-        try:
-            run(
-                *("psql", "-h", folder, "-p", port, "-U", "root", "postgres"),
-                *("-c", f"CREATE ROLE moim LOGIN PASSWORD '{password}'"),
-                *("-c", "CREATE DATABASE moim OWNER moim"),
-            )
-            yield f"postgresql://moim:{password}@127.0.0.1:{port}/moim"
-        finally:
-            run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
+def url():
+    with postgres_15() as url:
+        yield url
 
 
-async def test_the_demo_is_the_same_in_postgres_15(start_demo, start, run, tmp_path, postgres_15):
-    new = await check_round_trip(start_demo, start, run, tmp_path, postgres_15)
+async def test_the_demo_is_the_same_in_postgres_15(start_demo, start, run, tmp_path, url):
+    new = await check_round_trip(start_demo, start, run, tmp_path, url)
     report = await run("doctor", env=environment(new.services.settings)).output()
     assert "ok    postgres    version 15." in report
+
+
+async def test_doctor_leads_to_a_pgbouncer_that_works(servers, start, run, url):
+    (ini,), (role,) = examples("operations", "ini"), examples("operations", "sql")
+    ignoring = re.search("ignore_startup_parameters.+", ini)[0]
+
+    def through(pooled, *command):
+        return run(*command, env=environment(servers, database_url=pooled, data="data"))
+
+    async def advice(pooled, status):
+        doctor = through(pooled, "doctor")
+        assert (await doctor.status(), doctor.stderr) == (status, "")
+        return doctor.stdout
+
+    await through(url, "migrate").output()
+    with pgbouncer(url) as pooled:
+        assert "needs ignore_startup_parameters" in await advice(pooled, 1)
+        assert "startup parameter" in await through(pooled, "serve", "--port", 0).error()
+    with pgbouncer(url, ignoring, "pool_mode = transaction") as pooled:
+        for _ in range(2):  # The second meets the statements that the first has left.
+            assert "a pooler in transaction mode" in await advice(pooled, 1)
+    with pgbouncer(url, ignoring) as pooled:
+        assert "Set them on the role" in await advice(pooled, 0)
+    await execute(url, role)
+    with pgbouncer(url, ignoring) as pooled:
+        assert "warn  postgres" not in await advice(pooled, 0)
+        room = await Room.create(await start(database_url=pooled))
+        events = await room.watch(room.owner)
+        sent = await room.say(room.owner, "Through the pooler")
+        assert (await events.next())["message"]["id"] == sent
+        await events.close()
