@@ -97,6 +97,9 @@ def _check_shape(document: DocumentNode) -> None:
     for node in nodes:
         if inner := getattr(node, "selection_set", None):
             nodes += (selected := inner.selections or ())
+            if not selected:  # The library allows it ahead of the specification.
+                error = GraphQLError("Syntax Error: Select at least one field.", inner)
+                raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error])
             names = ((one.alias or one.name).value for one in selected if type(one) is FieldNode)
             if (
                 len(selected) > _MOST_REPEATS
