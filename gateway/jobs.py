@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+from collections.abc import Awaitable, Callable
 from contextlib import nullcontext, suppress
 from functools import partial
 from time import perf_counter
@@ -56,20 +57,28 @@ async def run_jobs(settings: Settings) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    await _again_and_again(partial(_serve, settings, stop), stop)
+
+
+async def _serve(settings: Settings, stop: asyncio.Event) -> None:
+    """The services outlive the queue's connection, to give leases back after an outage."""
+    async with open_services(settings) as services, Publisher(services, "jobs").running():
+        timed = {
+            job.name: (job.cron, partial(_observed, job, services))
+            for job in JOBS
+            if isinstance(job, Schedule)
+        }
+        queued = {
+            job.name: partial(_observed, job, services) for job in JOBS if isinstance(job, Task)
+        }
+        url = str(settings.database_url)
+        await _again_and_again(partial(run_queue, url, timed, queued, stop), stop)
+
+
+async def _again_and_again(work: Callable[[], Awaitable[None]], stop: asyncio.Event) -> None:
     while not stop.is_set():
         try:
-            async with open_services(settings) as services, Publisher(services, "jobs").running():
-                timed = {
-                    job.name: (job.cron, partial(_observed, job, services))
-                    for job in JOBS
-                    if isinstance(job, Schedule)
-                }
-                queued = {
-                    job.name: partial(_observed, job, services)
-                    for job in JOBS
-                    if isinstance(job, Task)
-                }
-                await run_queue(str(settings.database_url), timed, queued, stop)
+            await work()
         except Exception as error:
             if not stop.is_set():
                 log.warning("the job runner will start again", cause=repr(error))

@@ -191,7 +191,7 @@ async def test_a_silent_postgres_is_given_up_on_until_it_answers(
 
 
 async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, monkeypatch):
-    done, opened = asyncio.Queue(), []
+    done, opened, used = asyncio.Queue(), [], []
 
     async def run_a_task():
         async with as_operator(moim.services) as ctx:
@@ -211,7 +211,7 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
         opened.append(await database.connect(url))
         return opened[-1]
 
-    note = Task("note", lambda _, key: done.put(key))
+    note = Task("note", lambda services, key: used.append(services) or done.put(key))
     monkeypatch.setattr(jobs, "JOBS", [note, Schedule("rare", "0 0 1 1 *", jobs.prune)])
     monkeypatch.setattr(jobs, "_RETRY_SECONDS", 0.01)
     monkeypatch.setattr("datasources.jobs._LOOK_EVERY", timedelta(hours=1))
@@ -224,6 +224,7 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
         await run_a_task()
     finally:
         await stop_all([runner])
+    assert used[0] is used[-1]  # With the leases that they still have to give back.
 
 
 @pytest.mark.skipif(not hasattr(socket, "TCP_USER_TIMEOUT"), reason="Only Linux has it.")
