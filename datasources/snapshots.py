@@ -18,6 +18,7 @@ _TABLES = r"""
     SELECT tablename FROM pg_tables WHERE schemaname = 'public'
     AND tablename NOT IN ('installation', 'streams', 'events') AND tablename NOT LIKE 'pgqueuer\_%'
 """
+_DELETE_MATCHING = "for _, key in ipairs(redis.call('KEYS', KEYS[1])) do redis.call('DEL', key) end"
 _LOCK_TRIES = 100
 _REMAKE = "start `moim serve --demo` on a new data folder or database"
 
@@ -103,9 +104,10 @@ class Snapshots:
             " DELETE FROM events e USING streams s"
             " WHERE s.id = e.stream_id AND e.position <= s.pruned_through"
         )
-        await self._store.run(
-            "for _, key in ipairs(redis.call('KEYS', KEYS[1])) do redis.call('DEL', key) end", "*"
-        )
+        await self._store.run(_DELETE_MATCHING, "*")
+
+    async def forget_rates(self) -> None:
+        await self._store.run(_DELETE_MATCHING, "rate:*")
 
     async def _restore(self, copy: str, jobs: bool) -> dict[str, Any]:
         execute = self._connection.execute
