@@ -9,7 +9,7 @@ from typing import Any
 from datasources.snapshots import ORIGINAL, Snapshots
 from gateway.contract.matrix import NOTHING, SELF, Matrix
 from gateway.contract.probes import ALLOWED, Outcome, Probe
-from gateway.contract.remote import Remote
+from gateway.contract.remote import Remote, code_of
 from gateway.contract.setup import leaves, named, set_up
 from gateway.contract.trial import with_ids
 from gateway.demo.folder import Demo
@@ -102,6 +102,11 @@ class Stage:
             except TimeoutError:
                 return [Outcome(None, "a stream that stayed silent")]
         result = await self._remote.ask(*request)
+        # Earlier attempts used the rate up, and a resolver may yet refuse what the rule let by.
+        if any(code_of(error) == "RATE_LIMITED" for error in result.get("errors", [])):
+            await self._snapshots.forget_rates()
+            await self._snapshots.restore(_PREPARED, jobs=False)
+            result = await self._remote.ask(*request)
         outcomes = [probe.outcome(result, f"p{number}") for number, probe in enumerate(batch)]
         changed = kind == "mutation" and any(one.detail == ALLOWED for one in outcomes)
         if changed:

@@ -22,8 +22,8 @@ from gateway.contract.remote import DENIALS, Result, code_of
 from gateway.contract.sdl import elements, is_entity, root_types, rule_of
 
 ALLOWED = "allowed"
-# Rates, plans, quotas and outside services are all looked at after the rules.
-_PAST_THE_RULES = {"RATE_LIMITED", "PLAN_REQUIRED", "QUOTA_EXCEEDED", "UNAVAILABLE"}
+# Plans, quotas and outside services are all looked at after the rules.
+_PAST_THE_RULES = {"PLAN_REQUIRED", "QUOTA_EXCEEDED", "UNAVAILABLE"}
 _FILLERS = {
     "String": "Contract check",
     "ID": "none",

@@ -18,18 +18,23 @@ _TOKEN_OF = "token-of-"
 async def set_up(remote: Remote, demo: Demo, matrix: Matrix) -> Demo:
     demo = Demo(dict(demo.tokens), dict(demo.ids))
     # This comes before any mutation: the tokens work only on the demo that can be put back.
-    for persona, token in demo.tokens.items():
-        result = await remote.ask(token, "{ viewer { user { id } } }", {})
-        if errors := result.get("errors"):
+    for persona in demo.tokens:
+        if errors := await _name_user(remote, demo, persona):
             cause = errors[0]["message"]
             raise SetupError(f"the server refused {persona}: {cause} Is --data its folder?")
-        if user := result["data"]["viewer"]["user"]:
-            demo.ids[f"{persona}-user"] = user["id"]
     if (await remote.ask(None, "{ paymentProviders }", {}))["data"]["paymentProviders"]:
         raise SetupError("this demo has a payment provider, which the matrix would call")
     for step in matrix.setup:
         await _perform(remote, demo, step)
     return demo
+
+
+async def _name_user(remote: Remote, demo: Demo, persona: str) -> Any:
+    """Notes the persona's user id if it has one, which an API key does not. Gives any errors."""
+    result = await remote.ask(demo.tokens[persona], "{ viewer { user { id } } }", {})
+    if not result.get("errors") and (user := result["data"]["viewer"]["user"]):
+        demo.ids[f"{persona}-user"] = user["id"]
+    return result.get("errors")
 
 
 def named(values: Mapping[str, Any], name: str) -> Any:
@@ -51,6 +56,7 @@ async def _perform(remote: Remote, demo: Demo, step: Step) -> None:
         name = alias.replace("_", "-")
         if name.startswith(_TOKEN_OF):
             demo.tokens[name.removeprefix(_TOKEN_OF)] = value
+            await _name_user(remote, demo, name.removeprefix(_TOKEN_OF))
         else:
             demo.ids[name] = value
 

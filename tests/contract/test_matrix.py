@@ -78,6 +78,7 @@ def test_an_answer_that_is_no_denial_and_no_success_fits_no_row():
         return probe.outcome({"errors": [error]}, "p0").allowed
 
     assert allowed("FORBIDDEN", path=["p0"]) is False
-    assert allowed("RATE_LIMITED", path=["p0"]) is True
-    assert allowed("RATE_LIMITED") is None
+    assert allowed("UNAVAILABLE", path=["p0"]) is True
+    assert allowed("UNAVAILABLE") is None
+    assert allowed("RATE_LIMITED", path=["p0"]) is None
     assert allowed("INTERNAL", path=["p0"]) is None
