@@ -121,6 +121,6 @@ async def test_loosening_any_one_rule_or_field_trips_the_matrix(start_demo):
             with loosened(), rule_loosened(RULES[second]) if second else nullcontext():
                 if not await trips(stage, probes):
                     unnoticed.append(name)
+        assert unnoticed == CANNOT_OPEN
         # Else a trip could come from something that the attempts had left behind.
         assert await trips(stage, PROBES) is None
-    assert unnoticed == CANNOT_OPEN
