@@ -10,7 +10,7 @@ from gateway.policy.startup import load_api
 from resolvers.billing.prices import prices
 from resolvers.writings.monitor import previews
 from tests.bad_input.extent import SEED, WHOLE
-from tests.bad_input.known import read_world
+from tests.bad_input.known import add_what_the_demo_lacks, read_world
 from tests.bad_input.run import Run
 from tests.memberships.stand_ins.base import serving
 from tests.support.assistant import local_assistant
@@ -34,12 +34,14 @@ def no_rates(monkeypatch):
 async def start_run(start_demo, no_rates, monkeypatch):
     """`await start_run()` gives a run on a copy of the demo."""
 
-    async def start(api=None, **settings):
-        moim = await start_demo(api, **_ROOMY | settings)
+    async def start(prepare=None, **settings):
+        moim = await start_demo(**_ROOMY | settings)
         urls = moim.services.settings.database_url, moim.services.settings.redis_url
         snapshots = await moim.stack.enter_async_context(Snapshots.open(*urls))
+        if prepare:
+            await prepare(moim)
         await snapshots.keep("start")
-        world = await read_world(moim, api or load_api())
+        world = await read_world(moim, load_api())
         return Run(world, snapshots, logs, SEED, depth=2 if WHOLE else 1)
 
     # No device answers, and the clock stands still: the wait must be over as it begins.
@@ -74,12 +76,16 @@ async def run(outside, start_run):
     from datasources.billing.stripe.provider import Stripe
 
     stripe, portone, assistant, issuer = outside
+
+    async def prepare(moim):
+        stripe.clock = portone.clock = moim.clock
+        async for _ in set_up(moim.services.part(Stripe).api, prices(moim.services.settings)):
+            pass
+        await add_what_the_demo_lacks(moim, stripe.card)
+
     settings = stripe.settings | portone.settings | assistant.settings
-    made = await start_run(oidc_providers=issuer.providers, **settings)
+    made = await start_run(prepare, oidc_providers=issuer.providers, **settings)
     moim, known = made.world.moim, made.world.known
-    stripe.clock = portone.clock = moim.clock
-    async for _ in set_up(moim.services.part(Stripe).api, prices(moim.services.settings)):
-        pass
     assistant.reply = {"hints": ["Why?"]}
     known["id_token"].append(issuer.token("keycloak", moim.clock))
     known["payment_method"].append(stripe.card())

@@ -8,6 +8,18 @@ from gateway.demo.cohorts import ACCESS_CODE, PIN
 from tests.bad_input.values import good_upload
 from tests.support.generator import Generator, World
 
+_PRESENCE = "subscription($id: ID!) { spaceEvents(spaceId: $id) { __typename } }"
+
+
+async def add_what_the_demo_lacks(moim, new_card):
+    """Running subscriptions, an open quiz, and someone present in a space."""
+    payer = moim.personas["outsider"]
+    await payer.do("buyMembership", type="MONTHLY", provider="STRIPE", paymentMethod=new_card())
+    await payer.do("changePlan", tier="PRO", paymentMethod=new_card())
+    await payer.do("startQuiz", level="N5", kind="WORD", questionCount=5)
+    for name in ("space-owner", "space-participant"):
+        await moim.personas[name].subscribe(_PRESENCE, id=moim.ids["space"])
+
 
 async def read_world(moim, api):
     world = await World.read(moim, api)
@@ -21,6 +33,9 @@ async def read_world(moim, api):
                 if isinstance(value := getattr(row, column, None), str):
                     for keyword in keywords:
                         world.known[keyword].append(value)
+    preview = "query($id: ID!) { previewDailyMatch(cohortId: $id) { key } }"
+    found = await moim.personas["cohort-admin"].send(preview, {"id": moim.ids["cohort"]})
+    world.known["preview_key"] += [found.value["key"]] if found.value else []
     return world
 
 

@@ -105,7 +105,7 @@ class Run:
                 client, subject, outer = callers[attempt % len(callers)]
                 maker = Maker(self.world, random, subject)
                 if attempt % 8 == 4:  # Some fields need inputs that the schema calls optional.
-                    maker.optional, maker.most_items = 0.9, 5
+                    maker.optional, maker.most_items = random.choice([0.5, 0.9]), 5
                 arguments = maker.arguments(target.binding)
                 call = Call(target, client, outer | arguments, subject)
             answer = await self.send(call)

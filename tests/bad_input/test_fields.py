@@ -35,7 +35,7 @@ async def test_every_field(run, part):
         await run.spoil(target)
     print(f"\nSeed {SEED}: {len(own)} fields, {run.outcomes.total():,} calls,", end=" ")
     print(f"{run.outcomes['OK']:,} taken. No good call for {run.unreached}")
-    # Some need what the demo lacks, such as a live device or a running subscription.
+    # Some need what the demo lacks, such as a device that answers or a one-time code.
     assert len(run.unreached) < 0.15 * len(own)
     await _use_what_was_taken(run, every)
     assert not run.faults, "\n".join(run.faults[:20])

@@ -96,9 +96,10 @@ def values_for(kind, description, one, maker):
     elif isinstance(kind, GraphQLEnumType):
         yield from (*map(Value, kind.values), Value("unknown", True))
     else:
-        # A payload that is passed on as it came states no length, and may hold anything.
-        strict = kind.name != "String" or "characters." in description
-        yield from (Value(value, strict and kind.name != "ID") for value in _NEVER[kind.name])
+        # What is opaque is passed on as it came, and may hold anything.
+        opaque = getattr(one.accepts.check, "__qualname__", "").startswith("opaque.")
+        strict = not opaque and kind.name != "ID"
+        yield from (Value(value, strict) for value in _NEVER[kind.name])
         yield Value(maker.value(kind, one))
         yield from _scalars(kind.name, description, one, maker)
 
