@@ -61,7 +61,8 @@ class _Census:
 
     def is_xml(self, part: bytes) -> bool:
         # Counting tags is many times as fast as parsing them. Of a picture, few bytes are "<".
-        if part.count(b"<") - part.count(b"</") > _MOST_ELEMENTS + _MOST_OTHERS:
+        most = _MOST_OTHERS + (0 if b"styleSheet" in part[:200] else _MOST_ELEMENTS)
+        if part.count(b"<") - part.count(b"</") > most:
             raise BadFile(_TOO_MUCH)
         parser, self._room = expat.ParserCreate(), [1]
         parser.StartElementHandler = self._enter

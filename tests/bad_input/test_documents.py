@@ -124,6 +124,12 @@ async def test_a_document_has_at_most_100_000_characters(moim):
     assert error["extensions"] == {"code": "QUERY_TOO_COMPLEX", "limit": 100_000}
 
 
+async def test_a_long_document_has_as_many_aliases_as_a_short_one(moim):
+    for aliases, codes in ((30, []), (31, ["QUERY_TOO_COMPLEX"])):
+        fields = " ".join(f"a{n}: __typename" for n in range(aliases))
+        assert (await moim.visitor.send("#\n" * 1_000 + f"{{ {fields} }}")).codes == codes
+
+
 async def test_nesting_too_deep_to_parse_is_over_the_depth(moim):
     (error,) = (await moim.visitor.send("{ a " * 1_000 + "}" * 1_000))["errors"]
     assert error["message"] == "The depth is over the limit of 15."
