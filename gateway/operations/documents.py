@@ -85,7 +85,8 @@ class Documents:
         if document := self._cache.get(text):
             self._cache.move_to_end(text)
             return document
-        document = Document(read_document(self._api.schema, text, self._settings.max_tokens))
+        limits = self._settings.max_tokens, self._settings.max_aliases
+        document = Document(read_document(self._api.schema, text, *limits))
         if len(text) > _CACHED_CHARACTERS // 4:  # One huge document must not push all others out.
             return document
         self._cache[text] = document

@@ -53,7 +53,9 @@ class _IndexedSource(Source):
         return SourceLocation(line, position + 1 - self._line_starts[line - 1])
 
 
-def read_document(schema: GraphQLSchema, text: str, max_tokens: int) -> DocumentNode:
+def read_document(
+    schema: GraphQLSchema, text: str, max_tokens: int, max_aliases: int
+) -> DocumentNode:
     if len(text) > (most := max(max_tokens * _CHARACTERS_A_TOKEN, _LEAST_CHARACTERS)):
         raise too_complex("length of the document", most, len(text))
     source = _IndexedSource(text)
@@ -65,7 +67,7 @@ def read_document(schema: GraphQLSchema, text: str, max_tokens: int) -> Document
         if "Parsing aborted" in error.message:
             raise too_complex("number of tokens", max_tokens) from None
         raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error]) from None
-    _check_shape(document)
+    _check_shape(document, max_aliases)
     if errors := _validate(schema, document):
         raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
     return document
@@ -84,7 +86,7 @@ def _validate(schema: GraphQLSchema, document: DocumentNode) -> list[GraphQLErro
     return errors
 
 
-def _check_shape(document: DocumentNode) -> None:
+def _check_shape(document: DocumentNode, max_aliases: int) -> None:
     operations = sum(isinstance(one, OperationDefinitionNode) for one in document.definitions)
     if operations > _MOST_OPERATIONS:
         raise too_complex("number of operations", _MOST_OPERATIONS, operations)
@@ -106,3 +108,7 @@ def _check_shape(document: DocumentNode) -> None:
                 and max(Counter(names).values(), default=0) > _MOST_REPEATS
             ):
                 raise too_complex("number of repeats of a field", _MOST_REPEATS)
+    # The meter counts them exactly, but only after validation, which is slow for a long document.
+    long = operations == 1 and document.token_count > _SHORT_TOKENS
+    if long and sum(bool(getattr(node, "alias", None)) for node in nodes) > max_aliases:
+        raise too_complex("number of aliases", max_aliases)
