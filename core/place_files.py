@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from core.errors import UserError
 from core.sheets import cells
 from core.sheets.encodings import decode
 from core.sheets.problems import BadFile, Problem, quoted
@@ -96,20 +95,14 @@ def read_places(data: bytes) -> PlaceFile:
     places: list[ReadPlace] = []
     problems: list[Problem] = []
     first: dict[str, ReadPlace] = {}
-    for row, given in records:
-        values = []
-        for column, read in _READERS.items():
-            try:
-                values.append(read(given[column]))
-            except UserError as error:
-                shown = _BOOKMARK_KEYS[column] if from_naver else column
-                problems.append(Problem(error.message, row, shown))
-        if len(values) == len(_READERS):
-            places.append(place := ReadPlace(row, *values))
+    readers = {_BOOKMARK_KEYS[k]: read for k, read in _READERS.items()} if from_naver else _READERS
+    for record in records:
+        if values := cells.read_all(record, readers, problems):
+            places.append(place := ReadPlace(record.row, *values.values()))
             twin = first.setdefault(place.external_id, place)
             if twin.values != place.values:
                 cause = f"Row {twin.row} is the same place, with other values. Keep one."
-                problems.append(Problem(cause, row))
+                problems.append(Problem(cause, record.row))
     if problems:
         raise BadFile(*problems)
     return PlaceFile(from_naver, places)
@@ -146,7 +139,7 @@ def _bookmark(number: int, item: Any) -> Record:
     for key in _BOOKMARK_KEYS.values():
         if not isinstance(item.get(key), str | None):
             raise BadFile(Problem(f"{quoted(item[key])} is not text or a number.", number, key))
-    return Record(number, {name: trim(item.get(key) or "") for name, key in _BOOKMARK_KEYS.items()})
+    return Record(number, {key: trim(item.get(key) or "") for key in _BOOKMARK_KEYS.values()})
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple
 
+from datasources.batches import unnest
 from datasources.database import Session
 from datasources.table import R, Table
 
@@ -93,7 +94,7 @@ class Listing(Generic[R]):
 
     async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
         count = f"coalesce({self._count}, (SELECT count(*) {self._source}))"
-        sql = f"SELECT {count} FROM {_unnest(self._keys)} ORDER BY k.n"
+        sql = f"SELECT {count} FROM {unnest(self._keys)} ORDER BY k.n"
         return [row[0] for row in await db.fetch(sql, *zip(*keys, strict=True))]
 
     def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:
@@ -110,15 +111,10 @@ class Listing(Generic[R]):
         order = ", ".join(f"{index + 1} {direction}" for index in self._places)
         # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
         return (
-            f"SELECT page.*, k.n FROM {_unnest(inputs)} CROSS JOIN LATERAL ("
+            f"SELECT page.*, k.n FROM {unnest(inputs)} CROSS JOIN LATERAL ("
             f"SELECT {self.table.columns}{further} {self._source}{bounds}"
             f" ORDER BY {order} LIMIT {limit:d}) page ORDER BY k.n, {order}"
         )
 
 
 BY_AGE = {"t.created_at": "timestamptz", "t.id": "uuid"}
-
-
-def _unnest(inputs: Mapping[str, str]) -> str:
-    arrays = ", ".join(f"${n}::{kind}[]" for n, kind in enumerate(inputs.values(), 1))
-    return f"unnest({arrays}) WITH ORDINALITY k({', '.join(inputs)}, n)"

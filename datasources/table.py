@@ -79,6 +79,27 @@ class Table(Generic[R]):
         rows = await self.select(db, "t.id = ANY($1)", ids)
         return list(map(dict(zip(map(_ID, rows), rows, strict=True)).get, ids))
 
+    def by_column(self, column: str, where: str = "TRUE") -> Relation[Any, R | None]:
+        """A relation from the values of a column that is unique among the rows of `where`."""
+        lists = self.lists_by(column, where)
+
+        async def rows(db: Session, keys: Sequence[Any]) -> list[R | None]:
+            return [found[0] if found else None for found in await lists(db, keys)]
+
+        return rows
+
+    def lists_by(self, column: str, where: str = "TRUE", order: str = "") -> Relation[Any, list[R]]:
+        """A relation to all the rows with each value. A list that can grow needs a `Listing`."""
+        clause = f"t.{column} = ANY($1) AND {where}" + (f" ORDER BY {order}" if order else "")
+
+        async def rows(db: Session, keys: Sequence[Any]) -> list[list[R]]:
+            found: dict[Any, list[R]] = {key: [] for key in keys}
+            for row in await self.select(db, clause, keys):
+                found[getattr(row, column)].append(row)
+            return [found[key] for key in keys]
+
+        return rows
+
     def by_pair(self, first: str, second: str) -> Relation[tuple[UUID, UUID], R | None]:
         """A relation from the values of two id columns that are unique together."""
         clause = f"(t.{first}, t.{second}) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"

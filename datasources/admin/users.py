@@ -7,25 +7,22 @@ from uuid import UUID
 from datasources.accounts.tables import USERS, User
 from datasources.admin.events import AUDIT_STREAM
 from datasources.admin.tables import AdminAction
+from datasources.batches import value_for
 from datasources.database import Session
+from datasources.reads import Relation
 
 
 async def active_super_admins(db: Session) -> list[User]:
     return await USERS.select(db, "t.role = 'SUPER_ADMIN' AND t.status = 'ACTIVE'")
 
 
-async def last_activity(db: Session, user_ids: Sequence[UUID]) -> list[datetime | None]:
-    """Derived from what is stored anyway, so that no request has to write it down."""
-    rows = await db.fetch(
-        """
-        SELECT greatest(
-            (SELECT created_at FROM audit_log WHERE actor_id = k.id ORDER BY number DESC LIMIT 1),
-            (SELECT max(created_at) FROM access_tokens WHERE user_id = k.id))
-        FROM unnest($1::uuid[]) WITH ORDINALITY k(id, n) ORDER BY k.n
-        """,
-        user_ids,
-    )
-    return [row[0] for row in rows]
+# Derived from what is stored anyway, so that no request has to write it down.
+last_activity: Relation[UUID, datetime | None] = value_for(
+    {"id": "uuid"},
+    """SELECT greatest(
+        (SELECT created_at FROM audit_log WHERE actor_id = k.id ORDER BY number DESC LIMIT 1),
+        (SELECT max(created_at) FROM access_tokens WHERE user_id = k.id))""",
+)
 
 
 async def suspension_reasons(db: Session, user_ids: Sequence[UUID]) -> list[str | None]:

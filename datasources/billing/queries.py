@@ -68,11 +68,7 @@ async def orders_of(db: Session, user_id: UUID) -> list[Order]:
     return await ORDERS.select(db, "t.user_id = $1 ORDER BY t.created_at, t.id", user_id)
 
 
-async def live_orders(db: Session, user_ids: Sequence[UUID]) -> list[list[Order]]:
-    found: dict[UUID, list[Order]] = {user_id: [] for user_id in user_ids}
-    for order in await ORDERS.select(db, "t.user_id = ANY($1) AND t.state <> 'ENDED'", user_ids):
-        found[order.user_id].append(order)
-    return [found[user_id] for user_id in user_ids]
+live_orders = ORDERS.lists_by("user_id", "t.state <> 'ENDED'")
 
 
 async def orders_about(db: Session, provider: PaymentProvider, subject: str) -> list[Order]:

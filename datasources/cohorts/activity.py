@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 from uuid import UUID
 
-from datasources.cohorts.batches import row_for, rows_for, value_for
+from datasources.batches import row_for, rows_for, value_for
 from datasources.cohorts.tables import CONVERSATIONS, MESSAGES, SUBMISSIONS, ReadingSubmission
 from datasources.database import Session, fetch_value
 from datasources.files.tables import FILES

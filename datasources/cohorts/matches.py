@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 from uuid import UUID
 
-from datasources.cohorts.batches import row_for, value_for
+from datasources.batches import row_for, value_for
 from datasources.cohorts.counting import COUNTED, REGULARS
 from datasources.cohorts.tables import COHORTS, MATCHES, Cohort, DailyMatch
 from datasources.database import Session

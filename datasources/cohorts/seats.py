@@ -5,7 +5,7 @@ from datetime import date, datetime
 from uuid import UUID, uuid4
 
 from core.rosters import RosterRow
-from datasources.cohorts.batches import row_for, rows_for, value_for
+from datasources.batches import row_for, rows_for, value_for
 from datasources.cohorts.tables import QUESTIONS, SEATS, Participant
 from datasources.database import Session, fetch_value
 from datasources.reads import Relation

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from datasources.cohorts.batches import row_for, rows_for
+from datasources.batches import row_for, rows_for
 from datasources.cohorts.counting import COUNTED, IN_SCOPE, REGULAR, REGULARS, SCOPE_KEYS, in_scope
 from datasources.cohorts.listings import BY_NAME
 from datasources.cohorts.tables import SEATS

@@ -1,18 +1,17 @@
 from collections.abc import Sequence
 from uuid import UUID
 
+from datasources.batches import value_for
 from datasources.database import Session
 from datasources.files.tables import FILES, File
-from datasources.places.tables import MEMBERS, PLACES, GuideMember, Place
+from datasources.places.tables import MEMBERS, PLACES, Place
+from datasources.reads import Relation
 
 memberships = MEMBERS.by_pair("guide_id", "user_id")
 """The present or past member for each (guide, user)."""
 
 
-async def owners(db: Session, guide_ids: Sequence[UUID]) -> list[GuideMember | None]:
-    rows = await MEMBERS.select(db, "t.guide_id = ANY($1) AND t.role = 'OWNER'", guide_ids)
-    found = {row.guide_id: row for row in rows}
-    return [found.get(key) for key in guide_ids]
+owners = MEMBERS.by_column("guide_id", "t.role = 'OWNER'")
 
 
 async def review_photos(db: Session, review_ids: Sequence[UUID]) -> list[list[File]]:
@@ -53,16 +52,11 @@ async def by_external_id(db: Session, keys: Sequence[tuple[UUID, str]]) -> list[
     return [found.get(key) for key in keys]
 
 
-async def categories(db: Session, guide_ids: Sequence[UUID]) -> list[list[str]]:
-    """Each guide's 100 most used categories, among its active places."""
-    rows = await db.fetch(
-        """
-        SELECT ARRAY(
-            SELECT category FROM places
-            WHERE guide_id = k.id AND status = 'ACTIVE' AND category IS NOT NULL
-            GROUP BY category ORDER BY count(*) DESC, category COLLATE "C" LIMIT 100)
-        FROM unnest($1::uuid[]) WITH ORDINALITY k(id, n) ORDER BY k.n
-        """,
-        guide_ids,
-    )
-    return [row[0] for row in rows]
+categories: Relation[UUID, list[str]] = value_for(
+    {"id": "uuid"},
+    """ARRAY(
+        SELECT category FROM places
+        WHERE guide_id = k.id AND status = 'ACTIVE' AND category IS NOT NULL
+        GROUP BY category ORDER BY count(*) DESC, category COLLATE "C" LIMIT 100)""",
+)
+"""Each guide's 100 most used categories, among its active places."""

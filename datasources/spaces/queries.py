@@ -2,27 +2,21 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from uuid import UUID
 
+from datasources.batches import value_for
 from datasources.database import Session, fetch_value
+from datasources.reads import Relation
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
 
 memberships = MEMBERS.by_pair("space_id", "user_id")
 """The present or past member for each (space, user)."""
 
 
-async def owners(db: Session, space_ids: Sequence[UUID]) -> list[SpaceMember | None]:
-    rows = await MEMBERS.select(db, "t.space_id = ANY($1) AND t.role = 'OWNER'", space_ids)
-    found = {row.space_id: row for row in rows}
-    return [found.get(key) for key in space_ids]
+owners = MEMBERS.by_column("space_id", "t.role = 'OWNER'")
 
 
-async def owned_counts(db: Session, user_ids: Sequence[UUID]) -> list[int]:
-    rows = await db.fetch(
-        "SELECT user_id, count(*) FROM space_members"
-        " WHERE user_id = ANY($1) AND role = 'OWNER' GROUP BY user_id",
-        user_ids,
-    )
-    found = dict(rows)
-    return [found.get(key, 0) for key in user_ids]
+owned_counts: Relation[UUID, int] = value_for(
+    {"id": "uuid"}, "SELECT count(*) FROM space_members WHERE user_id = k.id AND role = 'OWNER'"
+)
 
 
 async def by_invite_code(db: Session, code: str) -> Space | None:

@@ -6,7 +6,7 @@ from datetime import date
 from uuid import UUID
 
 from datasources.database import Session
-from datasources.writings.tables.writings import PICTURES, WritingPicture
+from datasources.writings.tables.writings import PICTURES
 
 
 async def used(db: Session, day: date, kind: str, holders: Sequence[UUID]) -> Mapping[UUID, int]:
@@ -32,8 +32,4 @@ async def prune(db: Session, today: date) -> None:
     await db.fetch("DELETE FROM writing_assistant_uses WHERE day < $1", today)
 
 
-async def pictures(db: Session, writing_ids: Sequence[UUID]) -> list[list[WritingPicture]]:
-    found = defaultdict(list)
-    for picture in await PICTURES.select(db, "t.writing_id = ANY($1)", writing_ids):
-        found[picture.writing_id].append(picture)
-    return [found[key] for key in writing_ids]
+pictures = PICTURES.lists_by("writing_id")

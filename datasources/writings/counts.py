@@ -1,20 +1,10 @@
 """Counts that are read from the rows themselves, so that none can drift."""
 
-from collections.abc import Sequence
-from typing import Any
-from uuid import UUID
+from functools import partial
 
-from datasources.database import Session
-from datasources.reads import Relation
+from datasources.batches import value_for
 
-
-def _for_each(select: str) -> Relation[UUID, Any]:
-    sql = f"SELECT ({select}) FROM unnest($1::uuid[]) WITH ORDINALITY k(id, n) ORDER BY k.n"
-
-    async def values(db: Session, ids: Sequence[UUID]) -> list[Any]:
-        return [row[0] for row in await db.fetch(sql, ids)]
-
-    return values
+_for_each = partial(value_for, {"id": "uuid"})
 
 
 topic_uses = _for_each("SELECT count(*) FROM writings WHERE topic_id = k.id")

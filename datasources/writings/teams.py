@@ -39,9 +39,7 @@ async def standings(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[Stan
     return [Standing(*row) for row in rows]
 
 
-async def students_of_users(db: Session, users: Sequence[UUID]) -> list[Student | None]:
-    found = {row.user_id: row for row in await STUDENTS.select(db, "t.user_id = ANY($1)", users)}
-    return [found.get(user) for user in users]
+students_of_users = STUDENTS.by_column("user_id")
 
 
 async def team_by_code(db: Session, key: str) -> Team | None:

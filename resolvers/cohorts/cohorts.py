@@ -34,7 +34,7 @@ async def elapsed_days(ctx: Context, cohorts: Sequence[Cohort]) -> list[int]:
 
 
 async def questions(ctx: Context, cohorts: Sequence[Cohort]) -> list[list[CohortQuestion]]:
-    found = await ctx.reads.many(seats.questions, [(cohort.id,) for cohort in cohorts])
+    found = await ctx.reads.many(seats.questions, [cohort.id for cohort in cohorts])
     return [sorted(rows, key=lambda row: row.day) for rows in found]
 
 

@@ -67,7 +67,7 @@ async def of_conversations(ctx: Context, talks: Sequence[Conversation]) -> list[
 
 
 async def latest(ctx: Context, talks: Sequence[Conversation]) -> list[DirectMessage | None]:
-    return await ctx.reads.many(activity.last_message, [(talk.id,) for talk in talks])
+    return await ctx.reads.many(activity.last_message, [talk.id for talk in talks])
 
 
 async def watch(ctx: Context, cohort: Cohort, after: str | None = None) -> Durable:

@@ -21,7 +21,7 @@ async def of_cohorts(ctx: Context, cohorts: Sequence[Cohort]) -> list[Items]:
 
 
 async def images(ctx: Context, notices: Sequence[CohortNotice]) -> list[list[File]]:
-    found = await ctx.reads.many(activity.notice_images, [(notice.id,) for notice in notices])
+    found = await ctx.reads.many(activity.notice_images, [notice.id for notice in notices])
     position: Any = itemgetter("position")
     return [sorted(files, key=position) for files in found]
 

@@ -135,7 +135,7 @@ async def cells(
 
 
 async def _tallies(ctx: Context, people: Sequence[Participant]) -> list[Any]:
-    return await ctx.reads.many(stats.tallies, [(seat.id,) for seat in people])
+    return await ctx.reads.many(stats.tallies, [seat.id for seat in people])
 
 
 def _window(

@@ -1,10 +1,11 @@
-from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from core.words.entry import JlptLevel, StudyItemKind
+from datasources.batches import row_for, value_for
 from datasources.database import Session, fetch_value
+from datasources.reads import Relation
 from datasources.study.cards.tables import CARDS, REVIEWS, SESSIONS, Card, CardReview, StudySession
 from datasources.table import Table
 
@@ -29,42 +30,28 @@ class NewItems(NamedTuple):
     size: int
 
 
-async def new_items(db: Session, wanted: Sequence[NewItems]) -> list[list[UUID]]:
-    rows = await db.fetch(
-        f"""
-        SELECT ARRAY(
-            SELECT i.id FROM study_items i
-            WHERE i.level = k.level AND i.kind = k.kind AND i.position > k.after
-                AND {is_new("k.user_id")}
-            ORDER BY i.position LIMIT k.size)
-        FROM unnest($1::uuid[], $2::text[], $3::text[], $4::int[], $5::int[])
-            WITH ORDINALITY k(user_id, level, kind, after, size, n)
-        ORDER BY k.n
-        """,
-        *zip(*wanted, strict=True),
-    )
-    return [row[0] for row in rows]
+new_items: Relation[NewItems, list[UUID]] = value_for(
+    {"user_id": "uuid", "level": "text", "kind": "text", "after": "int", "size": "int"},
+    f"""ARRAY(
+        SELECT i.id FROM study_items i
+        WHERE i.level = k.level AND i.kind = k.kind AND i.position > k.after
+            AND {is_new("k.user_id")}
+        ORDER BY i.position LIMIT k.size)""",
+)
 
 
-async def latest_sessions(db: Session, user_ids: Sequence[UUID]) -> list[StudySession | None]:
-    rows = await SESSIONS.select(
-        db,
-        """t.id = ANY(ARRAY(
-            SELECT (SELECT id FROM study_sessions WHERE user_id = k ORDER BY number DESC LIMIT 1)
-            FROM unnest($1::uuid[]) k))""",
-        user_ids,
-    )
-    found = {row.user_id: row for row in rows}
-    return [found.get(key) for key in user_ids]
+latest_sessions: Relation[UUID, StudySession | None] = row_for(
+    {"user_id": "uuid"},
+    f"""SELECT {SESSIONS.columns} FROM study_sessions t
+        WHERE t.user_id = k.user_id ORDER BY t.number DESC LIMIT 1""",
+    SESSIONS.row,
+)
 
 
-async def sessions_started(db: Session, days: Sequence[tuple[UUID, date]]) -> list[int]:
-    rows = await db.fetch(
-        "SELECT (SELECT count(*) FROM study_sessions WHERE user_id = k.user_id AND day = k.day)"
-        " FROM unnest($1::uuid[], $2::date[]) WITH ORDINALITY k(user_id, day, n) ORDER BY k.n",
-        *zip(*days, strict=True),
-    )
-    return [row[0] for row in rows]
+sessions_started: Relation[tuple[UUID, date], int] = value_for(
+    {"user_id": "uuid", "day": "date"},
+    "SELECT count(*) FROM study_sessions WHERE user_id = k.user_id AND day = k.day",
+)
 
 
 async def next_number(db: Session, table: Table[Any], user_id: UUID) -> int:

@@ -2,8 +2,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.words.entry import JlptLevel, Shelf, StudyItemKind
+from datasources.batches import value_for
 from datasources.database import Session
 from datasources.listing import Listing
+from datasources.reads import Relation
 from datasources.study.catalogue.tables import ITEMS, StudyItem
 
 ITEM_ORDER = {"-ascii(right(t.level, 1))": "int", "t.kind = 'KANJI'": "bool", "t.position": "int"}
@@ -22,22 +24,17 @@ SEARCH = Listing(
 )
 
 
-async def by_key(db: Session, keys: Sequence[str]) -> list[StudyItem | None]:
-    found = {row.key: row for row in await ITEMS.select(db, "t.key = ANY($1)", keys)}
-    return [found.get(key) for key in keys]
+by_key = ITEMS.by_column("key")
 
 
 async def everything(db: Session) -> list[StudyItem]:
     return await ITEMS.select(db, f"TRUE ORDER BY {', '.join(ITEM_ORDER)}")
 
 
-async def shelf_sizes(db: Session, shelves: Sequence[Shelf]) -> list[int]:
-    rows = await db.fetch(
-        "SELECT (SELECT max(position) FROM study_items WHERE level = k.level AND kind = k.kind)"
-        " FROM unnest($1::text[], $2::text[]) WITH ORDINALITY k(level, kind, n) ORDER BY k.n",
-        *zip(*shelves, strict=True),
-    )
-    return [row[0] or 0 for row in rows]
+shelf_sizes: Relation[Shelf, int] = value_for(
+    {"level": "text", "kind": "text"},
+    "SELECT coalesce(max(position), 0) FROM study_items WHERE level = k.level AND kind = k.kind",
+)
 
 
 async def save(db: Session, items: Sequence[Mapping[str, Any]]) -> None:

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
@@ -76,11 +75,7 @@ async def pick_items(
     )
 
 
-async def questions(db: Session, quiz_ids: Sequence[UUID]) -> list[list[QuizQuestion]]:
-    found: dict[UUID, list[QuizQuestion]] = {key: [] for key in quiz_ids}
-    for row in await QUESTIONS.select(db, "t.quiz_id = ANY($1) ORDER BY t.position", quiz_ids):
-        found[row.quiz_id].append(row)
-    return [found[key] for key in quiz_ids]
+questions = QUESTIONS.lists_by("quiz_id", order="t.position")
 
 
 async def count_answer(db: Session, question: QuizQuestion) -> None:

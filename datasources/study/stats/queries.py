@@ -3,41 +3,31 @@ from datetime import date
 from typing import Any
 from uuid import UUID
 
+from datasources.batches import value_for
 from datasources.database import Session
 from datasources.reads import Relation
-from datasources.study.stats.tables import DAYS, SHELF_COUNTS, TALLIES, ShelfCount
+from datasources.study.stats.tables import SHELF_COUNTS, TALLIES
 
 _ACTS = "again + hard + good + easy + quiz_answers"
 
 
-async def shelf_counts(db: Session, user_ids: Sequence[UUID]) -> list[list[ShelfCount]]:
-    found: dict[UUID, list[ShelfCount]] = {key: [] for key in user_ids}
-    for row in await SHELF_COUNTS.select(db, "t.user_id = ANY($1)", user_ids):
-        found[row.user_id].append(row)
-    return [found[key] for key in user_ids]
+shelf_counts = SHELF_COUNTS.lists_by("user_id")
 
 
-async def cards_begun(db: Session, days: Sequence[tuple[UUID, date]]) -> list[int]:
-    clause = "(t.user_id, t.day) IN (SELECT * FROM unnest($1::uuid[], $2::date[]))"
-    rows = await DAYS.select(db, clause, *zip(*days, strict=True))
-    found = {(row.user_id, row.day): row.new_cards for row in rows}
-    return [found.get(key, 0) for key in days]
+cards_begun: Relation[tuple[UUID, date], int] = value_for(
+    {"user_id": "uuid", "day": "date"},
+    "coalesce((SELECT new_cards FROM study_days WHERE user_id = k.user_id AND day = k.day), 0)",
+)
 
 
 def _spans(values: str) -> Relation[tuple[UUID, date, date], list[list[int]]]:
     """For each active day from a first to a last: its distance from the first, then `values`."""
-    sql = f"""
-        SELECT ARRAY(
+    return value_for(
+        {"user_id": "uuid", "first": "date", "last": "date"},
+        f"""ARRAY(
             SELECT ARRAY[day - k.first, {values}] FROM study_days
-            WHERE user_id = k.user_id AND day BETWEEN k.first AND k.last AND {_ACTS} > 0)
-        FROM unnest($1::uuid[], $2::date[], $3::date[]) WITH ORDINALITY k(user_id, first, last, n)
-        ORDER BY k.n
-    """
-
-    async def rows(db: Session, wanted: Sequence[tuple[UUID, date, date]]) -> list[list[list[int]]]:
-        return [row[0] for row in await db.fetch(sql, *zip(*wanted, strict=True))]
-
-    return rows
+            WHERE user_id = k.user_id AND day BETWEEN k.first AND k.last AND {_ACTS} > 0)""",
+    )
 
 
 daily_tallies = _spans(", ".join(TALLIES))
