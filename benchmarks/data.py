@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from benchmarks.rig import Rig, run_sql
-from datasources.database import connect
+from datasources.connections import connect
 from datasources.places import stats
 
 GROUPS = 10

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from core.settings import Settings
-from datasources.database import connect
+from datasources.connections import connect
 from datasources.migrations import migrate
 
 

@@ -1,12 +1,11 @@
-"""Connections to Postgres: the pool, and transactions on it."""
+"""Runs statements on Postgres: each on its own, or in a transaction."""
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Sequence
 from contextlib import (
     AbstractContextManager,
     asynccontextmanager,
-    contextmanager,
     nullcontext,
     suppress,
 )
@@ -14,11 +13,11 @@ from functools import partial
 from typing import Any, Protocol
 
 import asyncpg
-import orjson
 from aiodataloader import DataLoader
 
 from core.errors import ApiError, Code, SetupError
 from core.tasks import stop_all
+from datasources.connections import CONNECT_SECONDS, connect, open_pool
 
 _OUTAGES = (
     OSError,
@@ -30,9 +29,7 @@ _OUTAGES = (
     asyncpg.ReadOnlySQLTransactionError,  # As during a failover.
     asyncpg.exceptions.InternalClientError,
 )
-_CONNECT_SECONDS = 5
 _PROBE_SECONDS = 0.2
-_ABANDONED_MS = 60_000
 _MANY_KEYS = 1_000
 
 Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
@@ -75,20 +72,6 @@ async def lock(db: Session, key: object) -> None:
     await db.fetch("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", str(key))
 
 
-async def connect(url: str) -> "asyncpg.Connection[Any]":
-    """One plain connection, for start-up work."""
-    with _setup_errors():
-        return await asyncpg.connect(url, timeout=_CONNECT_SECONDS)
-
-
-@contextmanager
-def _setup_errors() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-        raise SetupError(f"cannot connect to Postgres: {str(error) or 'timed out'}") from error
-
-
 class Database:
     """Runs each statement on its own, on any free connection."""
 
@@ -109,31 +92,8 @@ class Database:
     @classmethod
     @asynccontextmanager
     async def open(cls, url: str, size: int, timeout_ms: int) -> AsyncIterator["Database"]:
-        wait_seconds = max(timeout_ms / 1000, _CONNECT_SECONDS)
-        pool = asyncpg.create_pool(
-            url,
-            min_size=1,
-            max_size=size,
-            timeout=_CONNECT_SECONDS,
-            # By then Postgres would have cancelled the statement, if it could be heard.
-            command_timeout=wait_seconds + 1,
-            init=_use_orjson,
-            reset=_keep_session,
-            statement_cache_size=500,
-            server_settings={
-                "application_name": "moim",
-                "statement_timeout": str(timeout_ms),
-                # A worker that freezes, or whose machine is lost, would keep its locks for hours.
-                "idle_in_transaction_session_timeout": str(_ABANDONED_MS),
-                "jit": "off",
-                # Statements look rows up by key. Planning one costs more than running it.
-                "plan_cache_mode": "force_generic_plan",
-                # The default is for spinning disks, and would scan small tables for ten keys.
-                "random_page_cost": "1.1",
-            },
-        )
-        with _setup_errors():
-            await pool
+        wait_seconds = max(timeout_ms / 1000, CONNECT_SECONDS)
+        pool = await open_pool(url, size, timeout_ms, wait_seconds)
         database = cls(url, pool, wait_seconds)
         try:
             yield database
@@ -144,7 +104,7 @@ class Database:
             while database._warm:
                 await pool.release(database._warm.pop())
             with suppress(TimeoutError):
-                await asyncio.wait_for(pool.close(), _CONNECT_SECONDS)
+                await asyncio.wait_for(pool.close(), CONNECT_SECONDS)
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
         connection = await self.acquire()
@@ -297,17 +257,3 @@ class Transaction:
 
 def _many_keys(args: tuple[Any, ...]) -> bool:
     return any(type(one) in (list, tuple) and len(one) > _MANY_KEYS for one in args)
-
-
-async def _use_orjson(connection: Any) -> None:
-    await connection.set_type_codec(
-        "jsonb",
-        schema="pg_catalog",
-        format="binary",
-        encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
-        decoder=lambda data: orjson.loads(data[1:]),
-    )
-
-
-async def _keep_session(connection: Any) -> None:
-    """Moim leaves no session state, so asyncpg's reset would be a wasted round trip."""

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from datasources.database import Session, connect
+from datasources.connections import connect
+from datasources.database import Session
 
 Timed = Callable[[], Awaitable[None]]
 Queued = Callable[[UUID], Awaitable[None]]

@@ -8,7 +8,8 @@ from typing import Any
 import asyncpg
 
 from core.errors import SetupError
-from datasources.database import Session, connect, fetch_value
+from datasources.connections import connect
+from datasources.database import Session, fetch_value
 from datasources.redis import Store
 
 ORIGINAL = "demo_original"

@@ -13,7 +13,7 @@ from core.errors import SetupError
 from datasources.backups import catalog
 from datasources.backups.archive import Snapshot
 from datasources.backups.catalog import QUEUE, TASK_COLUMNS, Connection, quoted
-from datasources.database import connect
+from datasources.connections import connect
 from datasources.migrations import revision_of
 
 # A task that is running may not finish, and every task may run twice.

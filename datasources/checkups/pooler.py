@@ -8,7 +8,8 @@ import asyncpg
 
 from core.findings import Finding
 from core.settings import Settings
-from datasources.database import Session, connect
+from datasources.connections import connect
+from datasources.database import Session
 
 SEE_DOCS = "See PgBouncer in docs/operations.md."
 UNPREPARED = (asyncpg.DuplicatePreparedStatementError, asyncpg.InvalidSQLStatementNameError)

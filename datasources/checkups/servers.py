@@ -10,7 +10,8 @@ from core.errors import SetupError
 from core.findings import Finding
 from core.settings import Settings
 from datasources.checkups import pooler
-from datasources.database import Session, connect, fetch_value
+from datasources.connections import connect
+from datasources.database import Session, fetch_value
 from datasources.migrations import check_server, revision_of, revisions
 from datasources.redis import Store
 

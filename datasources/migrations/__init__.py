@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 
 from core.errors import SetupError
-from datasources.database import connect
+from datasources.connections import connect
 
 if TYPE_CHECKING:
     from alembic.config import Config

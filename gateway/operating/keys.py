@@ -9,7 +9,8 @@ from core.errors import SetupError
 from core.settings import Settings
 from datasources import keyring
 from datasources.billing.portone.resealing import Sealed, reseal
-from datasources.database import Database, connect
+from datasources.connections import connect
+from datasources.database import Database
 from datasources.embedded.servers import has_database, running_servers
 from datasources.migrations import revision_of, revisions
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import psutil
 
-from datasources.database import connect
+from datasources.connections import connect
 from datasources.embedded import postgres, valkey
 from tests.faults.breakages import Broken
 from tests.support.database import execute

@@ -5,7 +5,7 @@ import inspect
 import random
 import time
 
-from datasources.database import connect
+from datasources.connections import connect
 from tests.faults.clients import PATIENCE, Clients, Unexpected, create_users
 from tests.faults.findings import Findings
 from tests.faults.loads.cards import Cards

@@ -9,7 +9,7 @@ from uuid import uuid4
 import pytest
 
 from core.tasks import stop_all
-from datasources import database
+from datasources import connections
 from datasources.migrations import migrate
 from gateway import jobs, serve
 from gateway.transports.load import Load
@@ -161,7 +161,8 @@ async def test_a_silent_postgres_is_given_up_on_until_it_answers(
 ):
     url = postgres_relay.url.replace("redis://", "postgresql://moim@") + "/postgres?sslmode=disable"
     monkeypatch.setattr("gateway.routes.monitoring._PATIENCE_SECONDS", 0.05)
-    monkeypatch.setattr("datasources.database._CONNECT_SECONDS", 1.5)
+    for module in ("connections", "database"):
+        monkeypatch.setattr(f"datasources.{module}.CONNECT_SECONDS", 1.5)
     moim = await start(database_url=url, statement_timeout_ms=1_500)
     mina = await moim.user()
 
@@ -208,7 +209,7 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
         )
 
     async def connect(url):
-        opened.append(await database.connect(url))
+        opened.append(await connections.connect(url))
         return opened[-1]
 
     note = Task("note", lambda services, key: used.append(services) or done.put(key))

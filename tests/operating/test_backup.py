@@ -9,7 +9,7 @@ import pytest
 
 from core.errors import SetupError
 from datasources.backups import saving
-from datasources.database import connect
+from datasources.connections import connect
 from datasources.migrations import migrating, revision_of, revisions
 from gateway.operating.backup import back_up
 from gateway.operating.restore import restore

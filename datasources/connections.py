@@ -1,0 +1,71 @@
+"""Opens connections to Postgres, with the settings that Moim's statements count on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import asyncpg
+import orjson
+
+from core.errors import SetupError
+
+CONNECT_SECONDS = 5
+_ABANDONED_MS = 60_000
+
+
+async def connect(url: str) -> "asyncpg.Connection[Any]":
+    """One plain connection, for start-up work."""
+    with _setup_errors():
+        return await asyncpg.connect(url, timeout=CONNECT_SECONDS)
+
+
+async def open_pool(
+    url: str, size: int, timeout_ms: int, wait_seconds: float
+) -> "asyncpg.Pool[Any]":
+    pool = asyncpg.create_pool(
+        url,
+        min_size=1,
+        max_size=size,
+        timeout=CONNECT_SECONDS,
+        # By then Postgres would have cancelled the statement, if it could be heard.
+        command_timeout=wait_seconds + 1,
+        init=_use_orjson,
+        reset=_keep_session,
+        statement_cache_size=500,
+        server_settings={
+            "application_name": "moim",
+            "statement_timeout": str(timeout_ms),
+            # A worker that freezes, or whose machine is lost, would keep its locks for hours.
+            "idle_in_transaction_session_timeout": str(_ABANDONED_MS),
+            "jit": "off",
+            # Statements look rows up by key. Planning one costs more than running it.
+            "plan_cache_mode": "force_generic_plan",
+            # The default is for spinning disks, and would scan small tables for ten keys.
+            "random_page_cost": "1.1",
+        },
+    )
+    with _setup_errors():
+        await pool
+    return pool
+
+
+@contextmanager
+def _setup_errors() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise SetupError(f"cannot connect to Postgres: {str(error) or 'timed out'}") from error
+
+
+async def _use_orjson(connection: Any) -> None:
+    await connection.set_type_codec(
+        "jsonb",
+        schema="pg_catalog",
+        format="binary",
+        encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
+        decoder=lambda data: orjson.loads(data[1:]),
+    )
+
+
+async def _keep_session(connection: Any) -> None:
+    """Moim leaves no session state, so asyncpg's reset would be a wasted round trip."""
