@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from benchmarks import data, servers
-from benchmarks.load import Request, heading, load
+from benchmarks.load import Entrant, Request, compare
 from benchmarks.rig import Rig
 from benchmarks.work import COUNTED_CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work
 
@@ -20,14 +20,16 @@ async def measure(rig: Rig) -> None:
         print("\nAt rest")
         rig.at_most("a worker's memory in MB", usual.megabytes, 150)
         for work in (GUIDE_PAGE, ONE_PLACE, COUNTED_CHAT_PAGE):
-            heading(work.title)
-            base = await load(rig, usual, work.requests(), "the data set")
-            pages = {"ten times the data": work.requests(scale=10)}
+            entrants = [
+                Entrant("the data set", usual, work.requests()),
+                Entrant("ten times the data", grown, work.requests(scale=10)),
+            ]
             if work in _FAR_ENDS:
-                pages["ten times the data, last page"] = await _far_end(grown, work)
-            found = {label: await load(rig, grown, pages[label], label) for label in pages}
-            for label, figures in found.items():
-                rig.at_most(f"{label}, × the time", base.per_second / figures.per_second, 1.3)
+                last = await _far_end(grown, work)
+                entrants.append(Entrant("ten times the data, last page", grown, last))
+            base, *rates = await compare(rig, work.title, entrants)
+            for entrant, rate in zip(entrants[1:], rates, strict=True):
+                rig.at_most(f"{entrant.label}, × the time", base / rate, 1.3)
 
 
 async def _far_end(server: servers.Server, work: Work) -> list[Request]:

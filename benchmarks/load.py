@@ -24,23 +24,40 @@ class Figures(NamedTuple):
     """Milliseconds of the server's process for each request, without Postgres."""
 
 
-def heading(title: str) -> None:
-    print(f"\n{title:<36}   req/s  p50 ms  p99 ms  cpu ms      MB", flush=True)
+class Entrant(NamedTuple):
+    label: str
+    server: Server
+    requests: Sequence[Request]
 
 
-async def load(rig: Rig, server: Server, requests: Sequence[Request], label: str = "") -> Figures:
-    """Prints and returns the median run. Any failed request stops the benchmark."""
+async def compare(rig: Rig, title: str, entrants: Sequence[Entrant]) -> list[float]:
+    """Prints each one's median run, and returns its requests a second. A failure stops all.
+
+    They take turns run by run, so that a slow minute of the machine is slow for each of them.
+    """
+    print(f"\n{title:<36}   req/s  p50 ms  p99 ms  cpu ms      MB     range", flush=True)
+    runs: list[list[Figures]] = [[] for _ in entrants]
+    for seconds in (_WARM_UP_SECONDS, *[rig.seconds] * rig.runs):
+        for entrant, own in zip(entrants, runs, strict=True):
+            own.append(await _run(entrant.server, _written(rig, entrant.requests), seconds))
+    medians = []
+    for entrant, (_, *measured) in zip(entrants, runs, strict=True):
+        measured.sort()
+        found = measured[len(measured) // 2]
+        print(
+            f"  {entrant.label:<34} {found.per_second:>7,.0f} {found.p50:>7.1f} {found.p99:>7.1f}"
+            f" {found.cpu:>7.2f} {entrant.server.megabytes:>7.0f}"
+            f"     {measured[0].per_second:,.0f} to {measured[-1].per_second:,.0f}",
+            flush=True,
+        )
+        medians.append(found.per_second)
+    return medians
+
+
+def _written(rig: Rig, requests: Sequence[Request]) -> Path:
     path = rig.folder / "requests"
     path.write_bytes(b"".join(b"%b %b\n" % (t.encode(), orjson.dumps(b)) for t, b in requests))
-    await _run(server, path, min(_WARM_UP_SECONDS, rig.seconds))
-    runs = sorted([await _run(server, path, rig.seconds) for _ in range(rig.runs)])
-    found = runs[len(runs) // 2]
-    print(
-        f"  {label or server.name:<34} {found.per_second:>7,.0f} {found.p50:>7.1f}"
-        f" {found.p99:>7.1f} {found.cpu:>7.2f} {server.megabytes:>7.0f}",
-        flush=True,
-    )
-    return found
+    return path
 
 
 async def _run(server: Server, requests: Path, seconds: int) -> Figures:

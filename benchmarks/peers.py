@@ -1,10 +1,11 @@
 """Moim against PostGraphile, its own reference executor, and a route written by hand."""
 
 from collections.abc import Sequence
+from contextlib import AsyncExitStack
 
 from benchmarks import servers
 from benchmarks.data import data_set
-from benchmarks.load import heading, load
+from benchmarks.load import Entrant, compare
 from benchmarks.rig import Rig, run_sql
 from benchmarks.work import (
     CHAT_PAGE,
@@ -43,14 +44,15 @@ async def _ratios(
     rig: Rig, url: str, work: Work, others: Sequence[servers.Starting] = ()
 ) -> list[float]:
     """Moim's throughput over that of PostGraphile and of each of `others`."""
-    heading(work.title)
-    rates, expected = [], None
-    for starting in (servers.moim(rig, url), servers.postgraphile(url), *others):
-        async with starting as server:
+    entrants, expected = [], None
+    async with AsyncExitStack() as stack:
+        for starting in (servers.moim(rig, url), servers.postgraphile(url), *others):
+            server = await stack.enter_async_context(starting)
             requests = work.requests(peer=server.name == "PostGraphile")
             answers = [plain(await server.ask(*request)) for request in requests[:_COMPARED]]
             expected = expected or answers
             if answers != expected or None in answers[0] or not answers[0]:
                 raise RuntimeError(f"{server.name} gave other data than Moim, or none.")
-            rates.append((await load(rig, server, requests)).per_second)
-    return [rates[0] / rate for rate in rates[1:]]
+            entrants.append(Entrant(server.name, server, requests))
+        own, *rates = await compare(rig, work.title, entrants)
+    return [own / rate for rate in rates]

@@ -1,9 +1,10 @@
 """Whether a learner's dashboard costs the same with 10,000 cards as with 1,000."""
 
+from contextlib import AsyncExitStack
 from functools import partial
 
 from benchmarks import data, servers
-from benchmarks.load import heading, load
+from benchmarks.load import Entrant, compare
 from benchmarks.rig import Rig, run_sql
 from datasources.services import open_services
 from datasources.study.catalogue import data_set
@@ -20,20 +21,22 @@ DASHBOARD = """{ viewer { study {
 
 
 async def measure(rig: Rig) -> None:
-    heading("A learner's dashboard")
     requests = [(data.token(user), {"query": DASHBOARD}) for user in range(LEARNERS)]
-    speeds = []
-    for cards in (1_000, 10_000):
-        url = await rig.database(f"study_{cards}", partial(_fill, rig, cards))
-        # A few learners make all the requests, far faster than any person.
-        async with servers.moim(rig, url, requests_per_minute="1000000") as server:
+    entrants = []
+    async with AsyncExitStack() as stack:
+        for cards in (1_000, 10_000):
+            url = await rig.database(f"study_{cards}", partial(_fill, rig, cards))
+            # A few learners make all the requests, far faster than any person.
+            starting = servers.moim(rig, url, requests_per_minute="1000000")
+            server = await stack.enter_async_context(starting)
             study = (await server.ask(*requests[0]))["viewer"]["study"]
             counted = study["summary"]["learning"] + study["summary"]["review"]
             found = (counted, study["queue"]["dueCount"], study["streak"]["longest"])
             if found != (cards, cards // 10, 365):
                 raise RuntimeError(f"The cards, due cards and streak are {found}.")
-            speeds.append((await load(rig, server, requests, f"{cards:,} cards")).per_second)
-    rig.at_most("10,000 cards, × the time", speeds[0] / speeds[1], 1.5)
+            entrants.append(Entrant(f"{cards:,} cards", server, requests))
+        few, many = await compare(rig, "A learner's dashboard", entrants)
+    rig.at_most("10,000 cards, × the time", few / many, 1.5)
 
 
 async def _fill(rig: Rig, cards: int, url: str) -> None:
