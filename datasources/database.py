@@ -256,4 +256,4 @@ class Transaction:
 
 
 def _many_keys(args: tuple[Any, ...]) -> bool:
-    return any(type(one) in (list, tuple) and len(one) > _MANY_KEYS for one in args)
+    return any(len(one) > _MANY_KEYS for one in args if type(one) in (list, tuple))

@@ -4,7 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Any, TypeVar
 
 from aiodataloader import DataLoader
@@ -43,7 +43,7 @@ class Reads:
         known = self._known[relation]
         for row in chain.from_iterable(self._seen.pop(relation, ())):
             known.setdefault(row.id, row)
-        missing = [key for key in dict.fromkeys(keys) if key not in known]
+        missing = list(filterfalse(known.__contains__, dict.fromkeys(keys)))
         if not missing:
             return list(map(known.__getitem__, keys))
         if self._joining:

@@ -54,6 +54,10 @@ class Table(Generic[R]):
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.row = _row_class(model, list(selected), group)
         self._group = group
+        self._in_order = (
+            f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
+            f" JOIN {self.name} t ON t.id = wanted_id WHERE {where} ORDER BY nth"
+        )
         # Pydantic's own `get_default` inspects a factory's signature at every call.
         self._fields = fields = model.model_fields
         self._factories: dict[str, Any] = {
@@ -76,7 +80,9 @@ class Table(Generic[R]):
     async def _with_ids(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
         if len(ids) == 1:
             return [next(iter(await self.select(db, "t.id = $1", ids[0])), None)]
-        rows = await self.select(db, "t.id = ANY($1)", ids)
+        rows = await db.fetch(self._in_order, ids, row=self.row)
+        if len(rows) == len(ids):  # Postgres has a core of its own to put them in order.
+            return rows
         return list(map(dict(zip(map(_ID, rows), rows, strict=True)).get, ids))
 
     def by_column(self, column: str, where: str = "TRUE") -> Relation[Any, R | None]:

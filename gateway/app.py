@@ -35,6 +35,7 @@ from gateway.transports.callers import origin_pattern
 from gateway.transports.entry import Entry
 from gateway.transports.http import graphql_endpoint
 from gateway.transports.load import Load
+from gateway.transports.shortcut import Shortcut
 from gateway.transports.websocket import graphql_socket
 
 
@@ -60,6 +61,7 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
             finally:
                 reloading.cancel()
 
+    graphql = Route("/graphql", graphql_endpoint, methods=["GET", "POST"])
     middleware = [
         Middleware(
             CORSMiddleware,
@@ -70,12 +72,13 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
             expose_headers=["retry-after", "x-request-id"],
         ),
         Middleware(Entry),  # Inside CORS, so that a page can read its refusals.
+        Middleware(Shortcut, graphql),
     ]
     if settings.trusted_proxies:
         proxies: Any = ProxyHeadersMiddleware
         middleware.insert(0, Middleware(proxies, trusted_hosts=list(settings.trusted_proxies)))
     routes = [
-        Route("/graphql", graphql_endpoint, methods=["GET", "POST"]),
+        graphql,
         WebSocketRoute("/graphql", graphql_socket),
         *browser_sign_in.ROUTES,
         *explorer.ROUTES,

@@ -55,7 +55,10 @@ async def pages(
     after: str | None,
     last: int | None,
     before: str | None,
+    *,
+    look_ahead: bool = True,
 ) -> list[Page | ApiError]:
+    """`look_ahead` reads one row more, which alone can tell whether a list goes on."""
     if first is not None and last is not None:
         raise bad_input("Give `first` or `last`, not both.")
     backward = last is not None or (first is None and before is not None and after is None)
@@ -69,8 +72,7 @@ async def pages(
             start = None if after is None else _place(keys, items, after)
             end = None if before is None else _place(keys, items, before)
             if (after is None or start) and (before is None or end):
-                # One row more than asked for tells whether the list goes on.
-                wanted[index] = Slice(items.key, size + 1, backward, start, end)
+                wanted[index] = Slice(items.key, size + look_ahead, backward, start, end)
         loaded = await ctx.reads.many(listing.slices, list(wanted.values()))
         # Rules about a child often look at its parent, which a page has usually just read.
         ctx.reads.remember(listing.table.by_id, loaded)

@@ -26,7 +26,7 @@ async def execute(
         node = dataclasses.replace(
             node, selection_set=SelectionSetNode(selections=tuple(field.nodes))
         )
-    loaders: dict[tuple[Binding, int], DataLoader[_Asked, Any]] = {}
+    loaders: dict[tuple[Any, ...], DataLoader[_Asked, Any]] = {}
 
     def resolve(parent: Any, info: GraphQLResolveInfo[Context], **arguments: Any) -> Any:
         if field and info.path.prev is None:
@@ -34,7 +34,7 @@ async def execute(
         binding = api.bindings[info.parent_type.name][info.field_name]
         if binding.plain and binding.get:
             return binding.get(parent)
-        key = (binding, id(info.field_nodes[0]))
+        key = (binding, *map(id, info.field_nodes))
         if key not in loaders:
             loaders[key] = _loader(ctx, binding, arguments)
         # A failed non-null field cancels its siblings, which must not cancel the shared batch.

@@ -51,6 +51,7 @@ class Binding:
     inputs: Mapping[str, Input]
     get: Callable[[Any], Any] | None
     batch: Batch | None
+    paged: bool
     root: Root | None
     each: Callable[..., Any] | None
     """An ordinary Strawberry resolver."""
@@ -132,6 +133,7 @@ class Api:
             inputs=self._inputs(field.args) if source else {},
             get=get,
             batch=source.batch if isinstance(source, Resolve) else None,
+            paged=isinstance(source, Resolve) and source.paged,
             root=source if isinstance(source, Root) else None,
             each=None if source else field.resolve,
             result_rule=self._result_rule(field),

@@ -9,7 +9,7 @@ from operator import is_not
 from types import NoneType
 from typing import Any
 
-from graphql import GraphQLResolveInfo
+from graphql import FieldNode, GraphQLResolveInfo
 
 from gateway.policy.bindings import Binding
 from gateway.policy.inputs import read_arguments
@@ -60,6 +60,8 @@ async def _values(
         return [(await call_root(ctx, binding, arguments)).value for _ in parents]
     if binding.batch:
         keywords = await read_arguments(ctx, binding, arguments) if arguments else {}
+        if binding.paged:
+            keywords["with_page_info"] = _may_select(info_of(0), "pageInfo")
         values = list(await binding.batch(ctx, parents, **keywords))
         if len(values) != len(parents):
             raise RuntimeError(f"{binding.name} gave {len(values)} values for {len(parents)}")
@@ -72,6 +74,16 @@ async def _values(
 
     with ctx.reads.joining():
         return await asyncio.gather(*map(each, range(len(parents))), return_exceptions=True)
+
+
+def _may_select(info: GraphQLResolveInfo[Context], name: str) -> bool:
+    """Any fragment might."""
+    return any(
+        not isinstance(one, FieldNode) or one.name.value == name
+        for node in info.field_nodes
+        if node.selection_set
+        for one in node.selection_set.selections
+    )
 
 
 def read_all(get: Callable[[Any], Any], parents: Sequence[Any]) -> list[Any]:

@@ -116,7 +116,7 @@ def _signature_problems(binding: Binding) -> Iterator[str]:
     call = binding.root.call if binding.root else binding.batch
     if call is None:
         return
-    paging = PAGE_ARGUMENTS if hasattr(call, "__wrapped__") else ()
+    paging = PAGE_ARGUMENTS if binding.paged else ()
     keywords = [one.keyword for one in own_inputs(binding).values() if one.keyword not in paging]
     try:
         inspect.signature(call).bind(

@@ -34,6 +34,8 @@ class Resolve:
     """The values of all parents come from one call."""
 
     batch: Batch
+    paged: bool = False
+    """Then `batch` also takes `with_page_info`: whether the query may ask for that."""
 
 
 @dataclass(frozen=True)

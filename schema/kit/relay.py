@@ -100,8 +100,11 @@ def paged(
     """A connection. `lists` names each parent's list, and never sees the paging arguments."""
 
     @wraps(lists)
-    async def batch(ctx: Context, parents: Sequence[Any], **arguments: Any) -> Sequence[Any]:
+    async def batch(
+        ctx: Context, parents: Sequence[Any], *, with_page_info: bool, **arguments: Any
+    ) -> Sequence[Any]:
         window = [arguments.pop(name, None) for name in PAGE_ARGUMENTS]
-        return await paging.pages(ctx, await lists(ctx, parents, **arguments), *window)
+        named = await lists(ctx, parents, **arguments)
+        return await paging.pages(ctx, named, *window, look_ahead=with_page_info)
 
-    return declared(description, directives, Resolve(batch), _PageArguments, args)
+    return declared(description, directives, Resolve(batch, paged=True), _PageArguments, args)

@@ -3,6 +3,8 @@
 import random
 from uuid import uuid4
 
+import pytest
+
 from tests.support.spaces import Room
 
 PAGE = """
@@ -128,3 +130,16 @@ async def test_nodes_takes_as_many_statements_for_many_ids_as_for_two(moim, room
     query = "query($ids: [ID!]!) { nodes(ids: $ids) { ... on ChatMessage { sender { name } } } }"
     counts = [await moim.statements(room.staff.query(query, ids=some)) for some in (ids[:2], ids)]
     assert counts[0] == counts[1]
+
+
+@pytest.mark.parametrize(
+    "select",
+    [
+        "members(first: 2) { pageInfo { hasNextPage } }",
+        "members(first: 2) { nodes { id } } members(first: 2) { pageInfo { hasNextPage } }",
+        "members(first: 2) { ... { pageInfo { hasNextPage } } }",
+        "other: members(first: 2) { nodes { id } } members(first: 2) { pageInfo { hasNextPage } }",
+    ],
+)
+async def test_a_list_goes_on_however_that_is_asked(room, select):
+    assert (await room.read(room.owner, select))["members"]["pageInfo"] == {"hasNextPage": True}
