@@ -223,6 +223,9 @@ class Transaction:
             except Exception as error:
                 self._failure = error
                 raise
+            except asyncio.CancelledError as error:  # It may have failed in Postgres, unheard.
+                self._failure = Outage(error)
+                raise
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         return (await rows(self, [key]))[0]

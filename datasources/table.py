@@ -48,7 +48,7 @@ class Table(Generic[R]):
         """`name` and `where` make the model a narrower view of another model's table."""
         self.model = model
         self.name = name or str(model.__tablename__)
-        self.where = where
+        self.where = f"({where})"
         selected = {column: f"t.{column}" for column in model.model_fields} | dict(computed or {})
         self.width = len(selected)
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
@@ -56,7 +56,7 @@ class Table(Generic[R]):
         self._group = group
         self._in_order = (
             f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
-            f" JOIN {self.name} t ON t.id = wanted_id WHERE {where} ORDER BY nth"
+            f" JOIN {self.name} t ON t.id = wanted_id WHERE {self.where} ORDER BY nth"
         )
         # Pydantic's own `get_default` inspects a factory's signature at every call.
         self._fields = fields = model.model_fields
@@ -96,7 +96,8 @@ class Table(Generic[R]):
 
     def lists_by(self, column: str, where: str = "TRUE", order: str = "") -> Relation[Any, list[R]]:
         """A relation to all the rows with each value. A list that can grow needs a `Listing`."""
-        clause = f"t.{column} = ANY($1) AND {where}" + (f" ORDER BY {order}" if order else "")
+        clause = f"t.{column} = ANY($1) AND ({where})"
+        clause += f" ORDER BY {order}" if order else ""
 
         async def rows(db: Session, keys: Sequence[Any]) -> list[list[R]]:
             found: dict[Any, list[R]] = {key: [] for key in keys}

@@ -1,8 +1,13 @@
 import asyncio
 from uuid import uuid4
 
+import pytest
+
 from core.ids import key_of
-from datasources.accounts.tables import USERS
+from datasources.accounts.tables import USERS, User
+from datasources.database import Outage
+from datasources.reads import Reads
+from datasources.table import Table
 
 
 async def test_callers_that_ask_together_share_a_statement(moim):
@@ -36,3 +41,83 @@ async def test_a_large_batch_is_not_run_with_the_plan_of_a_small_table(moim):
         assert (await db.fetch(find, list(range(2001))))[0][0] == 2001
         scans = await db.fetch("SELECT pg_stat_get_xact_numscans('grown'::regclass)")
     assert scans[0][0] < 10
+
+
+async def two_keys(moim):
+    return [key_of("User", (await moim.user(name)).id) for name in "AB"]
+
+
+async def test_a_batch_keeps_the_order_and_the_repeats_of_its_keys(moim):
+    low, high = sorted(await two_keys(moim))
+    for keys in ([high, low, high], [low, high, low]):
+        assert [row.id for row in await USERS.by_id(moim.database, keys)] == keys
+
+
+async def test_a_caller_that_gives_up_takes_no_other_with_it(moim):
+    key, _ = await two_keys(moim)
+    for turns in range(1, 8):  # From before the statement starts to while it runs.
+        gone, stays = (asyncio.create_task(USERS.by_id(moim.database, [key])) for _ in range(2))
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        gone.cancel()
+        assert (await stays)[0].id == key
+
+
+async def test_a_late_caller_does_not_join_a_statement_that_has_started(moim):
+    key, _ = await two_keys(moim)
+    read, written = asyncio.Event(), asyncio.Event()
+
+    async def slow(db, keys):
+        rows = await USERS.select(db, "t.id = ANY($1)", keys)
+        read.set()
+        await written.wait()
+        return rows
+
+    early = asyncio.create_task(moim.database.look_up(slow, key))
+    await read.wait()
+    await moim.database.fetch("UPDATE users SET display_name = 'New' WHERE id = $1", key)
+    late = asyncio.create_task(moim.database.look_up(slow, key))
+    await asyncio.sleep(0)
+    written.set()
+    assert [(await one).display_name for one in (early, late)] == ["A", "New"]
+
+
+async def test_a_failed_batch_fails_each_of_its_callers_and_no_later_one(moim):
+    failures = []
+
+    async def doubled(db, keys):
+        if failures:
+            raise failures.pop()
+        return [key * 2 for key in keys]
+
+    reads = Reads(moim.database, moim.clock)
+    for ask in (moim.database.look_up, reads.one):
+        failures.append(outage := Outage(OSError()))
+        with reads.joining():
+            async with asyncio.timeout(10):
+                found = await asyncio.gather(
+                    ask(doubled, 1), ask(doubled, 2), return_exceptions=True
+                )
+            assert found == [outage, outage]
+            assert await ask(doubled, 1) == 2
+
+
+async def test_a_condition_with_or_reaches_no_further_than_its_keys(moim):
+    first, second = await two_keys(moim)
+    either = "t.display_name = 'A' OR t.display_name = 'B'"
+    (rows,) = await USERS.lists_by("id", either)(moim.database, [first])
+    assert [row.id for row in rows] == [first]
+    assert (await Table(User, where=either).by_id(moim.database, [second]))[0].id == second
+
+
+async def test_a_transaction_with_a_cancelled_statement_does_not_seem_to_commit(moim):
+    """Postgres has undone it by then, and would answer COMMIT without an error."""
+
+    async def write_and_give_up():
+        async with moim.database.transaction() as db:
+            await db.fetch("SELECT 1")
+            with pytest.raises(TimeoutError):
+                await asyncio.wait_for(db.fetch("SELECT pg_sleep(5)"), 0.05)
+
+    with pytest.raises(Outage):
+        await write_and_give_up()
