@@ -131,3 +131,14 @@ async def test_a_document_is_planned_once_and_keeps_only_so_many_plans(start, mo
     assert len(made) == 1
     assert all(kept[1][key] is plan for key, plan in kept[0].items())
     assert max(map(len, kept)) < len(query) / 2
+
+
+async def test_the_documents_used_longest_ago_make_room(moim, monkeypatch):
+    parsed = []
+    monkeypatch.setattr(
+        documents, "Document", lambda node: parsed.append(node.loc.source.body) or Document(node)
+    )
+    monkeypatch.setattr(documents, "_CACHED_CHARACTERS", 4 * len("{ a: __typename }"))
+    for name in "abcdaeab":
+        assert (await moim.visitor.send(f"{{ {name}: __typename }}"))["data"] == {name: "Query"}
+    assert "".join(text[2] for text in parsed) == "abcdeb"
