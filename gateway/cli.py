@@ -3,24 +3,22 @@
 import asyncio
 import signal
 import sys
-from enum import StrEnum
-from pathlib import Path
 from typing import Annotated, NoReturn
 
-import orjson
 import typer
 
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import cohorts, contract, demo, memberships, operating, places, study  # noqa: F401
-from gateway.commands.common import Data, app, group, settings_from
-
-users = group("user", "Manage accounts.")
-
-
-class Role(StrEnum):
-    SUPER_ADMIN = "super_admin"
-    ADMIN = "admin"
-    MODERATOR = "moderator"
+from gateway.commands import (  # noqa: F401
+    accounts,
+    cohorts,
+    contract,
+    demo,
+    memberships,
+    operating,
+    places,
+    study,
+)
+from gateway.commands.common import Data, app, settings_from
 
 
 @app.command()
@@ -62,46 +60,6 @@ def jobs(data: Data = None) -> None:
     with ready_settings(settings_from(data=data), Use.JOBS) as settings:
         print("Moim is running background jobs.", flush=True)
         asyncio.run(run_jobs(settings))
-
-
-@users.command("create")
-def create_users(
-    names: Annotated[list[str], typer.Argument(help="A display name for each account.")],
-    role: Annotated[
-        Role | None, typer.Option(case_sensitive=False, help="A platform role.")
-    ] = None,
-    data: Data = None,
-) -> None:
-    """Make accounts. Prints a JSON line with the name, id and token of each."""
-    from gateway.ready import ready_settings
-    from gateway.users import checked_names, create_accounts
-
-    names = checked_names(names)
-    with ready_settings(settings_from(data=data)) as settings:
-        for account in asyncio.run(create_accounts(settings, names, role.name if role else None)):
-            sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
-
-
-@contract.schemas.command("print")
-def print_schema() -> None:
-    """Print the schema with its directives."""
-    from gateway.policy.startup import schema_text
-
-    sys.stdout.buffer.write(schema_text().encode())
-
-
-@contract.schemas.command("check")
-def check_schema(path: Annotated[Path, typer.Argument()] = Path("schema.graphql")) -> None:
-    """Fail if the policy has a hole, or if the file differs from the schema."""
-    from gateway.policy.startup import schema_text
-
-    try:
-        saved = path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise SetupError(f"cannot read {path}: {error}") from error
-    if saved != schema_text():
-        raise SetupError(f"{path} is stale; run: moim schema print > {path}")
-    print(f"{path} is up to date.")
 
 
 def _exit_when_told(status: int) -> None:

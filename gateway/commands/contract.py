@@ -1,4 +1,4 @@
-"""`moim schema diff`, `moim schema access` and `moim contract`."""
+"""`moim schema` and `moim contract`."""
 
 import asyncio
 import sys
@@ -20,6 +20,28 @@ contract = group("contract", "Hold a frontend or a server to the schema.")
 _SCHEMA = Path("schema.graphql")
 Schema = Annotated[Path, typer.Option(help="The schema, with its directives.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@schemas.command("print")
+def print_schema() -> None:
+    """Print the schema with its directives."""
+    from gateway.policy.startup import schema_text
+
+    sys.stdout.buffer.write(schema_text().encode())
+
+
+@schemas.command("check")
+def check_schema(path: Annotated[Path, typer.Argument()] = _SCHEMA) -> None:
+    """Fail if the policy has a hole, or if the file differs from the schema."""
+    from gateway.policy.startup import schema_text
+
+    try:
+        saved = path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise SetupError(f"cannot read {path}: {error}") from error
+    if saved != schema_text():
+        raise SetupError(f"{path} is stale; run: moim schema print > {path}")
+    print(f"{path} is up to date.")
 
 
 @schemas.command()

@@ -1,0 +1,37 @@
+"""`moim user`."""
+
+import asyncio
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import orjson
+import typer
+
+from gateway.commands.common import Data, group, settings_from
+
+users = group("user", "Manage accounts.")
+
+
+class Role(StrEnum):
+    SUPER_ADMIN = "super_admin"
+    ADMIN = "admin"
+    MODERATOR = "moderator"
+
+
+@users.command("create")
+def create_users(
+    names: Annotated[list[str], typer.Argument(help="A display name for each account.")],
+    role: Annotated[
+        Role | None, typer.Option(case_sensitive=False, help="A platform role.")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Make accounts. Prints a JSON line with the name, id and token of each."""
+    from gateway.operating.accounts import checked_names, create_accounts
+    from gateway.ready import ready_settings
+
+    names = checked_names(names)
+    with ready_settings(settings_from(data=data)) as settings:
+        for account in asyncio.run(create_accounts(settings, names, role.name if role else None)):
+            sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
