@@ -21,10 +21,10 @@ from gateway.observing.publishing import Publisher
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.observing.traces import tracer_of
 from resolvers.admin import jobs as admin
+from resolvers.billing import jobs as billing
 from resolvers.cohorts import jobs as cohorts
 from resolvers.files.uploading import sweep
 from resolvers.jobs import Job, Schedule, Task
-from resolvers.memberships import jobs as memberships
 from resolvers.study import jobs as study
 from resolvers.writings import jobs as writings
 
@@ -45,7 +45,7 @@ JOBS: list[Job] = [
     Schedule("prune", "*/10 * * * *", prune),
     Schedule("sweep-files", "5-59/10 * * * *", sweep),
     *admin.JOBS,
-    *memberships.JOBS,
+    *billing.JOBS,
     *study.JOBS,
     *cohorts.JOBS,
     *writings.JOBS,

@@ -54,10 +54,11 @@ async def record(
 def differences(before: Row, after: Row, *columns: str) -> Changes:
     """The `changes` between two states of a row, for those of `columns` that differ."""
     pairs = {column: (getattr(before, column), getattr(after, column)) for column in columns}
-    return {_camel(column): pair for column, pair in pairs.items() if pair[0] != pair[1]}
+    return {field_name(column): pair for column, pair in pairs.items() if pair[0] != pair[1]}
 
 
-def _camel(column: str) -> str:
+def field_name(column: str) -> str:
+    """The column's name as the schema spells it."""
     first, *rest = column.split("_")
     return first + "".join(map(str.title, rest))
 

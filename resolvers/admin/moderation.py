@@ -13,6 +13,7 @@ from datasources.admin.tables import REPORTS, AdminAction, Report, ReportReason,
 from datasources.database import lock
 from datasources.files.tables import File
 from datasources.listing import Items
+from resolvers import fresh
 from resolvers.admin import audit
 from resolvers.admin.log import StreamOwner, stream_owner
 from resolvers.admin.reporting import BY_TYPE, no_such_target, parse_target
@@ -94,8 +95,7 @@ async def _remove(ctx: Context, type_name: str, key: UUID) -> Any:
     """The row as it was, or None if it was gone."""
     kind = BY_TYPE[type_name]
     assert kind.remove
-    await kind.table.lock_group(ctx.db, key)
-    (row,) = await kind.table.by_id(ctx.db, [key])
+    row = await fresh.locked(ctx, kind.table, key)
     if row is not None:
         await kind.remove(ctx, row)
     return row

@@ -9,6 +9,7 @@ from datasources.billing import queries
 from datasources.billing.events import BillingTopic
 from datasources.billing.tables import ACCOUNTS, KINDS, PaymentStatus, SubscriptionKind
 from datasources.database import lock
+from resolvers import fresh
 from resolvers.billing.changes import announce
 from resolvers.context import Context
 
@@ -46,8 +47,7 @@ async def settle(ctx: Context, user_id: UUID) -> User:
         review_at = best.until
         expires_at = min(max(hold.until for hold in holds), best.until + _HANDOVER)
     await ACCOUNTS.update(ctx.db, account, plan_review_at=review_at)
-    (user,) = await USERS.by_id(ctx.db, [user_id])
-    assert user
+    user = await fresh.row(ctx, USERS, user_id)
     if (user.plan, user.plan_expires_at) == (best.tier, expires_at):
         return user
     await announce(ctx, user_id, BillingTopic.PLAN)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.choice import Choice
 from core.errors import ApiError, bad_input
-from core.spreadsheet import to_csv, to_xlsx
+from core.sheets.exporting import to_csv, to_xlsx
 from datasources.cohorts.stats import BookTally
 from resolvers.cohorts import stats
 from resolvers.context import Context

@@ -9,6 +9,7 @@ from datasources.cohorts import events, matches
 from datasources.cohorts.tables import MATCHES, Cohort
 from datasources.database import lock
 from datasources.services import Services
+from resolvers import fresh
 from resolvers.cohorts.matching import library, proposals
 from resolvers.context import Context, as_operator
 from resolvers.jobs import Job, Schedule
@@ -43,8 +44,7 @@ async def _match(services: Services, cohort: Cohort, day: date) -> None:
 
 async def _announce(services: Services, match_id: UUID) -> None:
     async with as_operator(services) as ctx:
-        await MATCHES.lock_group(ctx.db, match_id)
-        (match,) = await MATCHES.by_id(ctx.db, [match_id])
+        match = await fresh.locked(ctx, MATCHES, match_id)
         if match is not None and not match.announced:
             await MATCHES.update(ctx.db, match, announced=True)
             await ctx.emit(match.cohort_id, events.DailyMatchPublished(row_id=match.id))

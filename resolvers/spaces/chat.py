@@ -21,7 +21,7 @@ from datasources.spaces.tables import (
 from resolvers.accounts.profile import own_rows
 from resolvers.context import Context
 from resolvers.spaces.members import viewer_members
-from resolvers.spaces.membership import require_active
+from resolvers.spaces.own import require_active
 
 
 async def history(

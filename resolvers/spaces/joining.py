@@ -11,7 +11,7 @@ from resolvers.accounts import tokens
 from resolvers.accounts.profile import active_self, locked_self
 from resolvers.context import Context
 from resolvers.spaces import invites, parties
-from resolvers.spaces.membership import own_member
+from resolvers.spaces.own import own_member
 
 
 async def join(ctx: Context, space: Space, invite_code: str | None = None) -> SpaceMember:

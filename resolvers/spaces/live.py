@@ -17,7 +17,7 @@ from resolvers.context import Context
 from resolvers.feeds import Durable, Notes, Watch
 from resolvers.spaces import plans
 from resolvers.spaces.members import viewer_standings
-from resolvers.spaces.membership import own_member, require_active
+from resolvers.spaces.own import own_member, require_active
 
 
 @dataclass(frozen=True)

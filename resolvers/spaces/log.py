@@ -7,6 +7,7 @@ from uuid import UUID
 from datasources.listing import Items
 from datasources.spaces import listings, queries
 from datasources.spaces.tables import MESSAGES, Space, SpaceAction, SpaceLogEntry, SpaceMember
+from resolvers.admin.audit import field_name
 from resolvers.context import Context
 
 
@@ -41,5 +42,4 @@ def until(entry: SpaceLogEntry) -> datetime | None:
 
 
 def changed_settings(entry: SpaceLogEntry) -> list[str]:
-    names = [name.split("_") for name in entry.details.get("settings", ())]
-    return [first + "".join(map(str.title, rest)) for first, *rest in names]
+    return [field_name(column) for column in entry.details.get("settings", ())]

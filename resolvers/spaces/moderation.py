@@ -7,7 +7,7 @@ from datasources.spaces import events
 from datasources.spaces.tables import AREA, MEMBERS, SpaceAction, SpaceMember
 from resolvers.context import Context
 from resolvers.spaces import joining
-from resolvers.spaces.membership import require_active
+from resolvers.spaces.own import require_active
 
 
 async def mute(

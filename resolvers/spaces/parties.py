@@ -6,7 +6,7 @@ from datasources.listing import Items
 from datasources.spaces import listings, queries
 from datasources.spaces.tables import MEMBERS, PARTIES, SPACES, Space, SpaceMember, SpaceParty
 from resolvers.context import Context
-from resolvers.spaces.membership import own_member
+from resolvers.spaces.own import own_member
 
 
 async def of_spaces(ctx: Context, spaces: Sequence[Space]) -> list[Items]:

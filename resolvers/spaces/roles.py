@@ -14,7 +14,7 @@ from datasources.spaces.tables import (
 )
 from resolvers.context import Context
 from resolvers.spaces import chat, moderation, plans
-from resolvers.spaces.membership import require_active
+from resolvers.spaces.own import require_active
 
 
 async def assign_staff(ctx: Context, member: SpaceMember) -> SpaceMember:

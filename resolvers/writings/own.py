@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from core.errors import not_found
 from core.writing.codes import name_key
 from datasources.database import lock
-from datasources.table import R, Table
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.teams import Standing, students_of_users
 from permissions.checks import require
@@ -41,17 +39,3 @@ async def writer(ctx: Context) -> Student:
         name_key=name_key(user.display_name),
         created_at=ctx.now,
     )
-
-
-async def current(ctx: Context, table: Table[R], key: Any) -> R:
-    """A row as it is now, not as the loaders saw it before a lock was taken."""
-    (row,) = await table.by_id(ctx.db, [key])
-    if row is None:
-        raise not_found()
-    return row
-
-
-async def locked(ctx: Context, table: Table[R], key: Any) -> R | None:
-    """For jobs: the row under its group's lock, unless it has gone."""
-    await table.lock_group(ctx.db, key)
-    return (await table.by_id(ctx.db, [key]))[0]

@@ -6,6 +6,7 @@ from core.text import email_address, phone_number
 from datasources.accounts.tables import API_KEYS, NAME_LENGTH, TOKENS
 from permissions.accounts import AccountRule
 from resolvers.accounts import api_keys, profile, sign_in, tokens
+from schema.accounts.access import ACCOUNT, FULL_ACCOUNT, SIGNED_IN
 from schema.accounts.types import ApiKey, User
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.fields import field, id_of
@@ -45,7 +46,7 @@ class RedeemSignInCode:
         user: User | None = field("The account.")
 
 
-@mutation(tokens.sign_out, requires(AccountRule.SIGNED_IN))
+@mutation(tokens.sign_out, SIGNED_IN)
 class SignOut:
     """Revokes the token of this request, and ends its streams."""
 
@@ -61,7 +62,7 @@ class RevokeAccessToken:
         revoked_token_id: ID | None = id_of(TOKENS, "The token's id.", "revoked_token_id")
 
 
-@mutation(profile.update, requires(AccountRule.ACCOUNT))
+@mutation(profile.update, ACCOUNT)
 class UpdateProfile:
     """Changes the viewer's profile. A field left out stays; null clears it."""
 
@@ -77,7 +78,7 @@ class UpdateProfile:
         viewer: Viewer | None = field("The viewer after the change.")
 
 
-@mutation(api_keys.create, requires(AccountRule.FULL_ACCOUNT))
+@mutation(api_keys.create, FULL_ACCOUNT)
 class CreateApiKey:
     """Makes a key that opens the viewer's own spaces and nothing else. Needs the PREMIUM plan."""
 

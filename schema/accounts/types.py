@@ -6,13 +6,12 @@ from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, U
 from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
 from resolvers.accounts import api_keys, profile, sign_in, tokens
+from schema.accounts.access import ACCOUNT, FULL_ACCOUNT
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
 from schema.kit.fields import field, link, related
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import root
-
-_ACCOUNT = requires(AccountRule.ACCOUNT)
 
 
 @entity(USERS, PUBLIC)
@@ -47,15 +46,15 @@ class ApiKey(Node):
 class ViewerAccount:
     user: User | None = link(USERS, "user_id", "The viewer's profile. Null when signed out.")
     role: PlatformRole | None = field("The viewer's platform role, if any.")
-    email: str | None = related(profile.emails, "The viewer's private email address.", _ACCOUNT)
-    phone: str | None = related(profile.phones, "The viewer's private phone number.", _ACCOUNT)
+    email: str | None = related(profile.emails, "The viewer's private email address.", ACCOUNT)
+    phone: str | None = related(profile.phones, "The viewer's private phone number.", ACCOUNT)
     tokens: Connection[AccessToken] | None = paged(
-        tokens.live_tokens, "The viewer's unexpired tokens, newest first.", _ACCOUNT
+        tokens.live_tokens, "The viewer's unexpired tokens, newest first.", ACCOUNT
     )
     api_keys: Connection[ApiKey] | None = paged(
         api_keys.of_viewers,
         "The viewer's API keys, newest first.",
-        requires(AccountRule.FULL_ACCOUNT),
+        FULL_ACCOUNT,
     )
 
 

@@ -10,6 +10,7 @@ from permissions.admin.roles import PlatformPermission
 from permissions.admin.rules import AdminRule
 from resolvers.accounts import api_keys
 from resolvers.admin import deletion, log, moderation, reporting, roles, users
+from schema.accounts.access import ACCOUNT, SIGNED_IN
 from schema.admin.accounts import GroupSummary, PlatformRoleInfo, UserAccount
 from schema.admin.audit import AUDITOR, AuditLog
 from schema.admin.reports import READER, FiledReport, ModerationQueue
@@ -80,10 +81,10 @@ class ViewerAdmin:
         "What the viewer's platform role allows.", get=roles.permissions
     )
     reports: Connection[FiledReport] | None = paged(
-        reporting.filed, "The reports they filed, newest first.", requires(AccountRule.ACCOUNT)
+        reporting.filed, "The reports they filed, newest first.", ACCOUNT
     )
     deletion_requested_at: datetime | None = related(
         deletion.requested_at,
         "When `deleteAccount` asked an admin to delete the viewer, while that is undecided.",
-        requires(AccountRule.SIGNED_IN),
+        SIGNED_IN,
     )

@@ -2,10 +2,9 @@ from datetime import datetime
 
 from datasources.accounts.tables import USERS
 from datasources.billing.tables import RECORDS, PaymentProvider, PaymentStatus, Product
-from permissions.accounts import AccountRule
 from resolvers.billing import records
+from schema.accounts.access import ADMIN
 from schema.accounts.types import User
-from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
 
@@ -21,7 +20,7 @@ class BillingReferences:
     billing_key: str | None = field("The PortOne billing key, while one is kept.")
 
 
-@entity(RECORDS, requires(AccountRule.ADMIN))
+@entity(RECORDS, ADMIN)
 class BillingRecord(Node):
     """A payment, as admins see it."""
 

@@ -1,6 +1,5 @@
 """The directives that many fields of this area share."""
 
-from permissions.accounts import AccountRule
 from permissions.cohorts.rules import CohortRule
 from schema.kit.directives import requires
 
@@ -9,4 +8,3 @@ SEATED = requires(CohortRule.COHORT_SEATED)
 ADMIN = requires(CohortRule.COHORT_ADMIN)
 HOLDER = requires(CohortRule.COHORT_SEAT_HOLDER)
 PARTY = requires(CohortRule.CONVERSATION_PARTY)
-SUPER_ADMIN = requires(AccountRule.SUPER_ADMIN)

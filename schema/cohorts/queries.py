@@ -5,16 +5,16 @@ from strawberry import ID
 
 from datasources.cohorts.kakao import MOST_RESULTS
 from datasources.cohorts.tables import COHORTS, SEATS
-from permissions.accounts import AccountRule
 from resolvers.cohorts import books, cohorts, messages, stats
 from resolvers.cohorts.matching import library
-from schema.cohorts.access import ADMIN, MEMBER, SUPER_ADMIN
+from schema.accounts.access import SIGNED_IN, SUPER_ADMIN
+from schema.cohorts.access import ADMIN, MEMBER
 from schema.cohorts.book import BookSearch
 from schema.cohorts.cohort import Cohort
 from schema.cohorts.match import DailyMatchPreview
 from schema.cohorts.message import MessageInspection
 from schema.cohorts.stats import CohortStats
-from schema.kit.directives import Cost, per_minute, requires
+from schema.kit.directives import Cost, per_minute
 from schema.kit.inputs import line, number, reason, ref, subject, value
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
@@ -80,5 +80,5 @@ class ViewerCohort:
     cohorts: Connection[Cohort] | None = paged(
         cohorts.of_viewers,
         "The cohorts that the viewer has a seat in, latest start first.",
-        requires(AccountRule.SIGNED_IN),
+        SIGNED_IN,
     )

@@ -1,10 +1,9 @@
 import strawberry
 
 from datasources.billing import events
-from permissions.accounts import AccountRule
 from resolvers.billing import changes, reading
+from schema.accounts.access import FULL_ACCOUNT
 from schema.billing.account import Billing
-from schema.kit.directives import requires
 from schema.kit.events import StreamEvent, after
 from schema.kit.fields import field, object_type, related
 from schema.kit.roots import root
@@ -27,6 +26,6 @@ class MembershipSubscriptions:
     billing_changes: BillingChange | None = root(
         changes.watch,
         "Changes to the viewer's membership, plan, subscriptions and payments.",
-        requires(AccountRule.FULL_ACCOUNT),
+        FULL_ACCOUNT,
         args=_After,
     )

@@ -7,10 +7,9 @@ from datasources.memberships.tables import (
     MembershipSource,
     MembershipType,
 )
-from permissions.accounts import AccountRule
 from resolvers.billing.prices import PaidMembershipType
 from resolvers.memberships.ledger import DAY
-from schema.kit.directives import requires
+from schema.accounts.access import ADMIN
 from schema.kit.fields import field, object_type
 from schema.kit.relay import Node, entity
 
@@ -49,7 +48,7 @@ class MembershipOffer:
     charges: int = field("How many times it is charged before it ends by itself.")
 
 
-@entity(GIFT_CODES, requires(AccountRule.ADMIN))
+@entity(GIFT_CODES, ADMIN)
 class GiftCode(Node):
     """A code that gives days of membership, once to each user."""
 

@@ -3,20 +3,18 @@ from strawberry import ID
 
 from datasources.accounts.tables import USERS
 from datasources.billing.tables import PaymentProvider, PaymentStatus
-from permissions.accounts import AccountRule
 from permissions.memberships.status import MembershipStatus
 from resolvers.billing import prices, reading, records
 from resolvers.memberships import gift_codes, own
+from schema.accounts.access import ADMIN, FULL_ACCOUNT
 from schema.billing.account import Billing
 from schema.billing.record import BillingRecord
-from schema.kit.directives import PUBLIC, requires
+from schema.kit.directives import PUBLIC
 from schema.kit.fields import related
 from schema.kit.inputs import line, ref, subject, text, value
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import root
 from schema.memberships.membership import GiftCode, Membership, MembershipOffer
-
-_ADMIN = requires(AccountRule.ADMIN)
 
 
 class _User:
@@ -42,13 +40,13 @@ class MembershipQueries:
         prices.providers, "The providers that this server takes payments by, default first.", PUBLIC
     )
     gift_codes: Connection[GiftCode] | None = paged(
-        gift_codes.search, "Gift codes, newest first.", _ADMIN, args=_CodeFilter
+        gift_codes.search, "Gift codes, newest first.", ADMIN, args=_CodeFilter
     )
     billing_records: Connection[BillingRecord] | None = paged(
-        records.search, "Everyone's payments, newest first.", _ADMIN, args=_RecordFilter
+        records.search, "Everyone's payments, newest first.", ADMIN, args=_RecordFilter
     )
     user_billing: Billing | None = root(
-        reading.of_user, "A user's billing, as they see it.", _ADMIN, args=_User
+        reading.of_user, "A user's billing, as they see it.", ADMIN, args=_User
     )
 
 
@@ -59,5 +57,5 @@ class ViewerMembership:
         own.memberships, "The viewer's membership, expired or not. Null if there never was one."
     )
     billing: Billing | None = related(
-        reading.of_parents, "What the viewer pays and holds.", requires(AccountRule.FULL_ACCOUNT)
+        reading.of_parents, "What the viewer pays and holds.", FULL_ACCOUNT
     )

@@ -1,9 +1,8 @@
 import strawberry
 
 from datasources.places.tables import GUIDES, PLACES
-from permissions.accounts import AccountRule
 from resolvers.places import guides
-from schema.kit.directives import requires
+from schema.accounts.access import ACCOUNT
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup
 from schema.places.guide import Guide
@@ -21,5 +20,5 @@ class ViewerGuides:
     guides: Connection[Guide] | None = paged(
         guides.of_viewers,
         "The guides the viewer has joined, approved or not, last joined first.",
-        requires(AccountRule.ACCOUNT),
+        ACCOUNT,
     )

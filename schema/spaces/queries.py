@@ -2,9 +2,9 @@ import strawberry
 from strawberry import ID
 
 from datasources.spaces.tables import SPACES
-from permissions.accounts import AccountRule
 from resolvers.spaces import invites, plans, spaces
-from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
+from schema.kit.directives import PUBLIC, guess_limit
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import text
 from schema.kit.relay import Connection, paged
@@ -41,11 +41,7 @@ class ViewerSpaces:
     spaces: Connection[Space] | None = paged(
         spaces.of_viewers,
         "The viewer's spaces, last joined first.",
-        requires(AccountRule.SIGNED_IN),
+        SIGNED_IN,
     )
-    plan: Plan | None = related(
-        plans.of_viewers, "The viewer's plan.", requires(AccountRule.FULL_ACCOUNT)
-    )
-    plan_usage: PlanUsage | None = related(
-        plans.usages, "How much of it they use.", requires(AccountRule.FULL_ACCOUNT)
-    )
+    plan: Plan | None = related(plans.of_viewers, "The viewer's plan.", FULL_ACCOUNT)
+    plan_usage: PlanUsage | None = related(plans.usages, "How much of it they use.", FULL_ACCOUNT)

@@ -4,13 +4,10 @@ from typing import Any
 
 from core.words.entry import JlptLevel, StudyItemKind
 from core.words.lists import KEY_LENGTH
-from permissions.accounts import AccountRule
 from permissions.study.rules import StudyRule
 from schema.kit.directives import requires
 from schema.kit.inputs import line, value
 
-ACCOUNT = requires(AccountRule.ACCOUNT)
-ADMIN = requires(AccountRule.ADMIN)
 OWNER = requires(StudyRule.STUDY_OWNER)
 OWNER_OR_ADMIN = requires(StudyRule.STUDY_OWNER_OR_ADMIN)
 

@@ -7,11 +7,11 @@ from datasources.study.catalogue.tables import ITEMS
 from resolvers.study.cards import cards
 from resolvers.study.catalogue import finding
 from resolvers.study.quizzes import item_stats
+from schema.accounts.access import ACCOUNT
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import value
 from schema.kit.relay import Node, entity
-from schema.study.access import ACCOUNT
 
 if TYPE_CHECKING:
     from schema.study.cards import Card

@@ -7,12 +7,13 @@ from resolvers.study import learners
 from resolvers.study.cards import sessions
 from resolvers.study.catalogue import finding
 from resolvers.study.shares import opening, shares
+from schema.accounts.access import ACCOUNT
 from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute
 from schema.kit.fields import related
 from schema.kit.inputs import opaque, subject, text
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
-from schema.study.access import ACCOUNT, OWNER_OR_ADMIN, ByShelf, item_key
+from schema.study.access import OWNER_OR_ADMIN, ByShelf, item_key
 from schema.study.items import StudyItem
 from schema.study.learner import Learner
 from schema.study.quizzes import Quiz

@@ -1,12 +1,8 @@
 """The directives that many fields of this area share."""
 
-from permissions.accounts import AccountRule
 from permissions.writings.rules import WritingRule
 from schema.kit.directives import requires
 
-SIGNED_IN = requires(AccountRule.SIGNED_IN)
-FULL_ACCOUNT = requires(AccountRule.FULL_ACCOUNT)
-ADMIN = requires(AccountRule.ADMIN)
 WRITER = requires(WritingRule.WRITER)
 OWNER = requires(WritingRule.TEAM_OWNER)
 SELF = requires(WritingRule.STUDENT_SELF)

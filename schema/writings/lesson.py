@@ -5,10 +5,11 @@ from core.writing.exercises import PASS_MARK, ExerciseKind
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, LessonCategory
 from permissions.writings.rules import WritingRule
 from resolvers.writings.progress import lessons
+from schema.accounts.access import SIGNED_IN
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
-from schema.writings.access import SELF_OR_OWNER, SIGNED_IN
+from schema.writings.access import SELF_OR_OWNER
 from schema.writings.sticker import Sticker
 
 MOST_REQUIRED = 10

@@ -7,7 +7,7 @@ from strawberry import ID
 from datasources.writings.tables.teams import MOST_STUDENTS, STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS
 from permissions.writings.rules import WritingRule
-from resolvers.writings import streams
+from resolvers.writings import live
 from resolvers.writings.monitor import previews, progress
 from schema.kit.directives import Cost, requires
 from schema.kit.events import after
@@ -65,13 +65,13 @@ class _OfTeam:
 @strawberry.type
 class WritingSubscriptions:
     student_events: StudentEvent | None = root(
-        streams.watch_student,
+        live.watch_student,
         "A student's analyses, stickers, hints, pictures and comments.",
         SELF,
         args=_OfStudent,
     )
     team_events: TeamEvent | None = root(
-        streams.watch_team, "New students, and work that is handed in.", OWNER, args=_OfTeam
+        live.watch_team, "New students, and work that is handed in.", OWNER, args=_OfTeam
     )
     writing_monitor: list[WritingMonitorEntry] | None = root(
         progress.watch,

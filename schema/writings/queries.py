@@ -8,11 +8,11 @@ from resolvers.writings import own
 from resolvers.writings.progress import lessons, stickers
 from resolvers.writings.teams import links, teams
 from resolvers.writings.work import reading, topics
+from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
 from schema.kit.fields import related
 from schema.kit.inputs import number, value
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup
-from schema.writings.access import FULL_ACCOUNT, SIGNED_IN
 from schema.writings.lesson import Lesson
 from schema.writings.sticker import Sticker
 from schema.writings.student import Student

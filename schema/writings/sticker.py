@@ -12,9 +12,9 @@ from datasources.writings.tables.learning import (
     StickerRarity,
 )
 from resolvers.writings.progress import stickers
+from schema.accounts.access import SIGNED_IN
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
-from schema.writings.access import SIGNED_IN
 
 if TYPE_CHECKING:
     from schema.writings.lesson import Lesson

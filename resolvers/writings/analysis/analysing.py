@@ -14,8 +14,9 @@ from datasources.assistant import Assistant
 from datasources.services import Services
 from datasources.writings.events import WritingAnalysed
 from datasources.writings.tables.writings import ANALYSES, WRITINGS, Writing, WritingAnalysis
+from resolvers import fresh
 from resolvers.context import Context, as_operator
-from resolvers.writings import own, streams
+from resolvers.writings import live
 from resolvers.writings.analysis import outgoing, quota
 
 ANALYSE = "analyse-writing"
@@ -71,7 +72,7 @@ async def analyse(services: Services, writing_id: UUID) -> None:
     if model and (better := await _ask_model(services, writing, names)):
         findings, analyser = better, model
     async with as_operator(services) as ctx:
-        now = await own.locked(ctx, WRITINGS, writing_id)
+        now = await fresh.locked(ctx, WRITINGS, writing_id)
         # A newer text has a job of its own, and a twin of this job may have finished first.
         if now and now.text_hash == writing.text_hash and not (await of_writings(ctx, [now]))[0]:
             await attach(ctx, now, analyser, findings, lemmas)
@@ -91,7 +92,7 @@ async def attach(
         created_at=ctx.now,
     )
     event = WritingAnalysed(writing_id=writing.id, text_hash=writing.text_hash)
-    await streams.tell_readers(ctx, writing, event)
+    await live.tell_readers(ctx, writing, event)
 
 
 async def _ask_model(services: Services, writing: Writing, names: Names) -> Findings | None:

@@ -19,8 +19,8 @@ from datasources.writings.listings import HINTS_OF_WRITING
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import HINTS, WRITINGS, Writing, WritingHint
 from datasources.writings.tables.writings import WritingHelpStatus as Status
+from resolvers import fresh
 from resolvers.context import Context, as_operator
-from resolvers.writings import own
 from resolvers.writings.analysis import analysing, outgoing, quota
 
 GIVE_HINT = "give-writing-hint"
@@ -75,7 +75,7 @@ async def give(services: Services, hint_id: UUID) -> None:
     with suppress(ApiError):
         given = outgoing.kept((await assistant.answer(Hints, _INSTRUCTIONS, data)).hints)
     async with as_operator(services) as ctx:
-        hint = await own.locked(ctx, HINTS, hint_id)
+        hint = await fresh.locked(ctx, HINTS, hint_id)
         if not hint or hint.status is not Status.PENDING:
             return
         if given:

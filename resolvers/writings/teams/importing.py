@@ -13,9 +13,9 @@ from datasources.writings import teams as queries
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction
 from permissions.checks import require
 from permissions.writings.rules import WritingRule
+from resolvers import fresh
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
-from resolvers.writings import own
 from resolvers.writings.teams import log, roster
 
 
@@ -44,7 +44,7 @@ async def import_students(
         ctx = ctx.on(transaction)
         await lock(transaction, team.id)
         await require(ctx.reads, WritingRule.TEAM_OWNER, ctx.viewer, team)
-        mode = (await own.current(ctx, TEAMS, team.id)).security_mode
+        mode = (await fresh.row(ctx, TEAMS, team.id)).security_mode
         if mode is not team.security_mode or await _compared(ctx, team, listed) != rows:
             # Not a result: under a twin's idempotency key, it could displace the one with the PINs.
             raise unavailable("The team changed during the import. Try again.")

@@ -11,9 +11,9 @@ from datasources.writings import teams as queries
 from datasources.writings.listings import LINKED_STUDENTS
 from datasources.writings.tables.teams import STUDENTS, Student, TeamAction
 from permissions.viewer import Viewer
+from resolvers import fresh
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
-from resolvers.writings import own
 from resolvers.writings.teams import log
 
 CODE_LIFETIME = timedelta(days=7)
@@ -40,7 +40,7 @@ async def link(ctx: Context, code: str) -> Student:
     await locked_self(ctx)
     digest = _digest(ctx, code)
     seen = await queries.student_by_link(ctx.db, digest)
-    student = await own.locked(ctx, STUDENTS, seen.id) if seen else None
+    student = await fresh.locked(ctx, STUDENTS, seen.id) if seen else None
     if not student or student.link_digest != digest:
         raise UserError(UserErrorCode.NOT_FOUND, "The code is wrong, or has been used.", "code")
     if student.link_expires_at and student.link_expires_at <= ctx.now:

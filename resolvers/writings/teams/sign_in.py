@@ -9,6 +9,7 @@ from datasources.writings import teams as queries
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user
+from resolvers import fresh
 from resolvers.accounts import tokens
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
@@ -36,12 +37,12 @@ async def sign_in(
             raise _failed()
     if ctx.viewer.full_account:
         await locked_self(ctx)  # Or an account that is being deleted could keep a student.
-    team = await own.locked(ctx, TEAMS, seen.id)
+    team = await fresh.locked(ctx, TEAMS, seen.id)
     if not team or not team.is_active or team.code != seen.code:
         raise _failed()
     student = await _admit(ctx, team, name, proven)
     student = await earning.attend(ctx, student, last_sign_in_at=ctx.now)
-    user = await own.current(ctx, USERS, student.user_id)
+    user = await fresh.row(ctx, USERS, student.user_id)
     label = await _label(ctx, team, student)
     signed_in = await tokens.issue(ctx, user, label=label, scope_id=team.id)
     # In the payload, the caller is the student.

@@ -11,7 +11,7 @@ from datasources.writings.listings import COMMENTS_OF_WRITING
 from datasources.writings.tables.teams import STUDENTS, TeamAction
 from datasources.writings.tables.writings import COMMENTS, Writing, WritingComment
 from resolvers.context import Context
-from resolvers.writings import own, streams
+from resolvers.writings import live, own
 from resolvers.writings.teams import log
 
 
@@ -48,7 +48,7 @@ async def add(ctx: Context, writing: Writing, body: str) -> WritingComment:
         created_at=ctx.now,
     )
     event = WritingCommented(writing_id=writing.id, comment_id=comment.id)
-    await streams.tell_readers(ctx, writing, event)
+    await live.tell_readers(ctx, writing, event)
     return comment
 
 

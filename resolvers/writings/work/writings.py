@@ -13,8 +13,9 @@ from datasources.writings.events import WritingPublished
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.tables.topics import TOPICS, Topic, TopicScope
 from datasources.writings.tables.writings import WRITINGS, Writing, WritingStatus
+from resolvers import fresh
 from resolvers.context import Context
-from resolvers.writings import own, streams
+from resolvers.writings import live, own
 from resolvers.writings.analysis.analysing import ANALYSE
 from resolvers.writings.progress import earning
 from resolvers.writings.work import topics
@@ -61,7 +62,7 @@ async def update(
     distortion_areas: Areas | Absent | None = ABSENT,
 ) -> Writing:
     _require_version(writing, version)
-    me = await own.current(ctx, STUDENTS, writing.student_id)
+    me = await fresh.row(ctx, STUDENTS, writing.student_id)
     changes = given(title=title)
     if content is not ABSENT:
         changes |= await _measured(content)
@@ -93,7 +94,7 @@ async def publish(ctx: Context, writing: Writing, version: int | None = None) ->
     writing = await WRITINGS.update(
         ctx.db, writing, status=WritingStatus.PUBLISHED, published_at=ctx.now
     )
-    await streams.tell_readers(ctx, writing, WritingPublished(writing_id=writing.id))
+    await live.tell_readers(ctx, writing, WritingPublished(writing_id=writing.id))
     await earning.for_publishing(ctx, writing)
     return writing
 
@@ -128,7 +129,7 @@ def _areas(areas: Areas | None) -> list[dict[str, Any]]:
 async def _on_topic(ctx: Context, me: Student, topic: Topic | None) -> dict[str, Any]:
     if topic is None:
         return {"topic_id": None, "on_team_topic": False}
-    topic = await own.current(ctx, TOPICS, topic.id)
+    topic = await fresh.row(ctx, TOPICS, topic.id)
     if not topic.is_active:
         raise UserError(UserErrorCode.WRONG_STATE, "This topic is not active.", "topicId")
     at_home = topic.home_id == me.home_id

@@ -5,13 +5,14 @@ from strawberry import ID
 from datasources.accounts.tables import USERS
 from permissions.accounts import AccountRule
 from resolvers.admin import deletion, exporting
+from schema.accounts.access import SIGNED_IN
 from schema.kit.directives import requires
 from schema.kit.fields import field
 from schema.kit.inputs import subject
 from schema.kit.roots import mutation
 
 
-@mutation(exporting.create_link, requires(AccountRule.SIGNED_IN))
+@mutation(exporting.create_link, SIGNED_IN)
 class CreateDataExport:
     """Gives a link that downloads the viewer's data from every area, as a ZIP file."""
 
@@ -34,6 +35,6 @@ class DeleteAccount:
         deleted: bool | None = field("False if nothing is erased until an admin confirms.")
 
 
-@mutation(deletion.cancel_request, requires(AccountRule.SIGNED_IN))
+@mutation(deletion.cancel_request, SIGNED_IN)
 class CancelAccountDeletion:
     """Withdraws the viewer's request to be deleted, if there is one."""

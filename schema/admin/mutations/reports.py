@@ -3,10 +3,10 @@ from uuid import UUID
 from strawberry import ID
 
 from datasources.admin.tables import REPORTS, ReportReason
-from permissions.accounts import AccountRule
 from permissions.admin.rules import AdminRule
 from resolvers.admin import moderation, reporting
 from resolvers.context import Context
+from schema.accounts.access import SIGNED_IN
 from schema.admin.mutations.users import why
 from schema.admin.reports import HANDLER, Report
 from schema.kit.directives import RateScope, per_minute, requires
@@ -25,7 +25,7 @@ async def _file(
     return await reporting.file(ctx, entities(), target_id, reason, note)
 
 
-@mutation(_file, requires(AccountRule.SIGNED_IN), per_minute(10, RateScope.CALLER))
+@mutation(_file, SIGNED_IN, per_minute(10, RateScope.CALLER))
 class CreateReport:
     """Reports content or a person that the viewer can see. Moderators get a snapshot of it.
 

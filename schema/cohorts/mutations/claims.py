@@ -3,12 +3,12 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.cohorts.tables import SEATS
-from permissions.accounts import AccountRule
 from resolvers.cohorts import claims
-from schema.cohorts.access import HOLDER, SUPER_ADMIN
+from schema.accounts.access import FULL_ACCOUNT, SUPER_ADMIN
+from schema.cohorts.access import HOLDER
 from schema.cohorts.mutations import forms
 from schema.cohorts.participant import Participant
-from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.kit.directives import PUBLIC, guess_limit
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import opaque, subject
 from schema.kit.roots import mutation
@@ -42,7 +42,7 @@ class ClaimCohortSeat:
         session: CohortSession | None = field("The sign-in.")
 
 
-@mutation(claims.link, requires(AccountRule.FULL_ACCOUNT), guess_limit())
+@mutation(claims.link, FULL_ACCOUNT, guess_limit())
 class LinkCohortSeat:
     """Lets the viewer's account act as a seat. It is checked as `claimCohortSeat` is."""
 

@@ -4,7 +4,7 @@ from strawberry import ID
 
 from datasources.cohorts.tables import COHORTS, MOST_DAYS
 from resolvers.cohorts import cohorts
-from schema.cohorts.access import SUPER_ADMIN
+from schema.accounts.access import SUPER_ADMIN
 from schema.cohorts.cohort import Cohort
 from schema.cohorts.mutations import forms
 from schema.kit.fields import field, id_of

@@ -3,15 +3,14 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.memberships.tables import GIFT_CODES
-from permissions.accounts import AccountRule
 from resolvers.memberships import gift_codes
-from schema.kit.directives import Cost, RateScope, per_minute, requires
+from schema.accounts.access import ADMIN, FULL_ACCOUNT
+from schema.kit.directives import Cost, RateScope, per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import line, number, reason, subject, text, value
 from schema.kit.roots import mutation
 from schema.memberships.membership import GiftCode, Membership
 
-_ADMIN = requires(AccountRule.ADMIN)
 _MOST_AT_ONCE = 1_000
 _DAYS = ("The days that a code gives.", 1, 3_650)
 _USERS = ("How many users can redeem a code.", 1, 1_000_000)
@@ -19,7 +18,7 @@ _EXPIRY = "From when a code cannot be redeemed. Without it: never."
 _LABEL = "A note to find codes by, such as a campaign's name."
 
 
-@mutation(gift_codes.create, _ADMIN)
+@mutation(gift_codes.create, ADMIN)
 class CreateGiftCode:
     """Makes a random gift code."""
 
@@ -33,7 +32,7 @@ class CreateGiftCode:
         gift_code: GiftCode | None = field("The code.")
 
 
-@mutation(gift_codes.create_many, _ADMIN)
+@mutation(gift_codes.create_many, ADMIN)
 class CreateGiftCodes:
     """Makes many random gift codes on the same terms."""
 
@@ -48,7 +47,7 @@ class CreateGiftCodes:
         gift_codes: list[GiftCode] | None = field("The codes.", Cost(items=_MOST_AT_ONCE))
 
 
-@mutation(gift_codes.set_disabled, _ADMIN)
+@mutation(gift_codes.set_disabled, ADMIN)
 class SetGiftCodeDisabled:
     """Turns a gift code off, or on again. Days that it has given stay."""
 
@@ -63,7 +62,7 @@ class SetGiftCodeDisabled:
 
 @mutation(
     gift_codes.redeem,
-    requires(AccountRule.FULL_ACCOUNT),
+    FULL_ACCOUNT,
     per_minute(10, RateScope.CALLER, fail_closed=True),
 )
 class RedeemGiftCode:

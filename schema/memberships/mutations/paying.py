@@ -3,12 +3,12 @@ from typing import Any
 
 from datasources.accounts.tables import PlanTier
 from datasources.billing.tables import PaymentProvider, SubscriptionKind
-from permissions.accounts import AccountRule
 from resolvers.billing import purchases, subscriptions
 from resolvers.billing.prices import PaidMembershipType
+from schema.accounts.access import FULL_ACCOUNT
 from schema.billing.account import Billing
 from schema.billing.checkout import Checkout
-from schema.kit.directives import RateScope, per_minute, requires
+from schema.kit.directives import RateScope, per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import text, value
 from schema.kit.roots import Call, mutation
@@ -20,7 +20,7 @@ _CHECKOUT = "Whether the customer has anything left to do."
 def _paying(call: Call) -> Any:
     """The rate also keeps an account from being used to try out stolen cards."""
     rate = per_minute(10, RateScope.CALLER)
-    return mutation(call, requires(AccountRule.FULL_ACCOUNT), rate, stepwise=True)
+    return mutation(call, FULL_ACCOUNT, rate, stepwise=True)
 
 
 def _method(description: str) -> Any:

@@ -1,9 +1,9 @@
 from strawberry import ID
 
 from datasources.places.tables import GUIDES, RatingTier
-from permissions.accounts import AccountRule
 from resolvers.places import guides
-from schema.kit.directives import Cost, RateScope, per_minute, requires
+from schema.accounts.access import FULL_ACCOUNT
+from schema.kit.directives import Cost, RateScope, per_minute
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import input_type, line, many, subject, text, value
 from schema.kit.roots import mutation
@@ -15,7 +15,7 @@ _NAME_LENGTH = 100
 _DESCRIPTION_LENGTH = 2_000
 
 
-@mutation(guides.create, requires(AccountRule.FULL_ACCOUNT), per_minute(60, RateScope.CALLER))
+@mutation(guides.create, FULL_ACCOUNT, per_minute(60, RateScope.CALLER))
 class CreateGuide:
     """Creates a guide that the viewer owns."""
 

@@ -3,9 +3,9 @@ from typing import Any
 from strawberry import ID
 
 from datasources.places.tables import GUIDES, MEMBERS
-from permissions.accounts import AccountRule
 from permissions.places.rules import GuideRule
 from resolvers.places import members
+from schema.accounts.access import ACCOUNT
 from schema.kit.directives import per_minute, requires
 from schema.kit.fields import field
 from schema.kit.inputs import line, reason, subject
@@ -20,7 +20,7 @@ def nickname() -> Any:
     return line("The viewer's name in this guide.", least=2, most=20)
 
 
-@mutation(members.join, requires(AccountRule.ACCOUNT), per_minute(30))
+@mutation(members.join, ACCOUNT, per_minute(30))
 class JoinGuide:
     """Asks to join, as PENDING. For someone who has already joined, changes nothing."""
 

@@ -2,9 +2,9 @@ from strawberry import ID
 
 from core.text import hex_color, web_url
 from datasources.spaces.tables import SPACES
-from permissions.accounts import AccountRule
 from resolvers.spaces import invites, spaces, stats
-from schema.kit.directives import Cost, requires
+from schema.accounts.access import FULL_ACCOUNT
+from schema.kit.directives import Cost
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import input_type, line, number, subject, text, upload, value
 from schema.kit.roots import mutation
@@ -27,7 +27,7 @@ class SpaceBrandingInput:
     color: str | None = text("A colour as #rrggbb.", most=7, form=hex_color)
 
 
-@mutation(spaces.create, requires(AccountRule.FULL_ACCOUNT))
+@mutation(spaces.create, FULL_ACCOUNT)
 class CreateSpace:
     """Creates a space that the viewer owns. PLAN_REQUIRED if their plan has no room."""
 

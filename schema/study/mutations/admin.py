@@ -6,11 +6,11 @@ from datasources.files.tables import FileKind
 from resolvers.study.catalogue import importing
 from resolvers.study.quizzes import item_stats
 from resolvers.study.stats import recompute
+from schema.accounts.access import ADMIN
 from schema.kit.directives import Cost, RateScope, per_minute
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import number, subject, upload, value
 from schema.kit.roots import mutation
-from schema.study.access import ADMIN
 
 
 @object_type()

@@ -2,20 +2,19 @@ from strawberry import ID
 
 from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.cards.tables import SESSIONS, CardGrade
-from permissions.accounts import AccountRule
 from resolvers.study import learners
 from resolvers.study.cards import cards, reviews, sessions
-from schema.kit.directives import requires
+from schema.accounts.access import ACCOUNT, SIGNED_IN
 from schema.kit.fields import field
 from schema.kit.inputs import number, subject, value
 from schema.kit.roots import mutation
-from schema.study.access import ACCOUNT, OWNER, item_key
+from schema.study.access import OWNER, item_key
 from schema.study.cards import Card, CardReview
 from schema.study.learner import Learner
 from schema.study.sessions import StudySession
 
 
-@mutation(sessions.start, requires(AccountRule.SIGNED_IN))
+@mutation(sessions.start, SIGNED_IN)
 class StartStudySession:
     """Starts a session, and ends the viewer's open one.
 

@@ -4,11 +4,12 @@ from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from datasources.study.quizzes.tables import QUESTIONS, QUIZZES, QuizQuestionType, QuizSource
 from resolvers.study.quizzes import quizzes
 from resolvers.study.quizzes.choices import CHOICES
+from schema.accounts.access import ACCOUNT
 from schema.kit.directives import Cost, RateScope, per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import number, subject, value
 from schema.kit.roots import mutation
-from schema.study.access import ACCOUNT, OWNER
+from schema.study.access import OWNER
 from schema.study.quizzes import Quiz, QuizQuestion
 
 

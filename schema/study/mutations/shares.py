@@ -3,11 +3,12 @@ from strawberry import ID
 from datasources.study.quizzes.tables import QUIZZES
 from datasources.study.shares.tables import SHARES, ShareType
 from resolvers.study.shares import shares
+from schema.accounts.access import ACCOUNT
 from schema.kit.directives import RateScope, per_minute
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import number, reason, ref, subject, value
 from schema.kit.roots import mutation
-from schema.study.access import ACCOUNT, OWNER_OR_ADMIN
+from schema.study.access import OWNER_OR_ADMIN
 from schema.study.shares import Share
 
 _SPANS = "; ".join(f"{type} {a} and {b}" for type, (a, b) in shares.DAYS_TO_EXPIRY.items())

@@ -5,11 +5,12 @@ from core.writing.exercises import ExerciseKind
 from datasources.writings.tables.learning import LESSONS, STICKERS, LessonCategory
 from datasources.writings.tables.teams import MOST_LEVEL
 from resolvers.writings.progress import authoring, lessons
+from schema.accounts.access import ADMIN
 from schema.kit.directives import RateScope, per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import input_type, line, many, number, ref, subject, text, value
 from schema.kit.roots import mutation
-from schema.writings.access import ADMIN, WRITER
+from schema.writings.access import WRITER
 from schema.writings.lesson import MOST_REQUIRED, MOST_REWARDS, Lesson, LessonAttempt
 from schema.writings.student import Student
 

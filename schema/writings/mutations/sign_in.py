@@ -7,11 +7,12 @@ from datasources.writings.tables.teams import STUDENTS
 from permissions.writings.rules import WritingRule
 from resolvers.writings.progress import earning
 from resolvers.writings.teams import links, sign_in
+from schema.accounts.access import FULL_ACCOUNT
 from schema.kit.directives import PUBLIC, RateScope, guess_limit, per_minute, requires
 from schema.kit.fields import field, id_of, object_type
 from schema.kit.inputs import line, subject, text
 from schema.kit.roots import mutation
-from schema.writings.access import FULL_ACCOUNT, OWNER, WRITER
+from schema.writings.access import OWNER, WRITER
 from schema.writings.student import Student
 from schema.writings.team import Team
 

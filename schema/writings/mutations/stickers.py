@@ -9,10 +9,11 @@ from datasources.writings.tables.learning import (
 )
 from datasources.writings.tables.teams import STUDENTS
 from resolvers.writings.progress import authoring, stickers
+from schema.accounts.access import ADMIN
 from schema.kit.fields import field
 from schema.kit.inputs import input_type, line, number, ref, subject, text, upload, value
 from schema.kit.roots import mutation
-from schema.writings.access import ADMIN, OWNER
+from schema.writings.access import OWNER
 from schema.writings.sticker import Sticker
 from schema.writings.student import Student
 

@@ -5,11 +5,12 @@ from strawberry import ID
 from core.writing.codes import TeamCodeLanguage
 from datasources.writings.tables.teams import TEAMS, TeamSecurityMode
 from resolvers.writings.teams import codes, teams
+from schema.accounts.access import FULL_ACCOUNT
 from schema.kit.directives import RateScope, per_minute
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import line, subject, value
 from schema.kit.roots import mutation
-from schema.writings.access import FULL_ACCOUNT, OWNER
+from schema.writings.access import OWNER
 from schema.writings.team import Team
 
 _NAME_LENGTH = 100

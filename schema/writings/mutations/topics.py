@@ -6,11 +6,12 @@ from datasources.writings.tables.teams import TEAMS
 from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDifficulty
 from permissions.writings.rules import WritingRule
 from resolvers.writings.work import topics
+from schema.accounts.access import ADMIN
 from schema.kit.directives import RateScope, per_minute, requires
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import line, many, ref, subject, text, value
 from schema.kit.roots import mutation
-from schema.writings.access import ADMIN, WRITER
+from schema.writings.access import WRITER
 from schema.writings.topic import Topic
 
 _EDITOR = requires(WritingRule.TOPIC_EDITOR)

@@ -1,3 +1,0 @@
-from resolvers.billing import jobs as billing
-
-JOBS = billing.JOBS
