@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from core.errors import UserError
+from core.sheets.cells import line
 from core.sheets.problems import BadFile, Problem, quoted
 from core.sheets.table import Column, read_table
-from core.text import clean, one_line
 from core.writing.codes import name_key, pin_form
 
 NAME_LENGTH = 50
@@ -31,7 +31,7 @@ def read_roster(data: bytes) -> list[Listed]:
     rows: dict[str, int] = {}
     for row, cells in read_table(data, _COLUMNS):
         try:
-            name = clean(" ".join(cells["name"].split()), most=NAME_LENGTH, form=one_line)
+            name = line(" ".join(cells["name"].split()), most=NAME_LENGTH, required=True)
         except UserError as error:
             problems.append(Problem(error.message, row, "name"))
             continue

@@ -92,10 +92,11 @@ async def test_a_class_list_is_imported_once_however_it_was_saved(moim):
     ):
         rows = (await load(data, dryRun=True)).value["rows"]
         assert [(row["name"], row["pin"]) for row in rows] == expected
-    bad = await load("name,pin\n가은,412\n나은,\n가 은,\n")
+    bad = await load("name,pin\n가은,412\n나은,\n가 은,\n#N/A,\n")
     assert [error["message"][:12] for error in bad.value["userErrors"]] == [
         "Row 2, pin: ",
         "Row 4, name:",
+        "Row 5, name:",
     ]
     assert await names(team) == []
 
