@@ -14,6 +14,7 @@ from tests.admin.helpers import (
     review,
     tables_holding,
 )
+from tests.support.database import until_waiting
 from tests.support.files import upload_image
 from tests.support.spaces import Room
 
@@ -96,16 +97,11 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(start):
     await me.do("leaveGuide", guideId=left.id)
     gift = (await admin.do("createGiftCode", "giftCode { code }", durationDays=1))["giftCode"]
 
-    async def until_waiting(tasks):
-        waiting = "SELECT FROM pg_locks WHERE NOT granted"
-        while len(await moim.database.fetch(waiting)) < sum(not task.done() for task in tasks):
-            await asyncio.sleep(0.005)
-
     async with moim.database.transaction() as blocker:
         # Stops the deletion at its last statement, with every area already erased.
         await blocker.fetch("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE", key(me.id))
         tasks = [asyncio.create_task(delete(me))]
-        await until_waiting(tasks)
+        await until_waiting(moim.database, tasks)
         racing = [
             guide.owner.attempt("transferGuideOwnership", memberId=me.guide_member_id),
             me.attempt("sendChatMessage", spaceId=room.id, content=mark),
@@ -119,7 +115,7 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(start):
             delete(me),
         ]
         tasks += map(asyncio.create_task, racing)
-        await until_waiting(tasks)
+        await until_waiting(moim.database, tasks)
     deletion, *late = [result.outcome for result in await asyncio.gather(*tasks)]
     assert deletion == "OK"
     assert not {"OK", "INTERNAL", "UNAVAILABLE"} & set(late), late

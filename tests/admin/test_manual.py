@@ -1,22 +1,14 @@
 """The examples in the two pages work."""
 
-import re
-from pathlib import Path
+from functools import partial
 
-DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "".join(
-    (DOCS / f"{name}.md").read_text("utf-8") for name in ("administration", "personal-data")
-)
-EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PAGES, re.DOTALL))
+from tests.support.manual import operations, succeed
+
+EXAMPLES = operations("administration", "personal-data")
+run = partial(succeed, EXAMPLES)
 
 
 async def test_the_examples_run(moim, room, staff):
-    async def run(client, operation, **variables):
-        result = await client.send(EXAMPLES, variables, operation=operation)
-        assert "errors" not in result, result
-        assert not result.value.get("userErrors"), result
-        return result.value
-
     rude, root = room.participant, staff.root
     cursor = {"eventCursor": (await run(root, "Queue"))["eventCursor"]}
     filed = (await run(room.staff, "Report", id=await room.say(rude, "rude")))["reportId"]

@@ -1,20 +1,13 @@
 """The examples in docs/cohorts.md work."""
 
-import re
-from pathlib import Path
+from functools import partial
 
 from tests.cohorts.helpers import REVIEW, day
 from tests.support.files import upload_image
+from tests.support.manual import operations, succeed
 
-PAGE = (Path(__file__).parents[2] / "docs" / "cohorts.md").read_text(encoding="utf-8")
-EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PAGE, re.DOTALL))
-
-
-async def run(client, operation, **variables):
-    result = await client.send(EXAMPLES, variables, operation=operation)
-    assert "errors" not in result, result
-    assert not result.value.get("userErrors"), result
-    return result.value
+EXAMPLES = operations("cohorts")
+run = partial(succeed, EXAMPLES)
 
 
 async def test_the_examples_run(moim):

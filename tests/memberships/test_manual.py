@@ -1,20 +1,15 @@
 """The examples in docs/memberships.md and docs/billing.md work."""
 
-import re
-from pathlib import Path
+from functools import partial
 
-DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "".join((DOCS / f"{name}.md").read_text("utf-8") for name in ("memberships", "billing"))
-EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PAGES, re.DOTALL))
+from tests.support.manual import operations, succeed
+
+EXAMPLES = operations("memberships", "billing")
 
 
 async def test_the_examples_run(stripe):
     user = await stripe.moim.user(role="ADMIN")
-
-    async def run(operation, **variables):
-        result = await user.send(EXAMPLES, variables, operation=operation)
-        assert "errors" not in result, result
-        return result.value
+    run = partial(succeed, EXAMPLES, user)
 
     after = {"after": (await run("Billing"))["billing"]["eventCursor"]}
     await run("Redeem", code=(await run("Print"))["giftCodes"][49]["code"])

@@ -2,25 +2,20 @@
 
 import json
 import re
-from pathlib import Path
+from functools import partial
 
 from core.place_files import COLUMNS, read_places
 from tests.support.files import upload_table
+from tests.support.manual import operations, page, succeed
 
-DOCS = Path(__file__).parents[2] / "docs"
-PLACES, IMPORTING = [(DOCS / name).read_text("utf-8") for name in ("places.md", "importing.md")]
-EXAMPLES = "\n".join(re.findall(r"```graphql\n(.*?)```", PLACES + IMPORTING, re.DOTALL))
+IMPORTING = page("importing")
+EXAMPLES = operations("places", "importing")
 LUNCH, PRINTED = re.search(r"cat lunch.csv\n(.*?)\$ .*?\n(.*?)\n", IMPORTING, re.DOTALL).groups()
 
 
 async def test_the_examples_run(moim):
     owner = await moim.user()
-
-    async def run(operation, **variables):
-        result = await owner.send(EXAMPLES, variables, operation=operation)
-        assert "errors" not in result, result
-        assert not result.value.get("userErrors"), result
-        return result.value
+    run = partial(succeed, EXAMPLES, owner)
 
     guide = {"guideId": (await run("Create"))["guide"]["id"]}
     await run("Review", placeId=(await run("Add", **guide))["place"]["id"])

@@ -1,19 +1,16 @@
 """The examples in docs/spaces.md work."""
 
-from tests.support.manual import operations
+from functools import partial
+
+from tests.support.manual import operations, succeed
 
 EXAMPLES = operations("spaces")
+run = partial(succeed, EXAMPLES)
 
 
 async def test_the_examples_run(moim):
     owner, mina = await moim.user(plan="PRO"), await moim.user("민아")
     socket = await mina.socket()
-
-    async def run(client, operation, **variables):
-        result = await client.send(EXAMPLES, variables, operation=operation)
-        assert "errors" not in result, result
-        assert not result.value.get("userErrors"), result
-        return result.value
 
     id = (await run(owner, "Create"))["space"]["id"]
     member = (await mina.do("joinSpace", "member { id }", spaceId=id))["member"]

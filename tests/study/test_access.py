@@ -16,6 +16,7 @@ from tests.study.helpers import (
     study,
     study_one,
 )
+from tests.support.database import until_waiting
 from tests.support.files import upload_table
 
 ITEM = "item { key meanings viewerCard { id } viewerQuizStats { attempts } }"
@@ -137,16 +138,11 @@ async def test_export_and_erasure_cover_the_area(moim):
 async def test_requests_in_flight_leave_nothing_on_a_deleted_account(moim):
     user = await learner(moim)
 
-    async def until_waiting(tasks):
-        waiting = "SELECT FROM pg_locks WHERE NOT granted"
-        while len(await moim.database.fetch(waiting)) < sum(not task.done() for task in tasks):
-            await asyncio.sleep(0.005)
-
     async with moim.database.transaction() as blocker:
         # Stops the deletion at its last statement, with the area already erased.
         await blocker.fetch("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE", user.key)
         tasks = [asyncio.create_task(user.attempt("deleteAccount", userId=user.id))]
-        await until_waiting(tasks)
+        await until_waiting(moim.database, tasks)
         racing = [
             user.attempt("createShare", type="STATS"),
             user.attempt("startStudySession", level="N5"),
@@ -155,6 +151,6 @@ async def test_requests_in_flight_leave_nothing_on_a_deleted_account(moim):
             user.attempt("updateStudySettings", newCardsPerDay=5),
         ]
         tasks += map(asyncio.create_task, racing)
-        await until_waiting(tasks)
+        await until_waiting(moim.database, tasks)
     outcomes = [result.outcome for result in await asyncio.gather(*tasks)]
     assert outcomes == ["OK", *["UNAUTHENTICATED"] * len(racing)]

@@ -1,17 +1,16 @@
 """The examples in docs/study.md and docs/shares.md work."""
 
+from functools import partial
+
 from tests.study.helpers import learner
-from tests.support.manual import operations
+from tests.support.manual import operations, succeed
+
+EXAMPLES = operations("study", "shares")
 
 
 async def test_the_examples_run(moim):
-    user, document = await learner(moim), operations("study") + operations("shares")
-
-    async def run(operation, **variables):
-        result = await user.send(document, variables, operation=operation)
-        assert "errors" not in result, result
-        assert not result.value.get("userErrors"), result
-        return result.value
+    user = await learner(moim)
+    run = partial(succeed, EXAMPLES, user)
 
     assert "nodes" in await run("Search")
     session = (await run("Start"))["studySession"]

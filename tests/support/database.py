@@ -1,3 +1,4 @@
+import asyncio
 import secrets
 from contextlib import asynccontextmanager
 
@@ -40,3 +41,10 @@ async def holding_lock(url, key):
         yield
     finally:
         await connection.close()
+
+
+async def until_waiting(database, tasks):
+    """Returns once each of the tasks has ended or waits for a lock."""
+    waiting = "SELECT FROM pg_locks WHERE NOT granted"
+    while len(await database.fetch(waiting)) < sum(not task.done() for task in tasks):
+        await asyncio.sleep(0.005)

@@ -14,6 +14,13 @@ def examples(name, language="graphql"):
     return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
 
 
-def operations(name):
-    """A page's GraphQL examples as one document."""
-    return "\n".join(examples(name))
+def operations(*names):
+    """The pages' GraphQL examples as one document."""
+    return "\n".join(example for name in names for example in examples(name))
+
+
+async def succeed(document, client, operation, **variables):
+    result = await client.send(document, variables, operation=operation)
+    assert "errors" not in result, result
+    assert not result.value.get("userErrors"), result
+    return result.value

@@ -2,19 +2,16 @@
 
 import asyncio
 
-from tests.support.manual import operations
+from tests.support.manual import operations, succeed
 
-EXAMPLES = operations("writings") + operations("lessons")
+EXAMPLES = operations("writings", "lessons")
 
 
 async def test_the_examples_run(moim):
     teacher, known = await moim.user(), {}
 
-    async def run(client, operation):
-        result = await client.send(EXAMPLES, known, operation=operation)
-        assert "errors" not in result, result
-        assert not result.value.get("userErrors"), result
-        return result.value
+    def run(client, operation):
+        return succeed(EXAMPLES, client, operation, **known)
 
     async def follow(client, operation):
         return await (await client.socket()).subscribe(EXAMPLES, known, operationName=operation)
