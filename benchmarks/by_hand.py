@@ -1,5 +1,6 @@
 """The limit: Starlette and asyncpg with no GraphQL, no token and no rule."""
 
+import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -77,6 +78,9 @@ async def _no_reset(connection: Any) -> None:
 async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
     settings = {"jit": "off", "plan_cache_mode": "force_generic_plan", "random_page_cost": "1.1"}
     async with asyncpg.create_pool(sys.argv[1], reset=_no_reset, server_settings=settings) as pool:
+        # The collector is set as in a worker of Moim's.
+        gc.freeze()
+        gc.set_threshold(50_000)
         yield {"pool": pool, "rooms": {}}
 
 

@@ -1,11 +1,12 @@
 """Whether a page costs the same in a list ten times as long, and at its far end."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from benchmarks import data, servers
 from benchmarks.load import Entrant, Request, compare
 from benchmarks.rig import Rig
-from benchmarks.work import COUNTED_CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work
+from benchmarks.work import COUNTED_CHAT_PAGE, GUIDE_PAGE, ONE_PLACE, Work, plain
 
 # The arguments of each first page; of the page at the far end; and what finds its cursor.
 _FAR_ENDS = {
@@ -27,9 +28,17 @@ async def measure(rig: Rig) -> None:
             if work in _FAR_ENDS:
                 last = await _far_end(grown, work)
                 entrants.append(Entrant("ten times the data, last page", grown, last))
+            await _check_sizes(entrants)
             base, *rates = await compare(rig, work.title, entrants)
             for entrant, rate in zip(entrants[1:], rates, strict=True):
                 rig.at_most(f"{entrant.label}, × the time", base / rate, 1.3)
+
+
+async def _check_sizes(entrants: Sequence[Entrant]) -> None:
+    """A shorter answer would be quicker for no good reason."""
+    sizes = {len(plain(await one.server.ask(*one.requests[0]))) for one in entrants}
+    if len(sizes) > 1:
+        raise RuntimeError(f"The answers differ in their number of values: {sorted(sizes)}.")
 
 
 async def _far_end(server: servers.Server, work: Work) -> list[Request]:

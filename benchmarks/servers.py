@@ -60,13 +60,16 @@ def by_hand(url: str) -> Starting:
     return _running("By hand", [sys.executable, "-m", "benchmarks.by_hand", url], {})
 
 
-def postgraphile(url: str) -> Starting:
-    node = _PEER / "node_modules/node/bin/node"
-    if not node.exists():
-        npm = shutil.which("npm") or sys.exit("PostGraphile needs npm.")
-        subprocess.run([npm, "ci", "--no-audit", "--no-fund"], cwd=_PEER, check=True)
+def postgraphile(url: str, *, kept_plans: bool) -> Starting:
+    """With `kept_plans`, Postgres plans each statement once, as it does for Moim."""
+    recent = ["node", "-e", "process.exit(parseInt(process.versions.node) < 22 ? 1 : 0)"]
+    if not shutil.which("node") or subprocess.run(recent, check=False).returncode:
+        sys.exit("PostGraphile needs Node 22 or newer on PATH. See docs/performance.md.")
+    subprocess.run([_ROOT / "scripts/install-node", _PEER], check=True, stdout=subprocess.DEVNULL)
     env = {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}
-    return _running("PostGraphile", [str(node), str(_PEER / "server.mjs"), url], env)
+    plans = "force_generic_plan" if kept_plans else "auto"
+    name = "PostGraphile, kept plans" if kept_plans else "PostGraphile"
+    return _running(name, ["node", str(_PEER / "server.mjs"), url, plans], env)
 
 
 @asynccontextmanager

@@ -88,11 +88,16 @@ async def _delays(
     await asyncio.sleep(2)
     gc.enable()
     delays: list[float] = []
-    for wire in wires:
+    for user, wire in enumerate(wires):
         wire.close()
-        arrivals = {int(mark[1]): at for at, frame in wire.frames if (mark := _MARK.search(frame))}
+        marks = [(int(mark[1]), at) for at, frame in wire.frames if (mark := _MARK.search(frame))]
         # The first second warms up.
-        delays += [(at - sent[n]) * 1000 for n, at in arrivals.items() if n >= _PER_SECOND]
+        arrivals = [(n, at) for n, at in marks if n >= _PER_SECOND]
+        if len(dict(arrivals)) < len(arrivals) or any(
+            (n - user) % data.GROUPS for n, _ in arrivals
+        ):
+            raise RuntimeError(f"{server.name} sent a message twice, or to another space.")
+        delays += [(at - sent[n]) * 1000 for n, at in arrivals]
     lost = count * len(wires) // data.GROUPS - len(delays)
     p50, p99 = percentile(delays, 0.5), percentile(delays, 0.99)
     print(f"  {server.name:<34} {p50:>7.1f} {p99:>7.1f} {lost:>7}", flush=True)

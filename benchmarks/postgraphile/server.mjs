@@ -6,7 +6,7 @@ import { makePgService } from "postgraphile/adaptors/pg";
 import { grafserv } from "postgraphile/grafserv/node";
 import { PostGraphileAmberPreset } from "postgraphile/presets/amber";
 
-const [url, port] = process.argv.slice(2);
+const [url, plans, port] = process.argv.slice(2);
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset, PgSimplifyInflectionPreset],
   // The first would hide orders that only a later column of an index serves.
@@ -24,7 +24,10 @@ const instance = postgraphile({
       connectionString: url,
       schemas: ["public"],
       pubsub: false,
-      poolConfig: { max: 10, options: "-c jit=off -c random_page_cost=1.1" },
+      poolConfig: {
+        max: 10,
+        options: `-c jit=off -c random_page_cost=1.1 -c plan_cache_mode=${plans}`,
+      },
     }),
   ],
   grafserv: { graphiql: false, watch: false, websockets: false },
