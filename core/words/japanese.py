@@ -17,6 +17,7 @@ _FILLERS = frozenset(_FILLER_WORDS.split())
 _ENDING = re.compile(r"(?<=[a-z]{3})(ing|ed|ly|ness|e?s|e)\b|(?<=[가-힣])(하다|되다)\b")
 _DOUBLED = re.compile(r"([a-z])(?=\1\b)")
 _WORD = re.compile(r"\w+")
+_HYPHENATED = re.compile(r"\b\w+(?:-\w+)+")
 _SPELLING = re.compile(r"[^/\s、(=)]+")
 
 KANJI = re.compile(f"[{_KANJI}]")
@@ -61,4 +62,7 @@ def sense_words(meanings: Iterable[str]) -> set[str]:
     for meaning in meanings:
         words = set(_WORD.findall(meaning.casefold()))
         found.update(words - _FILLERS or words or [meaning])
+        # One list has "birth-place" or "birth place" where another has "birthplace".
+        for compound in (meaning, *_HYPHENATED.findall(meaning)):
+            found.add("".join(_WORD.findall(compound.casefold())))
     return set(_DOUBLED.sub("", _ENDING.sub("", " ".join(found))).split())

@@ -1,10 +1,15 @@
 """The cases in which a wrong choice would be right, each in a catalogue too small to hide it."""
 
+import re
+from collections import defaultdict
+from itertools import combinations
 from random import Random
 
 import pytest
 
 from core.words.entry import Entry, JlptLevel, MeaningLanguage, StudyItemKind
+from core.words.japanese import sense_words
+from datasources.study.catalogue import data_set
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes.tables import QuizQuestionType
 from resolvers.study.catalogue.importing import plan_data_set
@@ -29,6 +34,8 @@ def choices(type, *lines, kind=StudyItemKind.WORD):
         ("MEANING", ["走る はしる to run", "駆ける かける running fast"]),
         ("MEANING", ["下品 げひん vulgar", "下品 かひん inferior", "劣る おとる to be inferior"]),
         ("MEANING", ["大 だい big", "巨 きょ large", "太 ふと big;large"]),
+        ("MEANING", ["生まれ うまれ birth-place", "故郷 こきょう birthplace"]),
+        ("MEANING", ["故郷 こきょう hometown", "郷里 きょうり home town"]),
         ("READING", ["橋 はし bridge", "箸 はし chopsticks", "端 ハシ edge"]),
         ("READING", ["七 しち/なな seven", "菜々 なな greens"]),
         ("READING", ["川/河 かわ river", "河 が stream", "蛾 が moth"]),
@@ -41,6 +48,16 @@ def test_what_could_be_right_is_never_offered(type, lines):
     offered, right = choices(type, *lines, *SAFE)
     offered.pop(right)
     assert set(offered) == {line.split()[2 if type == "MEANING" else 1] for line in SAFE}
+
+
+def test_meanings_that_differ_only_in_spaces_or_marks_share_a_sense():
+    forms = defaultdict(set)
+    for entry in data_set.entries():
+        for meaning in entry.meanings:
+            forms[re.sub(r"\W", "", meaning.casefold())].add(meaning)
+    pairs = [pair for letters, same in forms.items() if letters for pair in combinations(same, 2)]
+    assert len(pairs) > 50
+    assert [(a, b) for a, b in pairs if sense_words([a]).isdisjoint(sense_words([b]))] == []
 
 
 def test_wrong_readings_have_the_kana_that_the_prompt_shows():

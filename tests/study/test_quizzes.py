@@ -64,6 +64,7 @@ async def test_exactly_one_choice_is_right_by_the_data_set_itself(moim):
                     assert len(set(choices)) == 4
                     right = choices.pop(index)
                     parts = {plain(part) for one in choices for part in one.split(", ")}
+                    parts.discard("etc)")  # The data set cuts meanings inside brackets too.
                     assert not parts & set(map(plain, truths[prompt])), (prompt, choices)
                     if "(" not in right and truths[prompt] and prompt not in ("賛成", "暖かい"):
                         assert plain(right.split(", ")[0]) in map(plain, truths[prompt])
