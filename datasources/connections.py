@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 import asyncpg
@@ -29,11 +30,13 @@ async def open_pool(
         timeout=CONNECT_SECONDS,
         # By then Postgres would have cancelled the statement, if it could be heard.
         command_timeout=wait_seconds + 1,
-        init=_use_orjson,
+        init=_use_quick_codecs,
         reset=_keep_session,
         statement_cache_size=500,
         server_settings={
             "application_name": "moim",
+            "DateStyle": "ISO",
+            "TimeZone": "UTC",
             "statement_timeout": str(timeout_ms),
             # A worker that freezes, or whose machine is lost, would keep its locks for hours.
             "idle_in_transaction_session_timeout": str(_ABANDONED_MS),
@@ -57,13 +60,20 @@ def _setup_errors() -> Iterator[None]:
         raise SetupError(f"cannot connect to Postgres: {str(error) or 'timed out'}") from error
 
 
-async def _use_orjson(connection: Any) -> None:
+async def _use_quick_codecs(connection: Any) -> None:
     await connection.set_type_codec(
         "jsonb",
         schema="pg_catalog",
         format="binary",
         encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
         decoder=lambda data: orjson.loads(data[1:]),
+    )
+    # asyncpg's own reading of a time takes a tenth of a long page's work. This needs the ISO style.
+    await connection.set_type_codec(
+        "timestamptz",
+        schema="pg_catalog",
+        encoder=datetime.isoformat,
+        decoder=datetime.fromisoformat,
     )
 
 
