@@ -17,7 +17,8 @@ MOST_ROWS = 5_000
 _ROWS_ABOVE_HEADER = 30
 # Old spreadsheets have 65,536 rows, and may save every empty one.
 _LAST_ROW = 70_000
-_EDGES = re.compile("^[\\s\u200b\u2060]+|(?<![\\s\u200b\u2060])[\\s\u200b\u2060]+$")
+_BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u2060"
+_WRAPPED = re.compile(r'="([^"]*)"')
 
 _Rows = Iterator[tuple[int, list[str]]]
 
@@ -59,7 +60,7 @@ def too_many_rows() -> BadFile:
 
 
 def trim(value: str) -> str:
-    return unicodedata.normalize("NFC", _EDGES.sub("", value))
+    return unicodedata.normalize("NFC", value.strip(_BLANKS))
 
 
 def read_table(data: bytes, columns: Sequence[Column]) -> list[Record]:
@@ -132,8 +133,8 @@ def _records(header: _Header, columns: Sequence[Column]) -> Iterator[Record]:
     for number, raw in header.rest:
         if number > _LAST_ROW:
             raise BadFile(f"The file goes on past row {_LAST_ROW:,}. Delete its empty rows.")
-        cells = _filled(raw) if any(raw) else []
-        if not cells or cells == titles:  # Joined files repeat their header.
+        # Joined files repeat their header.
+        if not any(raw) or not (cells := _filled(raw)) or cells == titles:
             continue
         if len(cells) == 1 and re.fullmatch("```+|~~~+", cells[0]):
             cause = f"{cells[0][:3]} is a Markdown code fence. Delete the lines around the table."
@@ -157,5 +158,5 @@ def _filled(raw: list[str]) -> list[str]:
 
 def _unwrapped(cell: str) -> str:
     """Exporters write ="007" to keep a spreadsheet from reading a number."""
-    match = re.fullmatch(r'="([^"]*)"', cell)
+    match = _WRAPPED.fullmatch(cell)
     return match[1] if match else cell
