@@ -22,6 +22,7 @@ class Figures(NamedTuple):
     p99: float
     cpu: float
     """Milliseconds of the server's process for each request, without Postgres."""
+    postgres: float
 
 
 class Entrant(NamedTuple):
@@ -35,18 +36,18 @@ async def compare(rig: Rig, title: str, entrants: Sequence[Entrant]) -> list[flo
 
     They take turns run by run, so that a slow minute of the machine is slow for each of them.
     """
-    print(f"\n{title:<36}   req/s  p50 ms  p99 ms  cpu ms      MB     range", flush=True)
+    print(f"\n{title:<36}   req/s  p50 ms  p99 ms  cpu ms   pg ms      MB     range", flush=True)
     runs: list[list[Figures]] = [[] for _ in entrants]
     for seconds in (_WARM_UP_SECONDS, *[rig.seconds] * rig.runs):
         for entrant, own in zip(entrants, runs, strict=True):
-            own.append(await _run(entrant.server, _written(rig, entrant.requests), seconds))
+            own.append(await _run(rig, entrant, seconds))
     medians = []
     for entrant, (_, *measured) in zip(entrants, runs, strict=True):
         measured.sort()
         found = measured[len(measured) // 2]
         print(
             f"  {entrant.label:<34} {found.per_second:>7,.0f} {found.p50:>7.1f} {found.p99:>7.1f}"
-            f" {found.cpu:>7.2f} {entrant.server.megabytes:>7.0f}"
+            f" {found.cpu:>7.2f} {found.postgres:>7.2f} {entrant.server.megabytes:>7.0f}"
             f"     {measured[0].per_second:,.0f} to {measured[-1].per_second:,.0f}",
             flush=True,
         )
@@ -60,8 +61,9 @@ def _written(rig: Rig, requests: Sequence[Request]) -> Path:
     return path
 
 
-async def _run(server: Server, requests: Path, seconds: int) -> Figures:
-    before = server.cpu_seconds
+async def _run(rig: Rig, entrant: Entrant, seconds: int) -> Figures:
+    server, requests = entrant.server, _written(rig, entrant.requests)
+    before, postgres_before = server.cpu_seconds, rig.postgres_seconds
     wrk = await asyncio.create_subprocess_exec(
         *("wrk", "-t1", "-c8", f"-d{seconds}s", "--timeout", "30s"),
         *("-s", str(Path(__file__).with_name("load.lua"))),
@@ -73,4 +75,5 @@ async def _run(server: Server, requests: Path, seconds: int) -> Figures:
     if failed or not count:
         raise RuntimeError(f"{failed:.0f} of {count:.0f} requests to {server.name} failed.")
     cpu = (server.cpu_seconds - before) * 1000 / count
-    return Figures(count / micros * 1e6, p50 / 1000, p99 / 1000, cpu)
+    postgres = (rig.postgres_seconds - postgres_before) * 1000 / count
+    return Figures(count / micros * 1e6, p50 / 1000, p99 / 1000, cpu, postgres)

@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import psutil
+
 from core.settings import Settings
 from datasources.connections import connect
 from datasources.migrations import migrate
@@ -33,6 +35,17 @@ class Rig:
             await fill(url)
             await run_sql(url, "VACUUM ANALYZE", "CHECKPOINT")
         return self._databases[name]
+
+    @property
+    def postgres_seconds(self) -> float:
+        """The CPU time of all its processes so far."""
+        pid = (self.settings.data / "postgres/postmaster.pid").read_text().split()[0]
+        main = psutil.Process(int(pid))
+        seconds = sum(main.cpu_times()[:4])  # With the children that have ended.
+        for child in main.children():
+            with suppress(psutil.NoSuchProcess):
+                seconds += sum(child.cpu_times()[:2])
+        return seconds
 
     def at_least(self, what: str, found: float, target: float) -> None:
         self._target(f"{what}: {found:,.2f} (target ≥ {target:g})", found >= target)

@@ -28,7 +28,7 @@ async def measure(rig: Rig) -> None:
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 10_000), most))
     url = await data.data_set(rig, name="writes")
-    print(f"\n{'2,000 sockets':<36}  p50 ms  p99 ms    lost", flush=True)
+    print(f"\n{'2,000 sockets':<36}  p50 ms  p99 ms    lost   CPU %", flush=True)
     async with servers.moim(rig, url) as server:
 
         def space(number: int) -> str:
@@ -81,10 +81,11 @@ async def _delays(
 
     gc.disable()  # The pauses of this process are not the server's.
     async with asyncio.TaskGroup() as sending:
-        start = time.perf_counter()
+        start, cpu = time.perf_counter(), server.cpu_seconds
         for number in range(_PER_SECOND + count):
             await asyncio.sleep(start + number / _PER_SECOND - time.perf_counter())
             sending.create_task(timed(number))
+    load = 100 * (server.cpu_seconds - cpu) / (time.perf_counter() - start)
     await asyncio.sleep(2)
     gc.enable()
     delays: list[float] = []
@@ -100,5 +101,5 @@ async def _delays(
         delays += [(at - sent[n]) * 1000 for n, at in arrivals]
     lost = count * len(wires) // data.GROUPS - len(delays)
     p50, p99 = percentile(delays, 0.5), percentile(delays, 0.99)
-    print(f"  {server.name:<34} {p50:>7.1f} {p99:>7.1f} {lost:>7}", flush=True)
+    print(f"  {server.name:<34} {p50:>7.1f} {p99:>7.1f} {lost:>7} {load:>7.0f}", flush=True)
     return p99, lost
