@@ -94,8 +94,10 @@ async def update(
     changes = given(book=book, photo_id=photo_id, review=review, answer=answer)
     if book is not ABSENT:
         changes["book_key"] = book_key(book) if book else None
+    me = await own_seat(ctx, submission)
     if changes:
-        changes["edited_at"] = ctx.now
+        # After a reset the editor may be another person. Exports, deletions and reports follow.
+        changes |= {"edited_at": ctx.now, "written_by": ctx.user_id, "tenure_id": me.tenure_id}
     # An answer from an earlier day stays with the question that it was written to.
     if not approved and (not submission.answer or answer not in (ABSENT, submission.answer)):
         changes["question"] = await ctx.reads.one(seats.question_on, (submission.cohort_id, today))
@@ -103,7 +105,6 @@ async def update(
     if not approved:
         return await _submit(ctx, changed) if status is ReadingStatus.APPROVED else changed
     _require_complete(changed)
-    me = await own_seat(ctx, changed)
     if book and book is not ABSENT and me.book == submission.book:
         await SEATS.update(ctx.db, me, book=book)
     return changed

@@ -91,3 +91,18 @@ async def test_a_later_claimant_cannot_erase_earlier_work_alone(moim, club):
     await club.root.do("deleteUser", userId=user_id, reason="They asked.")
     assert await node(club.root, earlier) == "NOT_FOUND"
     assert await tables_holding(moim, "예전초안") == set()
+
+
+async def test_a_rewritten_submission_is_no_longer_the_earlier_claimants(moim, club):
+    account, joon = await club.link(await moim.user()), await club.person()
+    id = await club.submit(account)
+    await club.root.do("resetCohortSeat", participantId=account.seat)
+    mina, review = await club.claim(account.phone, "9999"), f"고쳐쓴글 {REVIEW}"
+    await mina.do("updateReadingSubmission", submissionId=id, review=review)
+
+    assert "고쳐쓴글" not in str((await export(account))[0])
+    assert [one["review"] for one in (await export(mina))[0]["cohorts"]["submissions"]] == [review]
+    reported = await read_report(club.root, await report(joon, id), "author { id }")
+    assert reported["author"] == (await mina.query(WHO))["user"]
+    assert (await delete_self(account))[0]
+    assert await node(mina, id) == "OK"
