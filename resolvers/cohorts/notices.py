@@ -34,18 +34,15 @@ async def post(
     image_ids: Sequence[UUID] | None = None,
     links: Sequence[str] | None = None,
 ) -> CohortNotice:
-    (me,) = await viewer_seats(ctx, [cohort])
     notice = await NOTICES.insert(
         ctx.db,
         cohort_id=cohort.id,
         position=await activity.next_notice_position(ctx.db, cohort.id),
-        author_id=me and me.id,
-        tenure_id=me and me.tenure_id,
-        written_by=ctx.user_id,
         title=title,
         content=content,
         links=links or [],
         created_at=ctx.now,
+        **await _signature(ctx, cohort),
     )
     if image_ids:
         await activity.set_notice_images(ctx.db, notice.id, image_ids)
@@ -67,10 +64,17 @@ async def update(
         await activity.set_notice_images(ctx.db, notice.id, image_ids or ())
     elif not changes:
         return notice
+    # Or an admin who has left would read later edits in their export, and be blamed for them.
+    changes |= await _signature(ctx, notice)
     notice = await NOTICES.update(ctx.db, notice, edited_at=ctx.now, **changes)
     await ctx.emit(notice.cohort_id, events.CohortNoticeEdited(row_id=notice.id))
     await log.record(ctx, CohortAction.COHORT_NOTICE_EDITED, notice)
     return notice
+
+
+async def _signature(ctx: Context, within: Cohort | CohortNotice) -> dict[str, Any]:
+    (me,) = await viewer_seats(ctx, [within])
+    return {"author_id": me and me.id, "tenure_id": me and me.tenure_id, "written_by": ctx.user_id}
 
 
 async def delete(ctx: Context, notice: CohortNotice) -> UUID:

@@ -16,7 +16,9 @@ MOST_IMAGES = 10
 class CohortNotice(Node):
     """A word from the admins to the whole cohort."""
 
-    author: Participant | None = link(SEATS, "author_id", "Null for a super admin without a seat.")
+    author: Participant | None = link(
+        SEATS, "author_id", "Who last wrote in it. Null for a super admin without a seat."
+    )
     title: str | None = field("Its title.")
     content: str = field("Its text.")
     images: list[Image] = related(notices.images, "Its images, in order.", Cost(items=MOST_IMAGES))

@@ -106,3 +106,15 @@ async def test_a_rewritten_submission_is_no_longer_the_earlier_claimants(moim, c
     assert reported["author"] == (await mina.query(WHO))["user"]
     assert (await delete_self(account))[0]
     assert await node(mina, id) == "OK"
+
+
+async def test_an_edited_notice_is_its_editors(club):
+    first, second = await club.person("지민", "ADMIN"), await club.person("서준", "ADMIN")
+    posted = await first.do("postCohortNotice", "notice { id }", cohortId=club.id, content="처음")
+    changes = {"noticeId": posted["notice"]["id"], "content": "나중공지"}
+    edited = await second.do("updateCohortNotice", "notice { author { name } }", **changes)
+
+    assert edited["notice"]["author"] == {"name": "서준"}
+    assert "나중공지" not in str((await export(first))[0])
+    kept = (await export(second))[0]["cohorts"]["notices"]
+    assert [one["content"] for one in kept] == ["나중공지"]
