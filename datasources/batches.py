@@ -5,10 +5,20 @@ tuple, and with one it is the value itself.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from datasources.database import Session
+from datasources.database import Lookup, Session
 from datasources.reads import Relation
+
+
+def shared(rows: Lookup) -> Relation[Any, Any]:
+    """For a hot `Lookup`: callers that each ask for one key at the same time share a statement."""
+    return partial(find, rows)
+
+
+async def find(rows: Lookup, db: Session, keys: Sequence[Any]) -> list[Any]:
+    return [await db.look_up(rows, keys[0])] if len(keys) == 1 else await rows(db, keys)
 
 
 def unnest(keys: Mapping[str, str]) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
-from functools import partial
 from operator import attrgetter, itemgetter
 from types import FunctionType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
@@ -11,7 +10,8 @@ from uuid import UUID, uuid4
 import asyncpg
 from sqlmodel import Field, SQLModel
 
-from datasources.database import Lookup, Session, fetch_value
+from datasources.batches import find, shared
+from datasources.database import Session, fetch_value
 from datasources.reads import Relation
 
 
@@ -75,7 +75,7 @@ class Table(Generic[R]):
         return await db.fetch(sql, *args, row=self.row)
 
     async def by_id(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
-        return await _find(self._with_ids, db, ids)
+        return await find(self._with_ids, db, ids)
 
     async def _with_ids(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
         if len(ids) == 1:
@@ -119,7 +119,7 @@ class Table(Generic[R]):
             selected = await self.select(db, clause, *zip(*keys, strict=True))
             return list(map(dict(zip(map(key_of, selected), selected, strict=True)).get, keys))
 
-        return partial(_find, rows)
+        return shared(rows)
 
     async def lock_group(self, db: Session, key: UUID) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
@@ -166,10 +166,6 @@ class Table(Generic[R]):
         if unknown := values.keys() - self._fields.keys():
             raise TypeError(f"{self.model.__name__} has no column {unknown.pop()!r}")
         return list(values)
-
-
-async def _find(rows: Lookup, db: Session, keys: Sequence[Any]) -> list[Any]:
-    return [await db.look_up(rows, keys[0])] if len(keys) == 1 else await rows(db, keys)
 
 
 def _row_class(model: type[Row], columns: list[str], group: str) -> type:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
+from datasources.batches import shared, unnest
 from datasources.database import Session, fetch_value
 from datasources.writings.tables.teams import STUDENTS, TEAMS, Student, Team
 
@@ -21,6 +22,7 @@ class Standing(NamedTuple):
     removed: bool = False
 
 
+@shared
 async def standings(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[Standing]:
     """For each (home, user)."""
     rows = await db.fetch(
@@ -69,8 +71,20 @@ async def has_person(db: Session, team_id: UUID, person_id: UUID) -> bool:
 
 async def roster(db: Session, team_id: UUID) -> dict[UUID, str]:
     """The name of each student who is in the team now, in name order."""
-    sql = "SELECT id, name FROM students WHERE team_id = $1 AND removed_at IS NULL"
-    return dict(await db.fetch(f"{sql} ORDER BY name_key, id", team_id))
+    names: dict[UUID, str] = await db.look_up(_rosters, team_id)
+    return names
+
+
+async def _rosters(db: Session, team_ids: Sequence[UUID]) -> list[dict[UUID, str]]:
+    rows = await db.fetch(
+        f"SELECT k.n, id, name FROM {unnest({'team_id': 'uuid'})} JOIN students s USING (team_id)"
+        " WHERE removed_at IS NULL ORDER BY k.n, name_key, id",
+        team_ids,
+    )
+    found: list[dict[UUID, str]] = [{} for _ in team_ids]
+    for number, key, name in rows:
+        found[number - 1][key] = name
+    return found
 
 
 async def names_around(db: Session, student_id: UUID) -> list[str]:
