@@ -20,7 +20,7 @@ from core.settings.assistant import AssistantSettings
 from core.settings.cohorts import CohortSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
-from core.settings.forms import Listed, Network, Origin, SecureUrl, with_scheme
+from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, with_scheme
 from core.settings.memberships import MembershipSettings
 from core.settings.observing import ObservingSettings
 from core.settings.rotation import RotationSettings
@@ -64,7 +64,7 @@ class Settings(
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     workers: PositiveInt = 1
-    data: Path = Path(".moim")
+    data: Folder = Path(".moim")
     demo: bool = False
     jobs: bool = True
     database_url: Annotated[str, with_scheme("postgresql", "postgres")] | None = Field(

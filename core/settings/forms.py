@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -44,6 +45,15 @@ def _secure_url(value: str) -> str:
     return value
 
 
+def _from_home(path: Path) -> Path:
+    """No shell expands the `~` in `--data=~/moim`, or in a file of variables."""
+    try:
+        return path.expanduser()
+    except RuntimeError:
+        raise ValueError(f"cannot find the home folder {path.parts[0]}") from None
+
+
+Folder = Annotated[Path, AfterValidator(_from_home)]
 SecureUrl = Annotated[str, AfterValidator(_secure_url)]
 Origin = Annotated[str, AfterValidator(_origin)]
 Network = Annotated[str, AfterValidator(_network)]

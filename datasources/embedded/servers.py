@@ -33,11 +33,11 @@ class Use(Enum):
 def private_folder(path: Path) -> Path:
     """Makes the folder if needed. One that exists keeps its mode; what Moim puts in is private."""
     try:
-        folder = path.expanduser().resolve()
+        folder = path.resolve()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except FileExistsError as error:
         raise SetupError(f"cannot use {path} as the data folder: it is not a folder") from error
-    except (OSError, RuntimeError) as error:  # RuntimeError: a loop of links, or an unknown ~user.
+    except (OSError, RuntimeError) as error:  # RuntimeError: a loop of links.
         cause = getattr(error, "strerror", None) or error
         raise SetupError(f"cannot use {path} as the data folder: {cause}") from error
     return folder
@@ -46,8 +46,8 @@ def private_folder(path: Path) -> Path:
 def has_database(settings: Settings) -> bool:
     """False if starting the servers would make a new one."""
     try:
-        return bool(settings.database_url) or (settings.data.expanduser() / "postgres").exists()
-    except (OSError, RuntimeError):
+        return bool(settings.database_url) or (settings.data / "postgres").exists()
+    except OSError:
         return True  # Starting them says what is wrong.
 
 

@@ -23,7 +23,7 @@ log = structlog.get_logger()
 class Blobs:
     def __init__(self, settings: Settings) -> None:
         self._url = settings.files_url
-        self._folder = settings.data.expanduser().resolve() / "files"
+        self._folder = settings.data.absolute() / "files"
 
     async def put(self, file_id: UUID, parts: Mapping[str, bytes]) -> None:
         for part, data in parts.items():

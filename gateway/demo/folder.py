@@ -23,7 +23,7 @@ class Demo(NamedTuple):
 
 
 def read_demo(data: Path) -> Demo:
-    path = data.expanduser() / "demo.json"
+    path = data / "demo.json"
     try:
         saved = orjson.loads(path.read_bytes())
         return Demo({VISITOR: None, **saved["tokens"]}, dict(saved["ids"]))
@@ -38,7 +38,7 @@ def demo_servers(settings: "Settings") -> Iterator["Settings"]:
     """Migrates nothing, and makes no database where there is none."""
     from datasources.embedded.servers import running_servers
 
-    if not settings.database_url and not (settings.data.expanduser() / "demo.json").exists():
+    if not settings.database_url and not (settings.data / "demo.json").exists():
         raise SetupError(f"{settings.data} does not hold a demo, so nothing was changed")
     with running_servers(settings) as running:
         yield running

@@ -4,6 +4,7 @@ from graphql import OperationType, parse
 
 from gateway import explorer
 from gateway.explorer.pages import examples
+from gateway.explorer.personas import link_secret
 
 AREAS = {"Memberships", "Cards", "Stats", "Shares", "Spaces", "Places", "Cohorts", "Writings"}
 
@@ -31,6 +32,15 @@ async def test_only_the_printed_link_unlocks_the_personas(start_demo):
     assert "Moim explorer" in page.text
     assert key not in page.text
     assert await printed_key(demo=False) is None
+
+
+async def test_the_personas_are_found_in_a_data_folder_under_home(start, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "demo.json").write_text('{"tokens": {}, "ids": {}}')
+    moim = await start(demo=True, data="~")
+    key = link_secret(moim.services.keys)
+    found = await moim.http.get("/explorer/personas", headers={"x-demo-key": key})
+    assert found.json() == {"tokens": {}, "ids": {}}
 
 
 async def test_every_example_works_for_its_persona(start_demo):

@@ -16,6 +16,7 @@ BAD_SETTINGS = [
     ("PORT", "eighty"),
     ("PORT", "65536"),
     ("WORKERS", "0"),
+    ("DATA", "~no-such-user/data"),
     ("DEMO", "perhaps"),
     ("DATABASE_URL", "mysql://me:hunter2@db.example/moim"),
     ("DATABASE_URL", "postgresql://me:hunter2/x@db.example/moim"),
@@ -87,7 +88,6 @@ def test_a_folder_that_cannot_hold_the_data_is_refused(tmp_path):
         (tmp_path / "file/inside", "cannot use"),
         (tmp_path / "loop", "cannot use"),
         (tmp_path / ("x" * 300), "cannot use"),
-        ("~no-such-user/data", "cannot use"),
         (tmp_path / "foreign", "PG_VERSION"),
         (tmp_path / "older", "holds Postgres 14 data"),
     ]:
