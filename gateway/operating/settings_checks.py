@@ -1,12 +1,14 @@
-"""Settings that are valid, but probably not meant."""
+"""Settings that can be read, but would stop a start or are probably not meant."""
 
 import os
 from collections.abc import Iterator
 from difflib import get_close_matches
 
+from core.errors import SetupError
 from core.findings import Finding
 from core.settings import Settings
 from gateway.operating.keys import SECRETS, variable
+from gateway.operations.manifests import TrustedDocuments
 
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 # Fewer than any random 32 characters have, even in hex.
@@ -14,8 +16,13 @@ _FEWEST_LETTERS = 8
 
 
 def check_settings(settings: Settings) -> list[Finding]:
-    doubts = [Finding("warn", "settings", *doubt) for doubt in _doubts(settings)]
-    return doubts or [Finding("ok", "settings", "valid")]
+    found = [Finding("warn", "settings", *doubt) for doubt in _doubts(settings)]
+    try:
+        TrustedDocuments(settings.trusted_documents)
+    except SetupError as error:
+        advice = "Moim will not start. Build the manifest again, or check MOIM_TRUSTED_DOCUMENTS."
+        found.append(Finding("fail", "settings", str(error), advice))
+    return found or [Finding("ok", "settings", "valid")]
 
 
 def _doubts(settings: Settings) -> Iterator[tuple[str, str]]:

@@ -51,6 +51,7 @@ async def test_each_fault_is_named_with_its_cure(start_demo, servers, run, tmp_p
         ({"data": tmp_path / "blocked"}, "fail", "cannot use"),
         ({"public_url": "https://api.example.com"}, "warn", "MOIM_TRUSTED_PROXIES"),
         ({"host": "0.0.0.0", "demo": False}, "warn", "MOIM_PUBLIC_URL"),
+        ({"trusted_documents": tmp_path / "blocked"}, "fail", "MOIM_TRUSTED_DOCUMENTS"),
         ({"portone_test_payments": True}, "warn", "buy real memberships"),
     ]:
         (found,) = set(await complaints(settings, **changes)) - {fsync}
