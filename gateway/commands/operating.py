@@ -8,6 +8,7 @@ import typer
 
 from core.findings import Finding
 from gateway.commands.common import Data, app, group, settings_from
+from gateway.operating.wording import counted
 
 keys = group("keys", "Look after the secrets that stored data depends on.")
 
@@ -69,4 +70,4 @@ def reseal(data: Data = None) -> None:
 
     with current_database(settings_from(data=data)) as settings:
         moved = asyncio.run(reseal_billing_keys(settings))
-    print(f"Resealed {moved:,} billing keys. None needs the previous secret now.")
+    print(f"Resealed {counted(moved, 'billing key')}. None needs the previous secret now.")

@@ -12,6 +12,7 @@ from datasources.backups.archive import FORMAT, Manifest, new_archive, write_man
 from datasources.embedded.servers import running_servers
 from datasources.files.blobs import Blobs
 from gateway.operating.keys import keys_set, require_database, variable
+from gateway.operating.wording import counted
 
 
 def back_up(settings: Settings, path: Path, with_keys: bool) -> str:
@@ -22,7 +23,7 @@ def back_up(settings: Settings, path: Path, with_keys: bool) -> str:
     if lacks:
         raise SetupError(f"{path} was written, but it lacks {'; and '.join(lacks)}")
     rows = sum(manifest.snapshot.rows.values())
-    return f"Saved {rows:,} rows and {manifest.files:,} files to {path}."
+    return f"Saved {counted(rows, 'row')} and {counted(manifest.files, 'file')} to {path}."
 
 
 async def save(settings: Settings, archive: ZipFile, with_keys: bool) -> tuple[Manifest, list[str]]:

@@ -17,6 +17,7 @@ from datasources.embedded.servers import private_folder, running_servers
 from datasources.files.blobs import Blobs
 from datasources.migrations import migrating
 from gateway.operating.keys import SECRETS, as_environment, open_database, variable
+from gateway.operating.wording import counted
 
 Kept = dict[str, str | None]
 
@@ -39,7 +40,8 @@ async def _load(settings: Settings, archive: ZipFile, manifest: Manifest) -> lis
     if others := sorted(manifest.snapshot.rows.keys() - tables):
         notes.append(f"These tables are not Moim's, and were left out: {', '.join(others)}.")
     moment = f"{manifest.made_at.astimezone(settings.timezone):%Y-%m-%d %H:%M %Z}"
-    return [f"Restored {rows:,} rows and {manifest.files:,} files, as of {moment}.", *notes]
+    restored = f"{counted(rows, 'row')} and {counted(manifest.files, 'file')}"
+    return [f"Restored {restored}, as of {moment}.", *notes]
 
 
 def _hand_over(settings: Settings, kept: Kept) -> list[str]:

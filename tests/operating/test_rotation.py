@@ -71,7 +71,7 @@ async def test_rotating_the_billing_secret_and_the_one_in_the_database(start_dem
         await reseal_billing_keys(done.services.settings)
 
     said = await run("keys", "reseal", env=environment(settings, **new, **previous)).output()
-    assert said.startswith("Resealed 1 ")
+    assert said.startswith("Resealed 1 billing key. ")
     assert await billing_key(done) == "key-1"
     assert await reseal_billing_keys(done.services.settings) == 0
 
