@@ -66,3 +66,10 @@ async def start(servers):
 @pytest.fixture
 async def moim(start):
     return await start()
+
+
+@pytest.fixture
+def no_authorities(monkeypatch, tmp_path):
+    """PortOne's SDK makes twelve clients, and each would load every certificate authority."""
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))

@@ -51,14 +51,11 @@ async def start_run(start_demo, no_rates, monkeypatch):
 
 
 @pytest.fixture
-async def outside(monkeypatch, tmp_path):
+async def outside(no_authorities):
     """A stand-in for each outside service, so that input gets as far as their clients."""
     from tests.memberships.stand_ins.portone import LocalPortOne
     from tests.memberships.stand_ins.stripe_api import LocalStripe
 
-    # PortOne's SDK makes twelve clients, and each would load every certificate authority.
-    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
-    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     async with AsyncExitStack() as stack:
         stripe = await stack.enter_async_context(serving(LocalStripe()))
         portone = await stack.enter_async_context(serving(LocalPortOne()))

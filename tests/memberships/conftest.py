@@ -54,12 +54,9 @@ async def stripe(start):
 
 
 @pytest.fixture
-async def portone(start, monkeypatch, tmp_path):
+async def portone(start, no_authorities):
     from tests.memberships.stand_ins.portone import LocalPortOne
 
-    # The SDK makes twelve clients, and each would load every certificate authority.
-    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
-    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     async with serving(LocalPortOne()) as stand_in:
         yield await _open(start, stand_in)
 

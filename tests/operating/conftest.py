@@ -10,13 +10,10 @@ async def run(tmp_path):
 
 
 @pytest.fixture
-async def stripe_and_portone(monkeypatch, tmp_path):
+async def stripe_and_portone(no_authorities):
     from tests.memberships.stand_ins.base import serving
     from tests.memberships.stand_ins.portone import LocalPortOne
     from tests.memberships.stand_ins.stripe_api import LocalStripe
 
-    # PortOne's SDK makes twelve clients, and each would load every certificate authority.
-    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
-    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     async with serving(LocalStripe()) as stripe, serving(LocalPortOne()) as portone:
         yield stripe, portone

@@ -7,7 +7,7 @@ import typer
 from core.settings import Settings
 from gateway.cli import app
 from gateway.operating.keys import variable
-from tests.support.manual import page
+from tests.support.manual import DOCS, page
 
 
 def commands(group, prefix):
@@ -26,3 +26,17 @@ def test_every_command_is_listed():
 def test_every_setting_is_named():
     named = set(re.findall(r"`(MOIM_\w+)`", page("settings")))
     assert named == set(map(variable, Settings.model_fields))
+
+
+def shown(default):
+    if isinstance(default, bool):
+        return f"`{str(default).lower()}`"
+    return "none" if default in (None, (), []) else f"`{default}`"
+
+
+def test_the_docs_list_every_setting_with_its_default():
+    pages = "\n".join(path.read_text("utf-8") for path in DOCS.glob("*.md"))
+    rows = re.findall(r"^\| `(MOIM_\w+)` \| (.+?) \| \S.+ \|$", pages, re.MULTILINE)
+    assert dict(rows) == {
+        variable(name): shown(field.default) for name, field in Settings.model_fields.items()
+    }
