@@ -34,6 +34,19 @@ async def test_the_owner_gets_everyone_then_changes_and_a_student_only_themselve
     assert await own.end() == "FORBIDDEN"
 
 
+async def test_classes_that_share_their_reads_keep_their_own_students(moim):
+    teams = [await new_class(await moim.user()) for _ in range(4)]
+    children = [await team.child(f"Child {n}") for n, team in enumerate(teams)]
+    monitors = [await team.teacher.subscribe(MONITOR, id=team.topic) for team in teams]
+    for monitor in monitors:
+        await monitor.next()
+    for length in (1, 2, 3):  # The first is sent at once, and the others on a beat.
+        pairs = zip(children, teams, strict=True)
+        await asyncio.gather(*(report(child, team.topic, length) for child, team in pairs))
+        for n, monitor in enumerate(monitors):
+            assert brief(await monitor.next()) == [(f"Child {n}", length, True)]
+
+
 async def test_speed_is_never_negative_and_ten_are_kept(moim, team):
     child = await team.child("Ana")
     stream = await team.teacher.subscribe(MONITOR, id=team.topic)
