@@ -26,7 +26,7 @@ from resolvers.context import Context, as_operator
 
 _EXAMPLE = (
     "{ viewer { spaces(first: 1) { nodes {"
-    " name messages(last: 2) { nodes { senderName content } } } } } }"
+    " name messages(last: 3) { nodes { senderName content } } } } } }"
 )
 
 
