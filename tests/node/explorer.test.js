@@ -59,6 +59,31 @@ test("the link unlocks personas, whose rights differ", PATIENCE, async (t) => {
   assert.deepEqual(page.faults, []);
 });
 
+test("an example chosen while an edit is being saved opens, and the edit stays", PATIENCE, async (t) => {
+  const page = await open(t, demo.link);
+  const query = editor(page, ".graphiql-query-editor");
+  const draft = "query Draft { __typename }";
+  await choose(page, "Today's cards", "Queue");
+  await query.evaluate(({ CodeMirror }, text) => {
+    // GraphiQL saves an edit on a timer. It fires here at once, so React has not drawn it yet.
+    const [real, timers] = [window.setTimeout, []];
+    window.setTimeout = (callback) => void timers.push(callback);
+    CodeMirror.setValue(text);
+    window.setTimeout = real;
+    for (const fire of timers) fire();
+    const menu = document.getElementById("Example");
+    menu.value = [...menu.options].find((one) => one.text === "Read a space's chat").value;
+    menu.dispatchEvent(new Event("change", { bubbles: true }));
+  }, draft);
+  await page.getByRole("tab", { name: "SpaceChat", selected: true }).waitFor();
+  await execute(page);
+  await answer(page, /Wednesday/);
+
+  await page.getByRole("tab", { name: "Draft" }).click();
+  await eventually(async () => assert.equal(await textOf(query), draft));
+  assert.deepEqual(page.faults, []);
+});
+
 test("on a phone, the result is in view", PATIENCE, async (t) => {
   const page = await open(t, demo.link);
   await page.setViewportSize({ width: 320, height: 720 });

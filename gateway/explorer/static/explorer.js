@@ -48,7 +48,14 @@ function Explorer({ examples, cast }) {
 function Bar({ examples, cast, persona, choosePersona, listening }) {
   const { addTab, changeTab, tabs, queryEditor, variableEditor } = useEditorContext();
   const { stop } = useExecutionContext();
+  const [opened, setOpened] = useState(null);
   useEffect(() => queryEditor?.setOption("lineWrapping", true), [queryEditor]);
+  // Drawing a tab overwrites the editors, so the example goes in afterwards.
+  useEffect(() => {
+    if (!opened) return;
+    queryEditor.setValue(opened.query);
+    variableEditor.setValue(opened.variables);
+  }, [opened]);
 
   function become(name) {
     stop(); // A stream that stayed open would still be the last persona's.
@@ -58,16 +65,16 @@ function Bar({ examples, cast, persona, choosePersona, listening }) {
   function open({ query, persona = "", ids = {} }) {
     become(cast?.tokens ? persona : "");
     const index = tabs.findIndex((tab) => tab.query === query);
-    ReactDOM.flushSync(() => (index < 0 ? addTab() : changeTab(index)));
+    if (index < 0) addTab();
+    else changeTab(index);
     const variables = Object.entries(ids).map(([name, id]) => [name, cast?.ids?.[id] ?? ""]);
-    queryEditor.setValue(query);
-    variableEditor.setValue(JSON.stringify(Object.fromEntries(variables), null, 2));
+    setOpened({ query, variables: JSON.stringify(Object.fromEntries(variables), null, 2) });
   }
 
   const bar = h(
     React.Fragment,
     null,
-    queryEditor && h(Examples, { examples, open }),
+    queryEditor && variableEditor && h(Examples, { examples, open }),
     cast?.tokens && h(Personas, { names: Object.keys(cast.tokens), persona, become }),
     h("p", { role: "status" }, listening ? "● Listening for events" : cast?.message),
   );
@@ -86,9 +93,9 @@ function Examples({ examples, open }) {
   );
   function onChange({ target }) {
     setChosen(target.value);
-    // Outside React's own event, where it can be made to draw at once.
-    const example = examples[target.value];
-    queueMicrotask(() => open(example));
+    // Inside the event, the tab change would overtake GraphiQL's waiting updates. React would
+    // then replay it after them, and it would overwrite the editors a second time.
+    setTimeout(open, 0, examples[target.value]);
   }
   const prompt = h("option", { value: "", disabled: true }, "Choose one…");
   return h(Select, { label: "Example", value: chosen, onChange }, prompt, groups);
