@@ -10,9 +10,9 @@ import orjson
 import structlog
 from pydantic import BaseModel
 
-from core.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
 from core.errors import ApiError
 from core.text import fit_line, storable, web_url
+from datasources.cohorts.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
 from datasources.services import Services
 
 MOST_RESULTS = 20

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from uuid import UUID, uuid4
 
-from core.rosters import RosterRow
 from datasources.batches import row_for, rows_for, value_for
+from datasources.cohorts.rosters import RosterRow
 from datasources.cohorts.tables import QUESTIONS, SEATS, Participant
 from datasources.database import Session, fetch_value
 from datasources.reads import Relation

@@ -6,8 +6,8 @@ from sqlalchemy import Index, Text, UniqueConstraint, Uuid, text
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import Field
 
-from core.rosters import ParticipantRole
 from datasources.cohorts.choices import CohortAction, MatchMethod, Mbti, ReadingStatus
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
 

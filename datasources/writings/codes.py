@@ -3,9 +3,9 @@
 from datetime import datetime
 from uuid import UUID
 
-from core.writing.codes import code_key
 from datasources.database import Session, fetch_value
 from datasources.redis import Store
+from datasources.writings.language.codes import code_key
 
 _KNOWN_SECONDS = 30 * 24 * 3600
 

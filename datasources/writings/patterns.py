@@ -6,9 +6,9 @@ from typing import NamedTuple
 from uuid import UUID
 
 from core.errors import ApiError
-from core.writing.patterns import MOST_WRITINGS, Analysed
 from datasources.database import Session
 from datasources.redis import Store
+from datasources.writings.language.patterns import MOST_WRITINGS, Analysed
 from datasources.writings.tables.writings import SHARED
 
 _CACHE_SECONDS = 3600
@@ -51,7 +51,7 @@ _ANALYSES = _over_analyses(
 
 
 async def content_hashes(db: Session, keys: Sequence[Selection]) -> list[str]:
-    """`core.writing.patterns.content_hash` of each selection, without reading its analyses."""
+    """`language.patterns.content_hash` of each selection, without reading its analyses."""
     return [row[0] for row in await db.fetch(_HASHES, *zip(*keys, strict=True))]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from core.rosters import read_roster
+from datasources.cohorts.rosters import read_roster
 from gateway.commands.common import import_checks, print_rows
 
 

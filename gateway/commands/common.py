@@ -10,8 +10,8 @@ import orjson
 import typer
 
 from core.errors import SetupError
-from core.sheets.problems import BadFile
-from core.sheets.table import MOST_BYTES
+from datasources.sheets.problems import BadFile
+from datasources.sheets.table import MOST_BYTES
 
 if TYPE_CHECKING:
     from core.settings import Settings

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from core.place_files import read_places
+from datasources.places.place_files import read_places
 from gateway.commands.common import import_checks, print_rows
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from core.words.entry import MeaningLanguage
-from core.words.lists import by_column, read_words
+from datasources.study.words.entry import MeaningLanguage
+from datasources.study.words.lists import by_column, read_words
 from gateway.commands.common import (
     Data,
     file_bytes,

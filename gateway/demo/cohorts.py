@@ -3,10 +3,10 @@
 import io
 from datetime import timedelta
 
-from core.books import book_key
-from core.rosters import ParticipantRole
 from datasources.accounts.tables import USERS, User
+from datasources.cohorts.books import book_key
 from datasources.cohorts.choices import Mbti, ReadingStatus
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import CONVERSATIONS, LOG, SEATS, SUBMISSIONS, Cohort, Participant
 from datasources.files.blobs import FULL, THUMBNAIL
 from datasources.files.tables import FILES, File, FileKind

@@ -6,8 +6,6 @@ from random import Random
 from typing import Any
 from uuid import uuid4
 
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
-from core.words.lists import read_words
 from datasources.accounts.tables import User
 from datasources.study.cards.tables import CARDS, REVIEWS, SESSIONS, Card, CardGrade
 from datasources.study.catalogue import data_set
@@ -16,6 +14,8 @@ from datasources.study.catalogue.tables import ITEMS, StudyItem
 from datasources.study.quizzes.queries import questions
 from datasources.study.quizzes.tables import QuizSource
 from datasources.study.shares.tables import ShareType
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
+from datasources.study.words.lists import read_words
 from gateway.demo.cast import Cast
 from resolvers.study.cards import reviews, sessions
 from resolvers.study.cards.scheduling import graded, log_entry

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from core.writing.codes import TeamCodeLanguage
 from datasources.accounts.tables import UserKind
 from datasources.migrations.starter import starter_id
+from datasources.writings.language.codes import TeamCodeLanguage
 from datasources.writings.tables.learning import LESSONS, STICKERS
 from datasources.writings.tables.teams import Student, TeamSecurityMode
 from datasources.writings.tables.topics import TopicCategory, TopicDifficulty

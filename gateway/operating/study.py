@@ -9,10 +9,10 @@ import typer
 
 from core.errors import SetupError
 from core.ids import global_id, key_of
-from core.words.entry import Entry, MeaningLanguage
 from datasources.accounts.tables import USERS
 from datasources.services import Services
 from datasources.study.catalogue import data_set
+from datasources.study.words.entry import Entry, MeaningLanguage
 from resolvers.context import Context, as_operator
 from resolvers.study.catalogue import importing
 from resolvers.study.stats.recompute import learner_ids, recompute_if_drifted

@@ -9,10 +9,10 @@ from starlette.routing import Route
 
 from core.errors import bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
-from core.sheets.table import MOST_BYTES
 from datasources.files.blobs import FULL, THUMBNAIL
 from datasources.files.tables import FileKind
 from datasources.rates import Rate
+from datasources.sheets.table import MOST_BYTES
 from gateway.routes.file_bodies import received_file
 from gateway.transports.callers import caller_of
 from resolvers.files import links, uploading

@@ -16,7 +16,9 @@ _HEADERS = {
 
 @cache
 def _pictures() -> dict[str, bytes]:
-    return {one.name: one.read_bytes() for one in (files("core.writing") / "pictures").iterdir()}
+    return {
+        one.name: one.read_bytes() for one in (files("datasources.writings") / "pictures").iterdir()
+    }
 
 
 async def _picture(request: Request) -> Response:

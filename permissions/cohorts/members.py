@@ -5,8 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from core.errors import forbidden
-from core.rosters import ParticipantRole
 from datasources.cohorts import seats
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import (
     Cohort,
     CohortLogEntry,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from core.choice import Choice
 from core.errors import ApiError, bad_input
-from core.sheets.exporting import to_csv, to_xlsx
 from datasources.cohorts.stats import BookTally
+from datasources.sheets.exporting import to_csv, to_xlsx
 from resolvers.cohorts import stats
 from resolvers.context import Context
 

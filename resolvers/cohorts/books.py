@@ -3,9 +3,9 @@
 from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
-from core.books import book_key, folded
 from core.choice import Choice
 from datasources.cohorts import activity
+from datasources.cohorts.books import book_key, folded
 from datasources.cohorts.kakao import Kakao
 from datasources.cohorts.tables import Cohort
 from resolvers.context import Context

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from core.errors import UserError, UserErrorCode
-from core.rosters import ParticipantRole
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
 from datasources.cohorts import seats
 from datasources.cohorts.choices import CohortAction
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import SEATS, Participant
 from datasources.database import lock
 from datasources.pins import hash_pin, pin_matches

@@ -6,9 +6,9 @@ from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from core.rosters import ParticipantRole
 from datasources.cohorts import activity, events, listings, seats
 from datasources.cohorts.choices import CohortAction, Mbti
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import SEATS, Cohort, Participant
 from datasources.listing import Items
 from permissions.cohorts.members import may_touch

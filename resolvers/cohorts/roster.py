@@ -5,12 +5,12 @@ from uuid import UUID
 
 from core.choice import Choice
 from core.errors import forbidden, not_found
-from core.rosters import ParticipantRole, Roster, RosterRow, read_roster
-from core.sheets.problems import Problem
 from datasources.cohorts import seats
 from datasources.cohorts.choices import CohortAction
+from datasources.cohorts.rosters import ParticipantRole, Roster, RosterRow, read_roster
 from datasources.cohorts.tables import COHORTS, Cohort, Participant
 from datasources.database import lock
+from datasources.sheets.problems import Problem
 from permissions.checks import require
 from permissions.cohorts.members import may_touch
 from permissions.cohorts.rules import CohortRule

@@ -7,9 +7,9 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.books import book_key
 from core.errors import UserError, UserErrorCode, UserErrors
 from datasources.cohorts import activity, events, listings, seats
+from datasources.cohorts.books import book_key
 from datasources.cohorts.choices import ReadingStatus
 from datasources.cohorts.tables import (
     COHORTS,

@@ -7,10 +7,10 @@ from uuid import UUID
 
 from core.errors import ApiError, UserError, UserErrorCode, UserErrors, unavailable
 from core.ids import key_of
-from core.sheets.problems import BadFile
 from datasources.files import queries
 from datasources.files.blobs import DOCUMENT
 from datasources.files.tables import FileKind
+from datasources.sheets.problems import BadFile
 from resolvers.context import Context
 
 T = TypeVar("T")

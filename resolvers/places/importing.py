@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from core.place_files import PlaceFile, ReadPlace, read_places
 from datasources.database import lock
 from datasources.places import queries
+from datasources.places.place_files import PlaceFile, ReadPlace, read_places
 from datasources.places.search import derived_columns
 from datasources.places.tables import PLACES, Guide, GuideAction, Place, PlaceSource
 from permissions.checks import require

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 
 from core.errors import ApiError
-from core.sheets.exporting import to_csv
+from datasources.sheets.exporting import to_csv
 from datasources.spaces import queries
 from datasources.spaces.tables import AREA, Space, SpaceAction
 from resolvers.context import Context

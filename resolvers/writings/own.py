@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from core.writing.codes import name_key
 from datasources.database import lock
+from datasources.writings.language.codes import name_key
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.teams import Standing, students_of_users
 from permissions.checks import require

@@ -1,7 +1,7 @@
 """Writings, comments and topics can be reported by whoever reads them."""
 
-from core.writing.html import plain_text
 from datasources.accounts.tables import USERS
+from datasources.writings.language.html import plain_text
 from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS, Topic
 from datasources.writings.tables.writings import COMMENTS, WRITINGS, Writing, WritingComment

@@ -1,7 +1,7 @@
 from typing import Any
 
-from core.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
 from core.text import web_url
+from datasources.cohorts.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
 from datasources.cohorts.kakao import MOST_RESULTS
 from resolvers.cohorts.books import BookCatalogueStatus
 from schema.kit.directives import Cost

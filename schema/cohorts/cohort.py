@@ -1,8 +1,8 @@
 import datetime as dt
 
-from core.rosters import ParticipantRole
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.counting import Scope
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, MOST_DAYS
 from resolvers import streams
 from resolvers.cohorts import cohorts, log, notices, own, participants, submissions

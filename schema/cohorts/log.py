@@ -1,7 +1,7 @@
 from datetime import datetime
 
-from core.rosters import ParticipantRole
 from datasources.cohorts.choices import CohortAction
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import LOG
 from resolvers.cohorts import log
 from schema.accounts.types import User

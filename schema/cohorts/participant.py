@@ -1,7 +1,7 @@
 from datetime import datetime
 
-from core.rosters import ParticipantRole
 from datasources.cohorts.choices import Mbti
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, SEATS
 from datasources.files.tables import FILES
 from permissions.cohorts.rules import CohortRule

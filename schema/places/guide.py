@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from core.place_files import CATEGORY_LENGTH
+from datasources.places.place_files import CATEGORY_LENGTH
 from datasources.places.search import PlaceSort
 from datasources.places.tables import (
     GUIDES,

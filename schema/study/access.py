@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from core.words.entry import JlptLevel, StudyItemKind
-from core.words.lists import KEY_LENGTH
+from datasources.study.words.entry import JlptLevel, StudyItemKind
+from datasources.study.words.lists import KEY_LENGTH
 from permissions.study.rules import StudyRule
 from schema.kit.directives import requires
 from schema.kit.inputs import line, value

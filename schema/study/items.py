@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import strawberry
 
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from datasources.study.catalogue.tables import ITEMS
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from resolvers.study.cards import cards
 from resolvers.study.catalogue import finding
 from resolvers.study.quizzes import item_stats

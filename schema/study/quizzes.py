@@ -1,9 +1,9 @@
 from datetime import datetime
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.catalogue.tables import ITEMS
 from datasources.study.quizzes import tables
 from datasources.study.quizzes.tables import QUESTIONS, QUIZZES, QuizQuestionType
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.quizzes import quizzes
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related

@@ -1,8 +1,8 @@
 from datetime import datetime
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.cards.tables import SESSIONS, CardState
 from datasources.study.catalogue.tables import ITEMS
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.cards import queue, reviews, sessions
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related

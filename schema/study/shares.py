@@ -3,8 +3,8 @@ from typing import Annotated
 
 import strawberry
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.shares.tables import SHARES, ShareType
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.shares import shares, snapshots
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related

@@ -1,6 +1,6 @@
 import datetime
 
-from core.words.entry import JlptLevel, StudyItemKind
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type
 

@@ -1,6 +1,6 @@
 """The moving parts of a picture. Places are shares of its width and height, from the top left."""
 
-from core.writing.distortion import MovementEasing, MovementPreset
+from datasources.writings.language.distortion import MovementEasing, MovementPreset
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import input_type, many, number, value
 

@@ -1,7 +1,7 @@
 from datetime import datetime
 from operator import attrgetter
 
-from core.writing.exercises import PASS_MARK, ExerciseKind
+from datasources.writings.language.exercises import PASS_MARK, ExerciseKind
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, LessonCategory
 from permissions.writings.rules import WritingRule
 from resolvers.writings.progress import lessons

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from core.writing.patterns import WritingTrend
+from datasources.writings.language.patterns import WritingTrend
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.oversized import changed
-from core.place_files import read_places
-from core.rosters import read_roster
-from core.sheets.problems import BadFile
-from core.words.lists import read_words
-from core.writing.rosters import read_roster as read_students
+from datasources.cohorts.rosters import read_roster
+from datasources.places.place_files import read_places
+from datasources.sheets.problems import BadFile
+from datasources.study.words.lists import read_words
+from datasources.writings.rosters import read_roster as read_students
 from tests.bad_input.extent import SEED, whole_only
 from tests.bad_input.spoiling import damaged, spoiled
 from tests.bad_input.values import CELLS, ROW

@@ -5,8 +5,8 @@ import tracemalloc
 import pytest
 
 from benchmarks import oversized
-from core.place_files import read_places
-from core.sheets.problems import BadFile
+from datasources.places.place_files import read_places
+from datasources.sheets.problems import BadFile
 from tests.bad_input.extent import WHOLE
 
 _QUICK = ["the same, claiming 1 kB", "a row of a million cells", "a CSV row of 5 million cells"]

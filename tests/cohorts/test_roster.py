@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from core.errors import UserError
-from core.phones import e164
+from datasources.cohorts.phones import e164
 from gateway.cli import app
 from tests.cohorts.helpers import node
 from tests.support.files import table, upload_table, workbook

@@ -11,8 +11,8 @@ from unittest.mock import patch
 from graphql import GraphQLObjectType, get_named_type, is_leaf_type, is_required_argument
 
 from core.settings import Settings
-from core.words.entry import Entry, JlptLevel, StudyItemKind
 from datasources.study.catalogue import data_set
+from datasources.study.words.entry import Entry, JlptLevel, StudyItemKind
 from gateway.demo import study
 from gateway.demo.setup import prepare_demo
 from gateway.operating.backup import back_up

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from core.place_files import read_places
+from datasources.places.place_files import read_places
 from gateway.cli import app
 from resolvers.places import importing
 from tests.support.files import table, upload_image, upload_table, workbook

@@ -4,7 +4,7 @@ import json
 import re
 from functools import partial
 
-from core.place_files import COLUMNS, read_places
+from datasources.places.place_files import COLUMNS, read_places
 from tests.support.files import upload_table
 from tests.support.manual import operations, page, succeed
 

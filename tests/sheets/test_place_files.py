@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from core.place_files import read_places
-from core.sheets.problems import BadFile
+from datasources.places.place_files import read_places
+from datasources.sheets.problems import BadFile
 from tests.support.files import table, workbook
 
 MARK = {

@@ -10,8 +10,8 @@ from itertools import product
 
 import pytest
 
-from core.sheets.problems import BadFile
-from core.sheets.table import MOST_BYTES, MOST_ROWS, Column, read_table
+from datasources.sheets.problems import BadFile
+from datasources.sheets.table import MOST_BYTES, MOST_ROWS, Column, read_table
 from tests.support.files import table, workbook
 
 COLUMNS = [

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from core.sheets.problems import BadFile
-from core.words.entry import JlptLevel
-from core.words.lists import by_column, read_words
+from datasources.sheets.problems import BadFile
 from datasources.study.catalogue import data_set
 from datasources.study.catalogue.tables import StudyItem
+from datasources.study.words.entry import JlptLevel
+from datasources.study.words.lists import by_column, read_words
 from resolvers.study.catalogue.importing import plan_data_set, plan_list
 from resolvers.study.catalogue.matching import Catalogue
 from tests.study.helpers import learner, make_quiz

@@ -7,11 +7,11 @@ from random import Random
 
 import pytest
 
-from core.words.entry import Entry, JlptLevel, MeaningLanguage, StudyItemKind
-from core.words.japanese import sense_words
 from datasources.study.catalogue import data_set
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes.tables import QuizQuestionType
+from datasources.study.words.entry import Entry, JlptLevel, MeaningLanguage, StudyItemKind
+from datasources.study.words.japanese import sense_words
 from resolvers.study.catalogue.importing import plan_data_set
 from resolvers.study.catalogue.matching import Catalogue
 from resolvers.study.quizzes.choices import Chooser

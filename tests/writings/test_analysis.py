@@ -1,6 +1,6 @@
 import asyncio
 
-from core.writing import korean
+from datasources.writings.language import korean
 from tests.support.processes import until
 from tests.writings.helpers import STUDENT_EVENTS, new_class, read, save, until_event, write
 

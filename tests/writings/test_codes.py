@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from core.writing.codes import TeamCodeLanguage, code_key, code_words
+from datasources.writings.language.codes import TeamCodeLanguage, code_key, code_words
 from resolvers.writings.teams import codes
 from tests.writings.helpers import new_class
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from core.writing import offline
-from core.writing.names import MASK, Names
+from datasources.writings.language import offline
+from datasources.writings.language.names import MASK, Names
 from tests.support.manual import page
 
 WRONG = {

@@ -2,8 +2,8 @@ import asyncio
 from datetime import UTC, datetime
 from xml.etree import ElementTree
 
-from core.writing.exercises import Exercise
 from datasources.migrations import starter as shipped
+from datasources.writings.language.exercises import Exercise
 from tests.support.files import fetch_image, upload_image
 from tests.writings.helpers import (
     STUDENT_EVENTS,

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.writing.html import measure
+from datasources.writings.language.html import measure
 from tests.support.client import OPERATIONS
 from tests.writings.helpers import new_topic, read, save, starter, write
 

@@ -2,11 +2,11 @@ from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.batches import row_for, value_for
 from datasources.database import Session, fetch_value
 from datasources.reads import Relation
 from datasources.study.cards.tables import CARDS, REVIEWS, SESSIONS, Card, CardReview, StudySession
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from datasources.table import Table
 
 cards = CARDS.by_pair("user_id", "item_id")

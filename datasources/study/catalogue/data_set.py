@@ -7,8 +7,8 @@ from typing import Any
 
 import orjson
 
-from core.words.entry import Entry, JlptLevel, StudyItemKind
-from core.words.japanese import KANA_ONLY, READING, split_outside_brackets
+from datasources.study.words.entry import Entry, JlptLevel, StudyItemKind
+from datasources.study.words.japanese import KANA_ONLY, READING, split_outside_brackets
 
 CREDIT = (
     "Words and kanji: OpenJLPT (CC BY-SA 4.0, https://creativecommons.org/licenses/by-sa/4.0/),"

@@ -1,12 +1,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from core.words.entry import JlptLevel, Shelf, StudyItemKind
 from datasources.batches import value_for
 from datasources.database import Session
 from datasources.listing import Listing
 from datasources.reads import Relation
 from datasources.study.catalogue.tables import ITEMS, StudyItem
+from datasources.study.words.entry import JlptLevel, Shelf, StudyItemKind
 
 ITEM_ORDER = {"-ascii(right(t.level, 1))": "int", "t.kind = 'KANJI'": "bool", "t.position": "int"}
 

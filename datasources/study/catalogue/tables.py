@@ -4,8 +4,8 @@ from sqlalchemy import Index, Text, UniqueConstraint
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import Field
 
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
-from core.words.japanese import KANA_ONLY
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
+from datasources.study.words.japanese import KANA_ONLY
 from datasources.table import Row, Table
 
 

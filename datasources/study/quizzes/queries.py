@@ -1,7 +1,6 @@
 from datetime import datetime
 from uuid import UUID
 
-from core.words.entry import MeaningLanguage, Shelf
 from datasources.database import Session, fetch_value
 from datasources.listing import Listing
 from datasources.study.catalogue.queries import has_meaning
@@ -14,6 +13,7 @@ from datasources.study.quizzes.tables import (
     QuizQuestionType,
     QuizSource,
 )
+from datasources.study.words.entry import MeaningLanguage, Shelf
 
 # As if one more answer had been right and one wrong, so that 0 of 5 is weaker than 0 of 1.
 _STRENGTH = "(t.correct + 1)::float8 / (t.attempts + 2)"

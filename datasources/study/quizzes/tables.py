@@ -6,7 +6,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlmodel import Field
 
 from core.choice import Choice
-from core.words.entry import JlptLevel, StudyItemKind
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from datasources.table import Row, Table
 
 

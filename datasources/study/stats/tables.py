@@ -4,7 +4,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import Text, UniqueConstraint
 from sqlmodel import Field
 
-from core.words.entry import JlptLevel, StudyItemKind
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from datasources.table import Row, Table
 
 NEW_CARDS_PER_DAY = 20

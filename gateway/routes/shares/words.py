@@ -4,8 +4,8 @@ from calendar import month_abbr
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from core.words.entry import StudyItemKind
 from datasources.study.shares.tables import ShareType
+from datasources.study.words.entry import StudyItemKind
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 from uuid import UUID
 
-from core.books import folded
+from datasources.cohorts.books import folded
 from datasources.cohorts.matches import Candidate
 
 _WEIGHTS = {"answers": 0.35, "reviews": 0.25, "genres": 0.2, "interests": 0.2}

@@ -1,12 +1,12 @@
 from collections.abc import Sequence
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.listing import Items
 from datasources.study.cards import listings, queries
 from datasources.study.cards.tables import CARDS, Card, CardGrade, CardState
 from datasources.study.catalogue import queries as catalogue
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.stats import counting
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers.context import Context
 from resolvers.study import learners

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.listing import Items, Slice
 from datasources.study.cards import queries
 from datasources.study.cards.listings import DUE_CARDS
 from datasources.study.cards.queries import NewItems
 from datasources.study.cards.tables import Card, CardState, StudySession
 from datasources.study.stats.queries import cards_begun
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers import paging
 from resolvers.context import Context

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from core.errors import UserError, UserErrorCode
-from core.words.entry import SHELVES, JlptLevel, StudyItemKind
 from datasources.listing import Items
 from datasources.study.cards import listings, queries
 from datasources.study.cards.tables import SESSIONS, StudySession
 from datasources.study.catalogue.queries import shelf_sizes
+from datasources.study.words.entry import SHELVES, JlptLevel, StudyItemKind
 from permissions.study.allowance import Allowance, allowances
 from permissions.study.owners import Learner
 from permissions.viewer import Viewer

@@ -2,11 +2,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from core.errors import UserError, UserErrorCode, not_found
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
-from core.words.japanese import folded
 from datasources.listing import Items
 from datasources.study.catalogue import data_set, queries
 from datasources.study.catalogue.tables import StudyItem
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
+from datasources.study.words.japanese import folded
 from resolvers.context import Context
 
 

@@ -7,14 +7,14 @@ from itertools import chain
 from typing import Any
 from uuid import UUID
 
-from core.sheets.problems import BadFile, Problem
-from core.words.entry import Entry, MeaningLanguage, StudyItemKind
-from core.words.japanese import HANGUL, folded, sense_words, spellings
-from core.words.lists import read_words
 from datasources.database import lock
+from datasources.sheets.problems import BadFile, Problem
 from datasources.study.catalogue import queries
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.tables import StudyAction
+from datasources.study.words.entry import Entry, MeaningLanguage, StudyItemKind
+from datasources.study.words.japanese import HANGUL, folded, sense_words, spellings
+from datasources.study.words.lists import read_words
 from resolvers.admin import audit
 from resolvers.context import Context
 from resolvers.files.attaching import file_errors, read_document

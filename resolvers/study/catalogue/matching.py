@@ -6,10 +6,10 @@ from itertools import chain, count
 from typing import Any
 from uuid import uuid4
 
-from core.sheets.problems import BadFile, Problem, quoted
-from core.words.entry import Entry, StudyItemKind
-from core.words.japanese import folded, spellings
+from datasources.sheets.problems import BadFile, Problem, quoted
 from datasources.study.catalogue.tables import StudyItem
+from datasources.study.words.entry import Entry, StudyItemKind
+from datasources.study.words.japanese import folded, spellings
 
 
 class Catalogue:

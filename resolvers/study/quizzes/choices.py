@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from core.words.entry import MeaningLanguage, StudyItemKind
-from core.words.japanese import KANJI, folded, kana_ends, spellings
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes.tables import QuizQuestionType
+from datasources.study.words.entry import MeaningLanguage, StudyItemKind
+from datasources.study.words.japanese import KANJI, folded, kana_ends, spellings
 
 CHOICES = 4
 _MEANINGS_SHOWN = 2

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.listing import Items
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.quizzes import queries
 from datasources.study.quizzes.tables import QuizItemStats
 from datasources.study.tables import StudyAction
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers.admin import audit
 from resolvers.context import Context

@@ -6,7 +6,6 @@ from random import Random, SystemRandom
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from datasources.listing import Items
 from datasources.study.cards.queries import next_number
 from datasources.study.catalogue import queries as catalogue
@@ -21,6 +20,7 @@ from datasources.study.quizzes.tables import (
     QuizSource,
 )
 from datasources.study.stats import counting
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers import fresh
 from resolvers.context import Context

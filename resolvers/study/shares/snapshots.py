@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.listing import Slice
 from datasources.study.quizzes.queries import QUIZZES_OF_USER
 from datasources.study.quizzes.tables import Quiz
 from datasources.study.shares.tables import Share, ShareType
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers import paging
 from resolvers.context import Context

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from core.words.entry import SHELVES, JlptLevel, StudyItemKind
 from datasources.study.catalogue.queries import shelf_sizes
 from datasources.study.stats.queries import shelf_counts
+from datasources.study.words.entry import SHELVES, JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers.context import Context
 

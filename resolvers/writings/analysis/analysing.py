@@ -6,13 +6,13 @@ from typing import NamedTuple
 from uuid import UUID
 
 from core.errors import ApiError
-from core.writing import offline
-from core.writing.findings import Findings, SpellingError
-from core.writing.html import plain_text
-from core.writing.names import MASK, Names
 from datasources.assistant import Assistant
 from datasources.services import Services
 from datasources.writings.events import WritingAnalysed
+from datasources.writings.language import offline
+from datasources.writings.language.findings import Findings, SpellingError
+from datasources.writings.language.html import plain_text
+from datasources.writings.language.names import MASK, Names
 from datasources.writings.tables.writings import ANALYSES, WRITINGS, Writing, WritingAnalysis
 from resolvers import fresh
 from resolvers.context import Context, as_operator

@@ -7,14 +7,14 @@ from uuid import UUID
 from pydantic import BaseModel
 
 from core.errors import ApiError
-from core.writing import advice
-from core.writing.findings import is_korean
-from core.writing.html import plain_text
 from datasources.assistant import Assistant
 from datasources.listing import Items
 from datasources.services import Services
 from datasources.writings import counts
 from datasources.writings.events import WritingHintFinished
+from datasources.writings.language import advice
+from datasources.writings.language.findings import is_korean
+from datasources.writings.language.html import plain_text
 from datasources.writings.listings import HINTS_OF_WRITING
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import HINTS, WRITINGS, Writing, WritingHint

@@ -3,9 +3,9 @@
 from uuid import UUID
 
 from core.text import fit_line
-from core.writing.html import plain_text
-from core.writing.names import MASK, Names
 from datasources.database import Session
+from datasources.writings.language.html import plain_text
+from datasources.writings.language.names import MASK, Names
 from datasources.writings.tables.writings import Writing
 from datasources.writings.teams import names_around
 

@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Sequence
 
-from core.writing.patterns import Patterns, find_patterns
 from datasources.writings import patterns
+from datasources.writings.language.patterns import Patterns, find_patterns
 from datasources.writings.patterns import Selection
 from datasources.writings.tables.teams import Student, Team
 from permissions.writings.teams import is_self

@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 from pydantic import BaseModel
 
 from core.errors import UserError, UserErrorCode
-from core.writing.html import measure
+from datasources.writings.language.html import measure
 from datasources.writings.tables.teams import Student
 from datasources.writings.tables.topics import Topic
 from permissions.checks import require

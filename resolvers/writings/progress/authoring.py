@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from core.writing.exercises import Exercise
 from datasources.database import lock
 from datasources.writings import learning
+from datasources.writings.language.exercises import Exercise
 from datasources.writings.tables import WritingAuditAction as Action
 from datasources.writings.tables.learning import LESSONS, STICKERS, Lesson, Sticker
 from datasources.writings.tables.learning import StickerConditionKind as Kind

@@ -5,10 +5,10 @@ from statistics import fmean
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from core.writing.exercises import PASS_MARK, Exercise, ExerciseKind, Mark, mark
 from datasources.listing import Items
 from datasources.table import R, Table
 from datasources.writings import counts, learning, listings
+from datasources.writings.language.exercises import PASS_MARK, Exercise, ExerciseKind, Mark, mark
 from datasources.writings.tables.learning import (
     ATTEMPTS,
     LESSONS,

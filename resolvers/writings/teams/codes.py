@@ -4,9 +4,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from core.errors import ApiError, UserError, UserErrorCode, unavailable
-from core.writing.codes import TeamCodeLanguage, code_key, new_team_code
 from datasources.rates import Rate
 from datasources.writings import codes
+from datasources.writings.language.codes import TeamCodeLanguage, code_key, new_team_code
 from datasources.writings.tables.teams import Team
 from datasources.writings.teams import team_by_code
 from resolvers.context import Context

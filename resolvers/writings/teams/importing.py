@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from core.errors import unavailable
-from core.writing.codes import name_key, new_pin
-from core.writing.rosters import Listed, read_roster
 from datasources.database import lock
 from datasources.pins import hash_pin
 from datasources.writings import teams as queries
+from datasources.writings.language.codes import name_key, new_pin
+from datasources.writings.rosters import Listed, read_roster
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction
 from permissions.checks import require
 from permissions.writings.rules import WritingRule

@@ -1,10 +1,10 @@
 """Checking and resetting PINs."""
 
-from core.writing.codes import name_key, new_pin, typed_pin
 from datasources.accounts.queries import revoke_tokens
 from datasources.pins import hash_pin, pin_matches
 from datasources.rates import Rate
 from datasources.writings import teams as queries
+from datasources.writings.language.codes import name_key, new_pin, typed_pin
 from datasources.writings.tables.teams import STUDENTS, Student, Team, TeamAction
 from resolvers.context import Context
 from resolvers.writings.teams import log

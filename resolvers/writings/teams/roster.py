@@ -5,7 +5,6 @@ from typing import Any
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode, forbidden
-from core.writing.codes import name_key, new_pin
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
 from datasources.listing import Items
@@ -13,6 +12,7 @@ from datasources.pins import hash_pin
 from datasources.writings import listings
 from datasources.writings import teams as queries
 from datasources.writings.events import StudentJoined
+from datasources.writings.language.codes import name_key, new_pin
 from datasources.writings.tables.teams import (
     MOST_STUDENTS,
     STUDENTS,

@@ -3,9 +3,9 @@
 from typing import Any
 
 from core.errors import UserError, UserErrorCode, unauthenticated
-from core.writing.codes import name_key
 from datasources.accounts.tables import TOKENS, USERS
 from datasources.writings import teams as queries
+from datasources.writings.language.codes import name_key
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user

@@ -6,11 +6,11 @@ from typing import Any
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode
-from core.writing.codes import TeamCodeLanguage, name_key
 from datasources.listing import Items
 from datasources.writings import codes as held_codes
 from datasources.writings import listings
 from datasources.writings import teams as queries
+from datasources.writings.language.codes import TeamCodeLanguage, name_key
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction, TeamSecurityMode
 from permissions.viewer import Viewer
 from permissions.writings.teams import whole_user

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from core.writing.distortion import Area
 from datasources.listing import Items
 from datasources.writings import listings
+from datasources.writings.language.distortion import Area
 from datasources.writings.tables.teams import STUDENTS, Student, Team
 from datasources.writings.tables.topics import Topic
 from datasources.writings.tables.writings import Writing, WritingStatus

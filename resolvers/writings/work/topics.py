@@ -5,9 +5,9 @@ from typing import Any
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode
-from core.writing.html import clean_html
 from datasources.listing import Items
 from datasources.writings import counts, listings
+from datasources.writings.language.html import clean_html
 from datasources.writings.tables import WritingAuditAction as Action
 from datasources.writings.tables.teams import TEAMS, Team
 from datasources.writings.tables.topics import (

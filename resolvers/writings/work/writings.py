@@ -7,9 +7,9 @@ from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from core.writing.distortion import Area
-from core.writing.html import measure
 from datasources.writings.events import WritingPublished
+from datasources.writings.language.distortion import Area
+from datasources.writings.language.html import measure
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.tables.topics import TOPICS, Topic, TopicScope
 from datasources.writings.tables.writings import WRITINGS, Writing, WritingStatus

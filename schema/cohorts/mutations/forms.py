@@ -6,8 +6,8 @@ from typing import Any
 import strawberry
 
 from core.errors import UserError, UserErrorCode
-from core.phones import PHONE_LENGTH, e164
 from core.text import clean
+from datasources.cohorts.phones import PHONE_LENGTH, e164
 from schema.kit.inputs import ACCEPTS, Accepts
 
 

@@ -1,7 +1,7 @@
 from strawberry import ID
 
-from core.books import URL_LENGTH
 from core.text import web_url
+from datasources.cohorts.books import URL_LENGTH
 from datasources.cohorts.tables import COHORTS, NOTICES
 from resolvers.cohorts import notices
 from schema.cohorts.access import ADMIN

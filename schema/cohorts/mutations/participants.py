@@ -1,7 +1,7 @@
 from strawberry import ID
 
-from core.rosters import NAME_LENGTH, ParticipantRole
 from datasources.cohorts.choices import Mbti
+from datasources.cohorts.rosters import NAME_LENGTH, ParticipantRole
 from datasources.cohorts.tables import COHORTS, SEATS
 from permissions.cohorts.rules import CohortRule
 from resolvers.cohorts import participants

@@ -1,9 +1,9 @@
 from strawberry import ID
 
-from core.rosters import ParticipantRole
-from core.sheets.table import MOST_ROWS
+from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS
 from datasources.files.tables import FileKind
+from datasources.sheets.table import MOST_ROWS
 from resolvers.cohorts import roster
 from resolvers.cohorts.roster import RosterChange
 from schema.cohorts.access import ADMIN

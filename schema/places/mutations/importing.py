@@ -1,8 +1,8 @@
 from strawberry import ID
 
-from core.sheets.table import MOST_ROWS
 from datasources.files.tables import FileKind
 from datasources.places.tables import GUIDES
+from datasources.sheets.table import MOST_ROWS
 from resolvers.places import importing
 from schema.kit.directives import Cost, per_minute
 from schema.kit.fields import field, object_type, related

@@ -1,6 +1,11 @@
 from strawberry import ID
 
-from core.place_files import ADDRESS_LENGTH, CATEGORY_LENGTH, EXTERNAL_ID_LENGTH, NAME_LENGTH
+from datasources.places.place_files import (
+    ADDRESS_LENGTH,
+    CATEGORY_LENGTH,
+    EXTERNAL_ID_LENGTH,
+    NAME_LENGTH,
+)
 from datasources.places.tables import GUIDES, PLACES
 from resolvers.places import places
 from schema.kit.fields import field

@@ -1,8 +1,8 @@
 from strawberry import ID
 
-from core.words.entry import MeaningLanguage
 from datasources.accounts.tables import USERS
 from datasources.files.tables import FileKind
+from datasources.study.words.entry import MeaningLanguage
 from resolvers.study.catalogue import importing
 from resolvers.study.quizzes import item_stats
 from resolvers.study.stats import recompute

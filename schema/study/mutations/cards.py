@@ -1,7 +1,7 @@
 from strawberry import ID
 
-from core.words.entry import JlptLevel, StudyItemKind
 from datasources.study.cards.tables import SESSIONS, CardGrade
+from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study import learners
 from resolvers.study.cards import cards, reviews, sessions
 from schema.accounts.access import ACCOUNT, SIGNED_IN

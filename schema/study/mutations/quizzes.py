@@ -1,7 +1,7 @@
 from strawberry import ID
 
-from core.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from datasources.study.quizzes.tables import QUESTIONS, QUIZZES, QuizQuestionType, QuizSource
+from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from resolvers.study.quizzes import quizzes
 from resolvers.study.quizzes.choices import CHOICES
 from schema.accounts.access import ACCOUNT

@@ -1,7 +1,7 @@
 import strawberry
 from strawberry import ID
 
-from core.writing.exercises import ExerciseKind
+from datasources.writings.language.exercises import ExerciseKind
 from datasources.writings.tables.learning import LESSONS, STICKERS, LessonCategory
 from datasources.writings.tables.teams import MOST_LEVEL
 from resolvers.writings.progress import authoring, lessons

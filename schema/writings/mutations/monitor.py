@@ -2,7 +2,7 @@ from datetime import datetime
 
 from strawberry import ID
 
-from core.writing.html import CONTENT_LENGTH
+from datasources.writings.language.html import CONTENT_LENGTH
 from datasources.writings.tables.teams import STUDENTS
 from datasources.writings.tables.topics import TOPICS
 from resolvers.writings.monitor import previews, progress

@@ -1,8 +1,8 @@
 from strawberry import ID
 
-from core.writing.codes import pin_form
-from core.writing.rosters import NAME_LENGTH
 from datasources.files.tables import FileKind
+from datasources.writings.language.codes import pin_form
+from datasources.writings.rosters import NAME_LENGTH
 from datasources.writings.tables.teams import MOST_STUDENTS, STUDENTS, TEAMS
 from resolvers.writings.teams import importing, pins, roster
 from schema.kit.directives import Cost, per_minute

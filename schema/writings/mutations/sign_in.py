@@ -2,7 +2,7 @@ from datetime import datetime
 
 from strawberry import ID
 
-from core.writing.rosters import NAME_LENGTH
+from datasources.writings.rosters import NAME_LENGTH
 from datasources.writings.tables.teams import STUDENTS
 from permissions.writings.rules import WritingRule
 from resolvers.writings.progress import earning

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from strawberry import ID
 
-from core.writing.codes import TeamCodeLanguage
+from datasources.writings.language.codes import TeamCodeLanguage
 from datasources.writings.tables.teams import TEAMS, TeamSecurityMode
 from resolvers.writings.teams import codes, teams
 from schema.accounts.access import FULL_ACCOUNT

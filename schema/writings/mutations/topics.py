@@ -1,7 +1,7 @@
 import strawberry
 from strawberry import ID
 
-from core.writing.html import CONTENT_LENGTH
+from datasources.writings.language.html import CONTENT_LENGTH
 from datasources.writings.tables.teams import TEAMS
 from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDifficulty
 from permissions.writings.rules import WritingRule

@@ -1,6 +1,6 @@
 from strawberry import ID
 
-from core.writing.html import CONTENT_LENGTH
+from datasources.writings.language.html import CONTENT_LENGTH
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import WRITINGS
 from resolvers.writings.work import writings

@@ -4,7 +4,7 @@ import io
 import zipfile
 from xml.parsers import expat
 
-from core.sheets.problems import BadFile
+from datasources.sheets.problems import BadFile
 
 _MOST_BYTES = 30 * 2**20
 _MOST_PARTS = 2_000

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from core.writing import english, korean
-from core.writing.findings import SpellingError
-from core.writing.names import Names
-from core.writing.wordlists import pairs, word_lists
+from datasources.writings.language import english, korean
+from datasources.writings.language.findings import SpellingError
+from datasources.writings.language.names import Names
+from datasources.writings.language.wordlists import pairs, word_lists
 
 _KOREAN_REASONS = {
     "sounded": "소리 나는 대로 쓰지 않고 낱말의 본래 모양대로 써요.",

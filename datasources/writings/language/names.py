@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from core.writing.codes import TO_HIRAGANA
+from datasources.writings.language.codes import TO_HIRAGANA
 
 MASK = "○○"
 _HANGUL, _KANJI, _KANA = "가-힣", "一-鿿々", "ぁ-ゖァ-ヺー"

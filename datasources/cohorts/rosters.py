@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from core.choice import Choice
-from core.phones import e164
-from core.sheets import cells
-from core.sheets.problems import BadFile, Problem, quoted
-from core.sheets.table import Column, read_table
+from datasources.cohorts.phones import e164
+from datasources.sheets import cells
+from datasources.sheets.problems import BadFile, Problem, quoted
+from datasources.sheets.table import Column, read_table
 
 NAME_LENGTH = 50
 

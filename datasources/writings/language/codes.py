@@ -4,7 +4,7 @@ import secrets
 import unicodedata
 
 from core.choice import Choice
-from core.writing.wordlists import word_lists
+from datasources.writings.language.wordlists import word_lists
 
 # A Japanese keyboard gives ー for the hyphen key, so no word in the lists has one.
 _SEPARATORS = "_−ーㅡ\u1173"

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from core.sheets import cells
-from core.sheets.encodings import decode
-from core.sheets.problems import BadFile, Problem, quoted
-from core.sheets.table import (
+from datasources.sheets import cells
+from datasources.sheets.encodings import decode
+from datasources.sheets.problems import BadFile, Problem, quoted
+from datasources.sheets.table import (
     MOST_ROWS,
     Column,
     Record,

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from core.sheets.problems import BadFile, Problem
+from datasources.sheets.problems import BadFile, Problem
 
 _SEPARATORS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)

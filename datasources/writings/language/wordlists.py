@@ -8,7 +8,11 @@ from importlib.resources import files
 @cache
 def word_lists(name: str) -> dict[str, list[str]]:
     """The lists of `words/NAME.toml`. Each is written as one text, with spaces between words."""
-    source = files("core.writing").joinpath("words", f"{name}.toml").read_text(encoding="utf-8")
+    source = (
+        files("datasources.writings.language")
+        .joinpath("words", f"{name}.toml")
+        .read_text(encoding="utf-8")
+    )
     return {key: text.split() for key, text in tomllib.loads(source).items()}
 
 

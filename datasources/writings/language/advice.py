@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.writing.findings import FULL_MARKS, Findings
+from datasources.writings.language.findings import FULL_MARKS, Findings
 
 MOST_HINTS = 3
 

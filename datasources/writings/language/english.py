@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from functools import cache
 
-from core.writing.wordlists import pairs, word_lists
+from datasources.writings.language.wordlists import pairs, word_lists
 
 WORD = re.compile(r"[A-Za-z]+(?:['’][A-Za-z]+)*")
 _ENDINGS = ("s", "es", "ed", "ing", "ly", "er", "est")

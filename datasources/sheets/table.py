@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from core.sheets import delimited, workbook
-from core.sheets.encodings import decode
-from core.sheets.problems import BadFile, Problem, quoted
+from datasources.sheets import delimited, workbook
+from datasources.sheets.encodings import decode
+from datasources.sheets.problems import BadFile, Problem, quoted
 
 MOST_BYTES = 5 * 2**20
 MOST_ROWS = 5_000

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
-from core.writing import advice, english, korean, spelling
-from core.writing.findings import Findings, is_korean
-from core.writing.names import Names
-from core.writing.wordlists import word_lists
+from datasources.writings.language import advice, english, korean, spelling
+from datasources.writings.language.findings import Findings, is_korean
+from datasources.writings.language.names import Names
+from datasources.writings.language.wordlists import word_lists
 
 NAME = "offline"
 _SENSES = ("sight", "sound", "smell", "taste", "touch")

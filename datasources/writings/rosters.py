@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from core.errors import UserError
-from core.sheets.cells import line
-from core.sheets.problems import BadFile, Problem, quoted
-from core.sheets.table import Column, read_table
-from core.writing.codes import name_key, pin_form
+from datasources.sheets.cells import line
+from datasources.sheets.problems import BadFile, Problem, quoted
+from datasources.sheets.table import Column, read_table
+from datasources.writings.language.codes import name_key, pin_form
 
 NAME_LENGTH = 50
 _COLUMNS = (

@@ -5,11 +5,17 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from core.sheets import cells
-from core.sheets.problems import BadFile, Problem, quoted
-from core.sheets.table import Column, read_table
-from core.words.entry import Entry, JlptLevel, StudyItemKind
-from core.words.japanese import JAPANESE, KANA_ONLY, KANJI, READING, split_outside_brackets
+from datasources.sheets import cells
+from datasources.sheets.problems import BadFile, Problem, quoted
+from datasources.sheets.table import Column, read_table
+from datasources.study.words.entry import Entry, JlptLevel, StudyItemKind
+from datasources.study.words.japanese import (
+    JAPANESE,
+    KANA_ONLY,
+    KANJI,
+    READING,
+    split_outside_brackets,
+)
 
 WORD_LENGTH = 50
 KEY_LENGTH = 200

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from core.sheets.problems import Problem, quoted
-from core.sheets.table import Record
 from core.text import clean, one_line
+from datasources.sheets.problems import Problem, quoted
+from datasources.sheets.table import Record
 
 _FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|ERROR!|#+)")
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from core.sheets.problems import BadFile, Problem
+from datasources.sheets.problems import BadFile, Problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any
 
-from core.sheets.archive import unpack
-from core.sheets.problems import BadFile
+from datasources.sheets.archive import unpack
+from datasources.sheets.problems import BadFile
 
 MOST_COLUMNS = 100
 _EMPTY = [""] * MOST_COLUMNS

@@ -11,7 +11,7 @@ from uuid import UUID
 from pydantic import BaseModel
 
 from core.choice import Choice
-from core.writing.findings import Findings
+from datasources.writings.language.findings import Findings
 
 MOST_WRITINGS = 200
 MOST_WORDS = 20

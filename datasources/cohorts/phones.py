@@ -4,8 +4,8 @@ import re
 import unicodedata
 from contextlib import suppress
 
-from core.sheets import cells
-from core.sheets.problems import quoted
+from datasources.sheets import cells
+from datasources.sheets.problems import quoted
 
 PHONE_LENGTH = 40
 _HOME = "KR"
