@@ -19,6 +19,7 @@ from gateway.commands import (  # noqa: F401
     study,
 )
 from gateway.commands.common import Data, app, settings_from
+from gateway.tuning import tune_process
 
 
 @app.command()
@@ -76,6 +77,7 @@ def _fail(message: str, status: int) -> NoReturn:
 
 
 def main() -> None:
+    tune_process()
     # A command that is cut short must not look as if it had finished.
     _exit_when_told(128 + signal.SIGTERM)
     try:

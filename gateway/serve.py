@@ -115,5 +115,5 @@ def _environment(settings: Settings) -> dict[str, str]:
 
 def _child(module: str, *arguments: str, **options: Any) -> AbstractContextManager[None]:
     # -P keeps a `core` or `schema` folder in the current directory from shadowing ours.
-    command = [sys.executable, "-P", "-m", module, *arguments]
+    command = [sys.executable, "-P", "-m", "gateway.tuning", module, *arguments]
     return kept_running(module, lambda: Child(command, **options))

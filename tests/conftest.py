@@ -17,6 +17,10 @@ pytest.register_assert_rewrite("tests.support")
 # Container images often turn the bytecode cache off, and the tests start dozens of processes.
 sys.dont_write_bytecode = False
 
+from gateway.tuning import tune_process
+
+tune_process()
+
 from core.settings import Settings
 from gateway.operations import documents
 from gateway.policy.startup import load_api

@@ -1,7 +1,6 @@
 """The rows of each visible sheet of an xlsx workbook."""
 
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time
@@ -16,9 +15,6 @@ _MOST_SHEETS = 50
 _MOST_MERGED_CELLS = 100_000
 _UNREADABLE = "This workbook cannot be read. Save it again as xlsx or CSV."
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
-
-# Its warnings are about styles and extensions, which play no part in the values.
-warnings.filterwarnings("ignore", module="openpyxl")
 
 
 def sheets(data: bytes) -> dict[str, Iterator[list[str]]]:

@@ -5,7 +5,10 @@ import sys
 
 STARTS = """
 import asyncio, sys
-import gateway.cli, gateway.serve
+import gateway.cli, gateway.tuning
+
+gateway.tuning.tune_process()
+import gateway.serve
 from datasources.migrations import migrate
 from gateway.policy.startup import load_api
 

@@ -3,6 +3,9 @@
 import gc
 import importlib
 
+from gateway.tuning import tune_process
+
+tune_process()
 gc.disable()
 for module in ("cli", "jobs", "ready", "serve", "users", "worker", "demo.setup"):
     importlib.import_module(f"gateway.{module}")

@@ -1,0 +1,35 @@
+"""Tunes the interpreter of Moim's own processes. A program that imports Moim is left alone.
+
+`python -m gateway.tuning MODULE ARGUMENTS` runs a module with the tuning ahead of its imports.
+"""
+
+import atexit
+import gc
+import runpy
+import sys
+import warnings
+
+
+def tune_process() -> None:
+    """Call it before the heavy imports, which gain the most."""
+    # Loading the libraries makes many lasting objects, and a page thousands of short-lived ones.
+    # At the default threshold, the collector takes as long as either.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # The collector need not walk them all at exit either.
+
+    # openpyxl warns about styles and extensions, which play no part in a sheet's values.
+    warnings.filterwarnings("ignore", module="openpyxl")
+
+    # structlog loads rich if it can, for tracebacks that Moim never prints. That is 7 MB a worker.
+    if "rich" not in sys.modules:
+        sys.modules["rich"] = None  # type: ignore[assignment]
+        try:
+            import structlog  # noqa: F401
+        finally:
+            del sys.modules["rich"]
+
+
+if __name__ == "__main__":
+    tune_process()
+    del sys.argv[0]
+    runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
