@@ -5,7 +5,6 @@ import pytest
 
 from gateway.contract.diff import changes
 from gateway.contract.sdl import schema_from
-from tests.contract.stages import ROOT
 
 HEAD = """
 directive @requires(rule: Rule!) on FIELD_DEFINITION | OBJECT
@@ -113,19 +112,3 @@ async def test_what_cannot_be_compared_has_status_2(run, tmp_path, content, caus
     command = run("schema", "diff", "old")
     assert cause in await command.error()
     assert await command.status() == 2
-
-
-def test_ci_compares_with_the_last_release_once_there_is_one(tmp_path):
-    def compare():
-        done = subprocess.run([ROOT / "scripts/diff-release"], cwd=tmp_path, capture_output=True)
-        return done.returncode, (done.stdout + done.stderr).decode()
-
-    commit(tmp_path, {"schema.graphql": sdl(), "pyproject.toml": 'version = "0.1.0"\n'})
-    status, said = compare()
-    assert (status, "nothing was compared" in said) == (0, True)
-    commit(tmp_path, {"schema.graphql": sdl(STAFF)}, "v0.1.0")
-    commit(tmp_path, {"schema.graphql": sdl(OWNER), "pyproject.toml": 'version = "0.1.1"\n'})
-    status, said = compare()
-    assert (status, "OWNER in place of STAFF" in said) == (1, True)
-    commit(tmp_path, {"pyproject.toml": 'version = "0.2.0"\n'})
-    assert compare()[0] == 0

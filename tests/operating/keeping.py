@@ -1,9 +1,12 @@
-"""Makes a kept database: a backup of the demo, and what the API answers from it."""
+"""Keeps a release: its schema, a backup of the demo, and what the API answers from it."""
 
 import asyncio
+import hashlib
 import importlib.metadata
 import json
 import os
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 from unittest.mock import patch
@@ -16,12 +19,14 @@ from datasources.study.words.entry import Entry, JlptLevel, StudyItemKind
 from gateway.demo import study
 from gateway.demo.setup import prepare_demo
 from gateway.operating.backup import back_up
-from gateway.policy.startup import load_api
+from gateway.policy.startup import load_api, schema_text
 from gateway.ready import ready_settings
 from permissions.viewer import token_digest
 from tests.support.server import MovableClock, running
 
 KEPT = Path(__file__).parent / "kept"
+CHECKSUMS = "SHA256SUMS"
+SUFFIXES = (".graphql", ".jsonl", ".zip")
 SETTINGS = {
     "secret_key": "not a secret: it opens only the kept demo",
     "public_url": "https://moim.example.com",
@@ -115,17 +120,35 @@ async def _record(settings):
     return [{"now": clock.now().isoformat()}, *answers]
 
 
-def keep(name):
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        ready_settings(Settings(data=folder, **SETTINGS)) as settings,
-    ):
-        lines = asyncio.run(_record(settings))
-        (KEPT / f"{name}.zip").unlink(missing_ok=True)
-        print(back_up(settings, KEPT / f"{name}.zip", with_keys=False))
-    text = "".join(json.dumps(line, ensure_ascii=False) + "\n" for line in lines)
-    (KEPT / f"{name}.jsonl").write_text(text, encoding="utf-8")
-    print(f"Recorded {len(lines) - 1} answers.")
+def checksum(file):
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def checksums(kept=KEPT):
+    """The recorded checksum of each kept file, by its name."""
+    lines = (kept / CHECKSUMS).read_text().splitlines()
+    return {name: digest for digest, name in map(str.split, lines)}
+
+
+def keep(version, kept=KEPT):
+    names = [version + suffix for suffix in SUFFIXES]
+    # Files made again by later code would no longer show that the release's data still opens.
+    if any(name in checksums(kept) or (kept / name).exists() for name in names):
+        sys.exit(f"{version} is kept already, and is never made again. Raise the version first.")
+    with tempfile.TemporaryDirectory() as folder:
+        schema, answers, backup = made = [Path(folder, name) for name in names]
+        with ready_settings(Settings(data=Path(folder, "data"), **SETTINGS)) as settings:
+            lines = asyncio.run(_record(settings))
+            back_up(settings, backup, with_keys=False)
+        text = "".join(json.dumps(line, ensure_ascii=False) + "\n" for line in lines)
+        answers.write_text(text, encoding="utf-8")
+        schema.write_text(schema_text(), encoding="utf-8")
+        # Nothing is kept until all is made, so a run that fails can be repeated.
+        with (kept / CHECKSUMS).open("a") as listed:
+            for file in made:
+                shutil.copyfile(file, kept / file.name)
+                listed.write(f"{checksum(file)}  {file.name}\n")
+    print(f"Kept {version}: its schema, a backup and {len(lines) - 1} answers.")
 
 
 if __name__ == "__main__":

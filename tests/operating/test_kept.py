@@ -1,21 +1,47 @@
 """This release opens the database that each release has left in `kept/`.
 
 Its clock stands at the moment of the recording, so the answers do not age.
-Until a version is released, `scripts/keep-database` records it again.
 """
 
 import asyncio
 import json
+import shutil
 from datetime import datetime
 
 import pytest
 
 from gateway.operating.restore import restore
-from tests.operating.keeping import KEPT, SETTINGS, ask
+from tests.operating.keeping import (
+    CHECKSUMS,
+    KEPT,
+    SETTINGS,
+    SUFFIXES,
+    ask,
+    checksum,
+    checksums,
+    keep,
+)
 from tests.support.database import empty_database
 
+RELEASES = sorted({"0.1.0", *(one.stem for one in KEPT.glob("*.zip"))})
 
-@pytest.mark.parametrize("release", sorted({"0.1.0", *(one.stem for one in KEPT.glob("*.zip"))}))
+
+def test_the_kept_files_are_as_they_were_released():
+    names = [release + suffix for release in RELEASES for suffix in SUFFIXES]
+    assert {name: checksum(KEPT / name) for name in names} == checksums()
+
+
+@pytest.mark.parametrize("left", [CHECKSUMS, "0.1.0.zip"])
+def test_a_kept_release_is_never_made_again(left, tmp_path):
+    (tmp_path / CHECKSUMS).touch()
+    shutil.copy(KEPT / left, tmp_path)
+    before = {file: checksum(file) for file in tmp_path.iterdir()}
+    with pytest.raises(SystemExit, match=r"0\.1\.0 is kept already"):
+        keep("0.1.0", tmp_path)
+    assert {file: checksum(file) for file in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("release", RELEASES)
 async def test_a_kept_database_gives_the_recorded_answers(release, servers, start, tmp_path):
     backup = KEPT / f"{release}.zip"
     text = backup.with_suffix(".jsonl").read_text(encoding="utf-8")
