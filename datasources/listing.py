@@ -55,11 +55,14 @@ class Listing(Generic[R]):
     ) -> None:
         self.name = name
         self.table = table
-        self._keys = keys
-        self._count = count
+        self.keys = keys
         self._order = order
         self._descending = descending
-        self._source = f"FROM {table.name} t {join} WHERE {table.where} AND ({where})"
+        self._source = f"FROM {table.source} t {join} WHERE ({where})"
+        self._counting = (
+            f"SELECT coalesce({count}, (SELECT count(*) {self._source}))"
+            f" FROM {unnest(keys)} ORDER BY k.n"
+        )
         self._statement = lru_cache(maxsize=32)(self._build)
         # What the order needs beyond the row's own columns is read as further columns.
         own = [f"t.{column}" for column in table.model.model_fields]
@@ -70,6 +73,8 @@ class Listing(Generic[R]):
         ]
 
     def of(self, *key: Any) -> Items:
+        if len(key) != len(self.keys):
+            raise TypeError(f"The listing {self.name!r} takes the keys {', '.join(self.keys)}")
         return Items(self, key)
 
     def place(self, row: Any) -> Place:
@@ -93,12 +98,14 @@ class Listing(Generic[R]):
         return found
 
     async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
-        count = f"coalesce({self._count}, (SELECT count(*) {self._source}))"
-        sql = f"SELECT {count} FROM {unnest(self._keys)} ORDER BY k.n"
-        return [row[0] for row in await db.fetch(sql, *zip(*keys, strict=True))]
+        return [row[0] for row in await db.fetch(self._counting, *zip(*keys, strict=True))]
+
+    def statements(self) -> list[str]:
+        """Statements that between them hold every part of this listing's SQL."""
+        return [self._build(1, backward=False, after=True, before=True), self._counting]
 
     def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:
-        inputs = dict(self._keys)
+        inputs = dict(self.keys)
         bounds = ""
         for name, wanted, later in (("after", after, True), ("before", before, False)):
             if wanted:

@@ -1,32 +1,45 @@
 """A table is declared once, as a SQLModel class; its reads give light rows with the same names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from operator import attrgetter, itemgetter
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args
 from uuid import UUID, uuid4
 
 import asyncpg
+from pydantic.fields import FieldInfo
 from sqlmodel import Field, SQLModel
 
-from datasources.batches import find, shared
+from datasources.batches import find
+from datasources.columns import ListsByColumn, RowByColumn, RowByPair
 from datasources.database import Session, fetch_value
-from datasources.reads import Relation
 
+if TYPE_CHECKING:
+    # A row is a record, not an instance of its model. So mypy is shown a frozen class without
+    # Pydantic's methods, and refuses `row.name = ...` and `row.model_dump()`.
+    @dataclass_transform(frozen_default=True, kw_only_default=True)
+    class _Model:
+        __tablename__: ClassVar[str]
+        model_fields: ClassVar[dict[str, FieldInfo]]
 
-class Row(SQLModel):
-    id: UUID = Field(default_factory=uuid4, primary_key=True)
-
-    if TYPE_CHECKING:
+        def __init_subclass__(cls, table: bool = False) -> None: ...
 
         @property
         def group_id(self) -> UUID:
             """The space, guide or person that this row belongs to."""
 
+else:
+    _Model = SQLModel
+
+
+class Row(_Model):
+    id: UUID = Field(default_factory=uuid4, primary_key=True)
+
 
 R = TypeVar("R", bound=Row)
 _ID = attrgetter("id")
+_METHODS = (FunctionType, property, staticmethod, classmethod)
 
 
 class Table(Generic[R]):
@@ -49,6 +62,11 @@ class Table(Generic[R]):
         self.model = model
         self.name = name or str(model.__tablename__)
         self.where = f"({where})"
+        self._filtered = where != "TRUE"
+        self.source = (
+            f"(SELECT * FROM {self.name} t WHERE {self.where})" if self._filtered else self.name
+        )
+        """What follows FROM. A view's filter is inside it, where no clause can get round it."""
         selected = {column: f"t.{column}" for column in model.model_fields} | dict(computed or {})
         self.width = len(selected)
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
@@ -56,7 +74,7 @@ class Table(Generic[R]):
         self._group = group
         self._in_order = (
             f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
-            f" JOIN {self.name} t ON t.id = wanted_id WHERE {self.where} ORDER BY nth"
+            f" JOIN {self.source} t ON t.id = wanted_id ORDER BY nth"
         )
         # Pydantic's own `get_default` inspects a factory's signature at every call.
         self._fields = fields = model.model_fields
@@ -69,10 +87,12 @@ class Table(Generic[R]):
             if not one.is_required() and name not in self._factories
         }
 
+    def query(self, clause: str) -> str:
+        """`clause` is what follows WHERE, with any ORDER BY, LIMIT or FOR UPDATE."""
+        return f"SELECT {self.columns} FROM {self.source} t WHERE {clause}"
+
     async def select(self, db: Session, clause: str, *args: Any) -> list[R]:
-        """`clause` is what follows WHERE."""
-        sql = f"SELECT {self.columns} FROM {self.name} t WHERE {self.where} AND {clause}"
-        return await db.fetch(sql, *args, row=self.row)
+        return await db.fetch(self.query(clause), *args, row=self.row)
 
     async def by_id(self, db: Session, ids: Sequence[UUID]) -> list[R | None]:
         return await find(self._with_ids, db, ids)
@@ -85,96 +105,82 @@ class Table(Generic[R]):
             return rows
         return list(map(dict(zip(map(_ID, rows), rows, strict=True)).get, ids))
 
-    def by_column(self, column: str, where: str = "TRUE") -> Relation[Any, R | None]:
+    def by_column(self, column: str, where: str = "TRUE") -> RowByColumn[R]:
         """A relation from the values of a column that is unique among the rows of `where`."""
-        lists = self.lists_by(column, where)
+        return RowByColumn(self, [column], where)
 
-        async def rows(db: Session, keys: Sequence[Any]) -> list[R | None]:
-            return [found[0] if found else None for found in await lists(db, keys)]
-
-        return rows
-
-    def lists_by(self, column: str, where: str = "TRUE", order: str = "") -> Relation[Any, list[R]]:
+    def lists_by(self, column: str, where: str = "TRUE", order: str = "") -> ListsByColumn[R]:
         """A relation to all the rows with each value. A list that can grow needs a `Listing`."""
-        clause = f"t.{column} = ANY($1) AND ({where})"
-        clause += f" ORDER BY {order}" if order else ""
+        return ListsByColumn(self, [column], where, order)
 
-        async def rows(db: Session, keys: Sequence[Any]) -> list[list[R]]:
-            found: dict[Any, list[R]] = {key: [] for key in keys}
-            for row in await self.select(db, clause, keys):
-                found[getattr(row, column)].append(row)
-            return [found[key] for key in keys]
-
-        return rows
-
-    def by_pair(self, first: str, second: str) -> Relation[tuple[UUID, UUID], R | None]:
-        """A relation from the values of two id columns that are unique together."""
-        clause = f"(t.{first}, t.{second}) IN (SELECT * FROM unnest($1::uuid[], $2::uuid[]))"
-        only = f"t.{first} = $1 AND t.{second} = $2"
-        key_of = attrgetter(first, second)
-
-        async def rows(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[R | None]:
-            if len(keys) == 1:
-                return [next(iter(await self.select(db, only, *keys[0])), None)]
-            selected = await self.select(db, clause, *zip(*keys, strict=True))
-            return list(map(dict(zip(map(key_of, selected), selected, strict=True)).get, keys))
-
-        return shared(rows)
+    def by_pair(self, first: str, second: str) -> RowByPair[R]:
+        """A relation from the values of two columns that are unique together."""
+        return RowByPair(self, first, second)
 
     async def lock_group(self, db: Session, key: UUID) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
         await fetch_value(
             db,
             f"SELECT pg_advisory_xact_lock(hashtextextended({self._group}::text, 0))"
-            f" FROM {self.name} WHERE id = $1",
+            f" FROM {self.source} t WHERE id = $1",
             key,
         )
 
     async def insert(self, db: Session, **values: Any) -> R:
-        values = self._filled(values)
+        values = self._new_row(values)
         slots = ", ".join(f"${index}" for index in range(1, len(values) + 1))
-        sql = f"INSERT INTO {self.name} AS t ({', '.join(self._known(values))}) VALUES ({slots})"
+        sql = f"INSERT INTO {self.name} AS t ({', '.join(values)}) VALUES ({slots})"
         return await self._write(db, sql, *values.values())
 
     async def insert_all(self, db: Session, rows: Sequence[Mapping[str, Any]]) -> list[R]:
         """Like `insert` for each row, in one statement."""
-        filled = list(map(self._filled, rows))
-        source = f"jsonb_populate_recordset(NULL::{self.name}, $1)"
-        sql = f"INSERT INTO {self.name} AS t SELECT * FROM {source} RETURNING {self.columns}"
+        filled = list(map(self._new_row, rows))
+        columns = ", ".join(self._fields)
+        sql = (
+            f"INSERT INTO {self.name} AS t ({columns}) SELECT {columns}"
+            f" FROM jsonb_populate_recordset(NULL::{self.name}, $1) RETURNING {self.columns}"
+        )
         return await db.fetch(sql, filled, row=self.row)
 
     async def update(self, db: Session, row: R, **values: Any) -> R:
         if not values:
             return row
-        sets = ", ".join(f"{name} = ${n}" for n, name in enumerate(self._known(values), 2))
-        sql = f"UPDATE {self.name} t SET {sets} WHERE t.id = $1"
+        sets = ", ".join(f"{name} = ${n}" for n, name in enumerate(self.known(values), 2))
+        sql = f"UPDATE {self.name} t SET {sets} WHERE t.id = $1 AND {self.where}"
         return await self._write(db, sql, row.id, *values.values())
 
     async def delete(self, db: Session, key: UUID) -> None:
-        await db.fetch(f"DELETE FROM {self.name} WHERE id = $1", key)
+        await db.fetch(f"DELETE FROM {self.name} t WHERE t.id = $1 AND {self.where}", key)
 
     async def _write(self, db: Session, sql: str, *args: Any) -> R:
         written: list[R] = await db.fetch(f"{sql} RETURNING {self.columns}", *args, row=self.row)
         return written[0]
 
-    def _filled(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _new_row(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        if self._filtered:
+            raise TypeError(f"{self.model.__name__} is a view. Insert through its whole table.")
+        self.known(values)
         made = {name: make() for name, make in self._factories.items() if name not in values}
         return {**self._defaults, **made, **values}
 
-    def _known(self, values: Mapping[str, Any]) -> list[str]:
+    def known(self, columns: Iterable[str]) -> list[str]:
         """Names go into SQL as text, so only the model's own are allowed."""
-        if unknown := values.keys() - self._fields.keys():
-            raise TypeError(f"{self.model.__name__} has no column {unknown.pop()!r}")
-        return list(values)
+        names = list(columns)
+        for name in names:
+            if name not in self._fields:
+                raise TypeError(f"{self.model.__name__} has no column {name!r}")
+        return names
 
 
 def _row_class(model: type[Row], columns: list[str], group: str) -> type:
     members: dict[str, Any] = {"__slots__": ()}
-    for base in reversed(model.__mro__[: model.__mro__.index(Row)]):
+    constants = vars(model)["__class_vars__"]
+    for base in reversed([base for base in model.__mro__ if base not in Row.__mro__]):
+        # Special methods stay the record's own, as the columns are read through them.
         members |= {
             name: member
             for name, member in vars(base).items()
-            if isinstance(member, FunctionType | property) and not name.startswith(("_", "model_"))
+            if (isinstance(member, _METHODS) or name in constants) and not name.startswith("__")
         }
     for index, column in enumerate(columns):
         field = model.model_fields.get(column)

@@ -15,14 +15,14 @@ notice_images = rows_for(
     {"notice_id": "uuid"},
     f"""SELECT {FILES.columns}, i.position FROM files t
         JOIN cohort_notice_images i ON i.file_id = t.id WHERE i.notice_id = k.notice_id""",
-    FILES.row,
+    FILES,
 )
 
 submitted_on: Relation[tuple[UUID, date], ReadingSubmission | None] = row_for(
     {"author_id": "uuid", "day": "date"},
     f"""SELECT {SUBMISSIONS.columns} FROM reading_submissions t
         WHERE t.author_id = k.author_id AND t.day = k.day AND t.status = 'APPROVED'""",
-    SUBMISSIONS.row,
+    SUBMISSIONS,
 )
 
 conversations = CONVERSATIONS.by_pair("first_tenure", "second_tenure")
@@ -31,7 +31,7 @@ last_message = row_for(
     {"conversation_id": "uuid"},
     f"""SELECT {MESSAGES.columns} FROM direct_messages t
         WHERE t.conversation_id = k.conversation_id ORDER BY t.number DESC LIMIT 1""",
-    MESSAGES.row,
+    MESSAGES,
 )
 
 unread: Relation[tuple[UUID, UUID | None], int] = value_for(

@@ -19,7 +19,7 @@ on_day: Relation[tuple[UUID, date], DailyMatch | None] = row_for(
     _DAY,
     f"""SELECT {MATCHES.columns} FROM daily_matches t
         WHERE t.cohort_id = k.cohort_id AND t.day = k.day""",
-    MATCHES.row,
+    MATCHES,
 )
 
 eligible: Relation[tuple[UUID, date], list[UUID]] = value_for(

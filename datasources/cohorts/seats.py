@@ -21,14 +21,14 @@ held: Relation[tuple[UUID, UUID], Participant | None] = row_for(
     {"cohort_id": "uuid", "user_id": "uuid"},
     f"""SELECT {SEATS.columns} FROM cohort_participants t
         WHERE t.cohort_id = k.cohort_id AND {HELD_BY_USER.format(seat="t")}""",
-    SEATS.row,
+    SEATS,
 )
 
 questions = rows_for(
     {"cohort_id": "uuid"},
     f"""SELECT {QUESTIONS.columns} FROM cohort_questions t JOIN cohorts c ON c.id = t.cohort_id
         WHERE c.id = k.cohort_id AND t.day BETWEEN c.start_date AND c.end_date""",
-    QUESTIONS.row,
+    QUESTIONS,
 )
 
 question_on: Relation[tuple[UUID, date], str | None] = value_for(

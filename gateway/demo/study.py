@@ -91,18 +91,22 @@ async def _history(cast: Cast, user: User, items: list[StudyItem]) -> None:
         for item in items[len(cards) : len(cards) + 3]:
             cards.append(Card(**own, item_id=item.id, kind=item.kind, created_at=at))
         due = [card for card in cards if (card.due or day) <= day]
-        own |= {"day": day, "id": (session_id := uuid4())}
+        session_id = uuid4()
         times = {"started_at": at, "ends_at": at + timedelta(minutes=15)}
         counts = {"number": len(sittings) + 1, "card_limit": 100, "review_count": len(due)}
-        sittings.append(own | times | counts)
+        sittings.append(own | times | counts | {"day": day, "id": session_id})
         for card in due:
             (grade,) = random.choices(list(CardGrade), (1, 1, 7, 1))
             changes = graded(card, grade, day)
-            entry = log_entry(card, grade, changes) | {"session_id": session_id}
-            log.append(own | entry | {"id": uuid4(), "number": len(log) + 1, "reviewed_at": at})
-            card.sqlmodel_update(changes)
+            entry = log_entry(card, grade, changes) | {"session_id": session_id, "user_id": user.id}
+            log.append(
+                entry | {"id": uuid4(), "number": len(log) + 1, "day": day, "reviewed_at": at}
+            )
+            for column, changed in changes.items():
+                setattr(card, column, changed)
     await SESSIONS.insert_all(ctx.db, sittings)
-    await CARDS.insert_all(ctx.db, [card.model_dump() for card in cards])
+    columns = [{column: getattr(card, column) for column in Card.model_fields} for card in cards]
+    await CARDS.insert_all(ctx.db, columns)
     await REVIEWS.insert_all(ctx.db, log)
     await recount(ctx, user.id, dry_run=False)
     for name, table, key in (

@@ -48,7 +48,8 @@ class World:
         world.rows = defaultdict(list)
         for table in tables:
             # In the order of writing, which unlike random ids is the same in every run.
-            for order in ("t.ctid LIMIT 5", "t.ctid DESC LIMIT 3"):
+            written = f"(SELECT ctid FROM {table.name} stored WHERE stored.id = t.id)"
+            for order in (f"{written} LIMIT 5", f"{written} DESC LIMIT 3"):
                 world.rows[table] += await table.select(moim.database, f"TRUE ORDER BY {order}")
         world.ids = [id_of_row(r) for t in sorted(tables, key=_name) for r in world.rows[t]]
         return world

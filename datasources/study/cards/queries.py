@@ -44,7 +44,7 @@ latest_sessions: Relation[UUID, StudySession | None] = row_for(
     {"user_id": "uuid"},
     f"""SELECT {SESSIONS.columns} FROM study_sessions t
         WHERE t.user_id = k.user_id ORDER BY t.number DESC LIMIT 1""",
-    SESSIONS.row,
+    SESSIONS,
 )
 
 
