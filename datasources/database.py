@@ -9,8 +9,10 @@ from contextlib import (
     nullcontext,
     suppress,
 )
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol
+from weakref import ref
 
 import asyncpg
 from aiodataloader import DataLoader
@@ -18,6 +20,7 @@ from aiodataloader import DataLoader
 from core.errors import ApiError, Code, SetupError
 from core.tasks import stop_all
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
+from datasources.effects import CATALOG, Effects, Tables
 
 _OUTAGES = (
     OSError,
@@ -62,6 +65,22 @@ class Session(Protocol):
         """
 
 
+class Cache(Protocol):
+    def forget(self, tables: Tables) -> None: ...
+
+
+# Each request and job has its own task, so none hears of another's writes.
+_caches: ContextVar[tuple[ref[Cache], ...]] = ContextVar("caches", default=())
+
+
+def report_changes_to(cache: Cache) -> None:
+    """While `cache` lives, it hears what this task changes, and any task that it goes on to start.
+
+    That holds on every session, so also for a transaction that the cache knows nothing of.
+    """
+    _caches.set((*[one for one in _caches.get() if one() is not None], ref(cache)))
+
+
 async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
     rows = await db.fetch(sql, *args)
     return rows[0][0] if rows else None
@@ -77,6 +96,7 @@ class Database:
 
     def __init__(self, url: str, pool: "asyncpg.Pool[Any]", wait_seconds: float) -> None:
         self.pool = pool
+        self.effects = Effects(())
         self.statements = 0
         self.batches: defaultdict[int, int] = defaultdict(int)
         self.span: Callable[[str], AbstractContextManager[Any]] = nullcontext
@@ -96,6 +116,7 @@ class Database:
         pool = await open_pool(url, size, timeout_ms, wait_seconds)
         database = cls(url, pool, wait_seconds)
         try:
+            database.effects = Effects(await database.fetch(CATALOG))
             yield database
         finally:
             if database._probe:
@@ -167,6 +188,11 @@ class Database:
                     connection.terminate()
                 self._probe = self._probe or asyncio.create_task(self._await_answer())
             raise Outage(error) from error
+        finally:  # A statement whose answer was lost may have had its effect.
+            if tables := self.effects.changed(sql):
+                for reference in _caches.get():
+                    if cache := reference():
+                        cache.forget(tables)
         return rows
 
     async def _await_answer(self) -> None:
@@ -202,6 +228,7 @@ class Transaction:
     def __init__(self, database: Database) -> None:
         self.after_commit: list[Callable[[], Awaitable[None]]] = []
         self.batches = database.batches
+        self.effects = database.effects
         self._database = database
         self._connection: Any = None
         self._ended = False

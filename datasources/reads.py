@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from aiodataloader import DataLoader
 
 from core.clock import Clock
-from datasources.database import Session
+from datasources.database import Lookup, Session, Transaction, report_changes_to
+from datasources.effects import EVERYTHING, Tables
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -20,7 +21,11 @@ Relation = Callable[[Session, Sequence[K]], Awaitable[Sequence[V]]]
 
 
 class Reads:
-    """Relations take no viewer, so every reader of an event can share one `Reads`."""
+    """Relations take no viewer, so every reader of an event can share one `Reads`.
+
+    What its own task writes or locks makes it forget: in a transaction, what was read from the
+    tables concerned, and outside one, everything.
+    """
 
     def __init__(self, db: Session, clock: Clock) -> None:
         self.db = db
@@ -28,7 +33,22 @@ class Reads:
         self._known: dict[Any, dict[Any, Any]] = defaultdict(dict)
         self._seen: dict[Any, list[Sequence[Any]]] = defaultdict(list)
         self._loaders: dict[Any, _Loader] = {}
+        self._sources: dict[Any, _Source] = {}
+        self._writers: set[Any] = set()
         self._joining = 0
+        self._changes = 0
+        report_changes_to(self)
+
+    def forget(self, tables: Tables = EVERYTHING) -> None:
+        """A batch in flight keeps the old dictionary, so no later reader gets its values."""
+        self._changes += 1
+        self._seen.clear()
+        for relation in self._known.keys() - self._writers:
+            source = self._sources.get(relation)
+            if tables is EVERYTHING or source is None or source.may_have_read(tables):
+                del self._known[relation]
+                self._loaders.pop(relation, None)
+                self._sources.pop(relation, None)
 
     @contextmanager
     def joining(self) -> Iterator[None]:
@@ -48,11 +68,11 @@ class Reads:
             return list(map(known.__getitem__, keys))
         if self._joining:
             if relation not in self._loaders:
-                self._loaders[relation] = _Loader(relation, self.db, known)
+                self._loaders[relation] = _Loader(relation, self._session(relation), known)
             await self._loaders[relation].load(missing)
         else:
             self.db.batches[len(missing)] += 1
-            values = await relation(self.db, missing)
+            values = await relation(self._session(relation), missing)
             known.update(zip(missing, values, strict=True))
             if len(missing) == len(keys):
                 return list(values)
@@ -60,6 +80,11 @@ class Reads:
 
     async def one(self, relation: Relation[K, V], key: K) -> V:
         return (await self.many(relation, (key,)))[0]
+
+    async def once(self, relation: Relation[K, V], key: K) -> V:
+        """For a relation that writes. Its value is never forgotten, so it never runs again."""
+        self._writers.add(relation)
+        return await self.one(relation, key)
 
     async def optional(self, relation: Relation[K, V], keys: Sequence[K | None]) -> list[V | None]:
         """Like `many`, with None for each key that is None."""
@@ -70,9 +95,42 @@ class Reads:
         values = iter(found)
         return [None if key is None else next(values) for key in keys]
 
-    def remember(self, by_id: Relation[Any, Any], lists: Sequence[Sequence[Any]]) -> None:
-        """Saves a statement for rows that another one has just read."""
-        self._seen[by_id] += lists
+    async def lists(
+        self, relation: Relation[K, list[V]], keys: Sequence[K], by_id: Relation[Any, V | None]
+    ) -> list[list[V]]:
+        """Like `many` for lists of rows, which `by_id` then finds with no statement."""
+        changes = self._changes
+        found = await self.many(relation, keys)
+        if changes == self._changes:
+            self._seen[by_id] += found
+        return found
+
+    def _session(self, relation: Relation[Any, Any]) -> Session:
+        if not isinstance(self.db, Transaction):
+            return self.db
+        if relation not in self._sources:
+            self._sources[relation] = _Source(self.db)
+        return self._sources[relation]
+
+
+class _Source:
+    """A transaction as one relation uses it, which notes the tables that it reads."""
+
+    def __init__(self, transaction: Transaction) -> None:
+        self.batches = transaction.batches
+        self._transaction = transaction
+        self._statements: set[str] = set()
+
+    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
+        self._statements.add(sql)
+        return await self._transaction.fetch(sql, *args, row=row)
+
+    async def look_up(self, rows: Lookup, key: Any) -> Any:
+        return (await rows(self, [key]))[0]
+
+    def may_have_read(self, tables: Tables) -> bool:
+        reads = list(map(self._transaction.effects.read, self._statements))
+        return not reads or any(one is EVERYTHING or one & tables for one in reads)
 
 
 class _Loader(DataLoader[list[Any], None]):

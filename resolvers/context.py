@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from core.errors import unauthenticated
+from core.errors import not_found, unauthenticated
 from datasources import audit, jobs, outbox
 from datasources.database import Session, Transaction
 from datasources.reads import Reads
 from datasources.services import Services
+from datasources.table import R, Table
 from permissions.checks import verdicts_on
 from permissions.rule import Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
@@ -49,6 +50,15 @@ class Context:
         """The same caller with empty loaders, reading from `db`."""
         return Context(self.services, self.viewer, self.client, Reads(db, self.services.clock))
 
+    def as_viewer(self, viewer: Viewer) -> "Context":
+        return Context(self.services, viewer, self.client, self.reads)
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator["Context"]:
+        """The same caller in a new transaction, which commits when the block ends."""
+        async with self.services.database.transaction() as transaction:
+            yield self.on(transaction)
+
     @property
     def db(self) -> Session:
         return self.reads.db
@@ -62,6 +72,18 @@ class Context:
         if self.viewer.user_id is None:
             raise unauthenticated()
         return self.viewer.user_id
+
+    async def row(self, table: Table[R], key: Any) -> R:
+        """Raises NOT_FOUND if there is none."""
+        found = await self.reads.one(table.by_id, key)
+        if found is None:
+            raise not_found()
+        return found
+
+    async def locked(self, table: Table[R], key: UUID) -> R | None:
+        """Takes the lock of the row's group, and then reads the row. None if it has gone."""
+        await table.lock_group(self.db, key)
+        return await self.reads.one(table.by_id, key)
 
     async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
         return await verdicts_on(self.reads, rule, self.viewer, subjects)
@@ -110,5 +132,5 @@ class Context:
 @asynccontextmanager
 async def as_operator(services: Services) -> AsyncIterator[Context]:
     """One transaction for calling resolvers directly. No rule is asked."""
-    async with services.database.transaction() as transaction:
-        yield Context(services).on(transaction)
+    async with Context(services).transaction() as ctx:
+        yield ctx

@@ -73,9 +73,8 @@ async def pages(
             end = None if before is None else _place(keys, items, before)
             if (after is None or start) and (before is None or end):
                 wanted[index] = Slice(items.key, size + look_ahead, backward, start, end)
-        loaded = await ctx.reads.many(listing.slices, list(wanted.values()))
         # Rules about a child often look at its parent, which a page has usually just read.
-        ctx.reads.remember(listing.table.by_id, loaded)
+        loaded = await ctx.reads.lists(listing.slices, list(wanted.values()), listing.table.by_id)
         for index, rows in zip(wanted, loaded, strict=True):
             more, nodes = len(rows) > size, rows[:size]
             if backward:

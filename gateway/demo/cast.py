@@ -26,15 +26,10 @@ class Cast:
         return user
 
     async def persona(self, name: str) -> User:
-        user = await self.ctx.reads.one(USERS.by_id, self.personas[name][0])
-        assert user
-        return user
+        return await self.ctx.row(USERS, self.personas[name][0])
 
     def acting(self, user: User) -> Context:
-        """A context with empty loaders, so that each act sees the ones before it."""
-        ctx = self.ctx.on(self.ctx.db)
-        ctx.viewer = Viewer(user.id, user.kind, user.role)
-        return ctx
+        return self.ctx.as_viewer(Viewer(user.id, user.kind, user.role))
 
     def name(self, name: str, row: Any) -> None:
         self.ids[name] = global_id(type(row).__name__, row.id)

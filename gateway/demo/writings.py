@@ -37,9 +37,7 @@ _OTHERS = ("이준서", "최유나", "정민준 A", "정민준 B", "한소율")
 
 
 def _as(cast: Cast, student: Student) -> Context:
-    ctx = cast.ctx.on(cast.ctx.db)
-    ctx.viewer = Viewer(student.user_id, UserKind.GUEST, scope_id=student.team_id)
-    return ctx
+    return cast.ctx.as_viewer(Viewer(student.user_id, UserKind.GUEST, scope_id=student.team_id))
 
 
 async def fill(cast: Cast) -> None:

@@ -54,8 +54,7 @@ class _Field:
             elif idempotency:
                 return await self._run_once(ctx, idempotency)
             else:
-                async with ctx.services.database.transaction() as transaction:
-                    inside = ctx.on(transaction)
+                async with ctx.transaction() as inside:
                     value = await self._perform(inside)
                 ctx = inside.on(ctx.db)
         except (UserError, UserErrors) as error:
@@ -75,26 +74,27 @@ class _Field:
                     value = await self._perform(ctx)
             except (UserError, UserErrors) as error:
                 value = self._refusal(error)
-            result = await self._complete(ctx.on(transaction), value)
+            result = await self._complete(ctx, value)
             await idempotency.keep(ctx, self._index, result)
             return result
 
     async def _run_in_steps(self, ctx: Context, idempotency: Idempotency | None) -> _Result:
-        """Holds no connection while the resolver runs. The first twin to finish answers both."""
+        """Holds no connection while the resolver runs. Requests that share a key get one result."""
         if idempotency:
-            async with ctx.services.database.transaction() as transaction:
-                if first := await idempotency.first_result(ctx.on(transaction), self._index):
+            async with ctx.transaction() as inside:
+                if first := await idempotency.first_result(inside, self._index):
                     return first[0], first[1]
         try:
             value = await self._perform(ctx)
         except (UserError, UserErrors) as error:
             value = self._refusal(error)
-        result = await self._complete(ctx.on(ctx.db), value)
+        ctx.reads.forget()  # No lock kept others from writing while the resolver waited.
+        result = await self._complete(ctx, value)
         if idempotency:
-            async with ctx.services.database.transaction() as transaction:
-                if first := await idempotency.first_result(ctx.on(transaction), self._index):
+            async with ctx.transaction() as inside:
+                if first := await idempotency.first_result(inside, self._index):
                     return first[0], first[1]
-                await idempotency.keep(ctx.on(transaction), self._index, result)
+                await idempotency.keep(inside, self._index, result)
         return result
 
     async def _perform(self, ctx: Context) -> SimpleNamespace:

@@ -32,7 +32,7 @@ async def locked_self(ctx: Context) -> User:
 
 async def active_self(ctx: Context) -> User:
     """The same under a lock that deletion also takes, as that of a group the viewer has been in."""
-    (user,) = await USERS.by_id(ctx.db, [ctx.user_id])
+    user = await ctx.reads.one(USERS.by_id, ctx.user_id)
     if user is None or user.status is not AccountStatus.ACTIVE:
         raise unauthenticated()
     return user

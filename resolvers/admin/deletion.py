@@ -61,9 +61,8 @@ async def erase(ctx: Context, user: User) -> User:
     ]
     if owned:
         raise still_owns(owned)
+    as_user = ctx.as_viewer(Viewer(user.id, user.kind))
     for area in areas:
-        as_user = ctx.on(ctx.db)
-        as_user.viewer = Viewer(user.id, user.kind)
         await area.erase(as_user, user.id)
     cleared = ("email", "phone", "photo_id", "role", "plan_expires_at", "deletion_requested_at")
     return await USERS.update(

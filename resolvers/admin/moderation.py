@@ -13,7 +13,6 @@ from datasources.admin.tables import REPORTS, AdminAction, Report, ReportReason,
 from datasources.database import lock
 from datasources.files.tables import File
 from datasources.listing import Items
-from resolvers import fresh
 from resolvers.admin import audit
 from resolvers.admin.log import StreamOwner, stream_owner
 from resolvers.admin.reporting import BY_TYPE, no_such_target, parse_target
@@ -95,7 +94,7 @@ async def _remove(ctx: Context, type_name: str, key: UUID) -> Any:
     """The row as it was, or None if it was gone."""
     kind = BY_TYPE[type_name]
     assert kind.remove
-    row = await fresh.locked(ctx, kind.table, key)
+    row = await ctx.locked(kind.table, key)
     if row is not None:
         await kind.remove(ctx, row)
     return row

@@ -65,7 +65,7 @@ async def file(
     }
     for earlier in await reports.open_reports(ctx.db, key):
         if all(getattr(earlier, name) == value for name, value in said.items()):
-            (pictures,) = await reports.files(ctx.db, [earlier.id])
+            pictures = await ctx.reads.one(reports.files, earlier.id)
             if [one.id for one in pictures] == list(snapshot.file_ids):
                 return earlier.id
     report = await REPORTS.insert(

@@ -131,7 +131,7 @@ async def _open(lease: Lease, name: PaymentProvider, product: Product) -> Order:
         order_id, lease.user_id, known, product, quoted[product]
     )
     async with lease.transaction() as ctx:
-        (user,) = await USERS.by_id(ctx.db, [lease.user_id])
+        user = await ctx.reads.one(USERS.by_id, lease.user_id)
         if user is None or user.status is not AccountStatus.ACTIVE:  # Since the request began.
             raise unauthenticated()
         return await ORDERS.insert(

@@ -9,7 +9,6 @@ from datasources.billing import queries
 from datasources.billing.events import BillingTopic
 from datasources.billing.tables import ACCOUNTS, KINDS, PaymentStatus, SubscriptionKind
 from datasources.database import lock
-from resolvers import fresh
 from resolvers.billing.changes import announce
 from resolvers.context import Context
 
@@ -47,7 +46,7 @@ async def settle(ctx: Context, user_id: UUID) -> User:
         review_at = best.until
         expires_at = min(max(hold.until for hold in holds), best.until + _HANDOVER)
     await ACCOUNTS.update(ctx.db, account, plan_review_at=review_at)
-    user = await fresh.row(ctx, USERS, user_id)
+    user = await ctx.row(USERS, user_id)
     if (user.plan, user.plan_expires_at) == (best.tier, expires_at):
         return user
     await announce(ctx, user_id, BillingTopic.PLAN)
@@ -61,7 +60,7 @@ async def _paid(ctx: Context, user_id: UUID) -> list[_Hold]:
         if KINDS[record.product] is SubscriptionKind.PLAN and record.status in _KEPT
     ]
     grace = timedelta(days=ctx.services.settings.billing_grace_days)
-    (orders,) = await queries.live_orders(ctx.db, [user_id])
+    orders = await ctx.reads.one(queries.live_orders, user_id)
     for order in orders:
         plan = order.kind is SubscriptionKind.PLAN
         if plan and order.renews and order.paid_product and order.paid_until:

@@ -54,7 +54,7 @@ async def update_method(
 
 async def refresh(ctx: Context) -> BillingOwner:
     async with leased(ctx.services, ctx.user_id) as lease:
-        (orders,) = await queries.live_orders(ctx.db, [ctx.user_id])
+        orders = await ctx.reads.one(queries.live_orders, ctx.user_id)
         for order in orders:
             if order.provider in configured(ctx.services.settings):
                 await sync.sync(lease, order)

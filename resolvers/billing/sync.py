@@ -87,7 +87,8 @@ async def _due(ctx: Context, lease: Lease, order: Order, seen: Snapshot) -> _Ste
         grace = timedelta(days=ctx.services.settings.billing_grace_days)
         if closed or decisions.must_end(order, seen, records, ctx.now, grace):
             return partial(end, lease, order, forget=closed)
-        (latest,) = await ORDERS.by_id(ctx.db, [order.id])  # An admin needs no lease to ask.
+        # An admin needs no lease to ask.
+        latest = await ctx.reads.one(ORDERS.by_id, order.id)
         if latest and (latest.stop_asked or (order.renews and order.complete)):
             return partial(stop, lease, latest)
     chore = partial(_chore, lease, order, seen.chore) if seen.chore else None

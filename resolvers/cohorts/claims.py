@@ -47,7 +47,7 @@ async def link(ctx: Context, access_code: str, phone: str, pin: str) -> Particip
     seat = await _prove(ctx, access_code, phone, pin)
     if seat.account_id not in (None, ctx.user_id):
         raise UserError(UserErrorCode.TAKEN, "This seat is linked to another account.")
-    (mine,) = await seats.held(ctx.db, [(seat.cohort_id, ctx.user_id)])
+    mine = await ctx.reads.one(seats.held, (seat.cohort_id, ctx.user_id))
     if mine is not None and mine.id != seat.id:
         raise UserError(UserErrorCode.ALREADY_DONE, "You have another seat in this cohort.")
     return await SEATS.update(ctx.db, seat, account_id=ctx.user_id)
@@ -58,6 +58,7 @@ async def unlink(ctx: Context, participant: Participant) -> None:
 
 
 async def invite(ctx: Context, participant: Participant) -> tuple[str, datetime]:
+    actor = await log.actor(ctx, participant)
     require_present(participant)
     if participant.role is not ParticipantRole.ADMIN or participant.claimed_at:
         message = "Only an unclaimed admin's seat takes an invitation."
@@ -66,7 +67,7 @@ async def invite(ctx: Context, participant: Participant) -> tuple[str, datetime]
     seat = await SEATS.update(
         ctx.db, participant, invitation_digest=token_digest(invitation), invitation_expires_at=until
     )
-    await log.record(ctx, CohortAction.COHORT_ADMIN_INVITED, seat, seat_id=seat.id)
+    await actor.record(CohortAction.COHORT_ADMIN_INVITED, seat, seat_id=seat.id)
     return invitation, until
 
 

@@ -67,7 +67,8 @@ async def create(
         created_at=ctx.now,
     )
     await _set_questions(ctx, cohort, questions)
-    await log.record(ctx, CohortAction.COHORT_CREATED, cohort)
+    actor = await log.actor(ctx, cohort)
+    await actor.record(CohortAction.COHORT_CREATED, cohort)
     return cohort
 
 
@@ -80,6 +81,7 @@ async def update(
     access_code: str | Absent | None = ABSENT,
     questions: Questions = None,
 ) -> Cohort:
+    actor = await log.actor(ctx, cohort)
     changes = given(name=name, start_date=start_date, end_date=end_date)
     first = changes.get("start_date", cohort.start_date)
     last = changes.get("end_date", cohort.end_date)
@@ -92,14 +94,15 @@ async def update(
         changes["access_code"] = await _free_code(ctx, cohort, wanted, last)
     changed = await COHORTS.update(ctx.db, cohort, **changes)
     await _set_questions(ctx, changed, questions)
-    await log.record(ctx, CohortAction.COHORT_UPDATED, cohort)
+    await actor.record(CohortAction.COHORT_UPDATED, cohort)
     return changed
 
 
 async def delete(ctx: Context, cohort: Cohort) -> UUID:
+    actor = await log.actor(ctx, cohort)
     await seats.revoke_all(ctx.db, cohort.id)
     await COHORTS.delete(ctx.db, cohort.id)
-    await log.record(ctx, CohortAction.COHORT_DELETED, cohort)
+    await actor.record(CohortAction.COHORT_DELETED, cohort)
     return cohort.id
 
 

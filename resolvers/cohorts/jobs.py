@@ -9,7 +9,6 @@ from datasources.cohorts import events, matches
 from datasources.cohorts.tables import MATCHES, Cohort
 from datasources.database import lock
 from datasources.services import Services
-from resolvers import fresh
 from resolvers.cohorts.matching import library, proposals
 from resolvers.context import Context, as_operator
 from resolvers.jobs import Job, Schedule
@@ -37,14 +36,14 @@ async def _match(services: Services, cohort: Cohort, day: date) -> None:
     async with as_operator(services) as ctx:
         await lock(ctx.db, cohort.id)
         # An admin or another worker may have been quicker, or one of the four may have left.
-        (existing,) = await matches.on_day(ctx.db, [(cohort.id, day)])
+        existing = await ctx.reads.one(matches.on_day, (cohort.id, day))
         if existing is None and await library.still_eligible(ctx, cohort, day, chosen):
             await library.save(ctx, cohort, day, chosen)
 
 
 async def _announce(services: Services, match_id: UUID) -> None:
     async with as_operator(services) as ctx:
-        match = await fresh.locked(ctx, MATCHES, match_id)
+        match = await ctx.locked(MATCHES, match_id)
         if match is not None and not match.announced:
             await MATCHES.update(ctx.db, match, announced=True)
             await ctx.emit(match.cohort_id, events.DailyMatchPublished(row_id=match.id))

@@ -1,6 +1,7 @@
 """A cohort's log: writing it and reading it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
@@ -14,15 +15,27 @@ from resolvers.cohorts.own import viewer_seats
 from resolvers.context import Context
 
 
-async def record(
-    ctx: Context, action: CohortAction, target: Any, *, seat_id: UUID | None = None, **details: Any
-) -> None:
-    """Call it last. The log can never be erased, so it takes no names and no phones."""
-    (me,) = await viewer_seats(ctx, [target])
-    ids = {"actor_seat": me and me.id, "seat": seat_id}
-    await ctx.audit(AREA, target.group_id, action, target.id, **ids, **details)
-    if ctx.viewer.super_admin:
-        await audit.record(ctx, action, target)
+@dataclass(frozen=True)
+class Actor:
+    """The viewer as the log names them: by their seat, if they have one."""
+
+    ctx: Context
+    seat_id: UUID | None
+
+    async def record(
+        self, action: CohortAction, target: Any, *, seat_id: UUID | None = None, **details: Any
+    ) -> None:
+        """Call it last. The log can never be erased, so it takes no names and no phones."""
+        ids = {"actor_seat": self.seat_id, "seat": seat_id}
+        await self.ctx.audit(AREA, target.group_id, action, target.id, **ids, **details)
+        if self.ctx.viewer.super_admin:
+            await audit.record(self.ctx, action, target)
+
+
+async def actor(ctx: Context, row: Any) -> Actor:
+    """Call it before the act, which may take the viewer's own seat from them."""
+    (seat,) = await viewer_seats(ctx, [row])
+    return Actor(ctx, seat.id if seat else None)
 
 
 async def entries(

@@ -124,9 +124,10 @@ async def inspect(
 ) -> Inspection:
     """The entry commits before any message is read, so no use can go unrecorded."""
     seat_id = None if participant is None else participant.id
-    async with ctx.services.database.transaction() as transaction:
+    async with ctx.transaction() as inside:
+        actor = await log.actor(inside, cohort)
         action = CohortAction.COHORT_MESSAGES_INSPECTED
-        await log.record(ctx.on(transaction), action, cohort, seat_id=seat_id, reason=reason)
+        await actor.record(action, cohort, seat_id=seat_id, reason=reason)
     return Inspection(cohort.id, seat_id)
 
 
@@ -135,7 +136,7 @@ async def inspected(ctx: Context, inspections: Sequence[Inspection]) -> list[Ite
 
 
 async def _conversation(ctx: Context, first: Participant, second: Participant) -> Conversation:
-    (talk,) = await activity.conversations(ctx.db, [(first.tenure_id, second.tenure_id)])
+    talk = await ctx.reads.one(activity.conversations, (first.tenure_id, second.tenure_id))
     return talk or await CONVERSATIONS.insert(
         ctx.db,
         cohort_id=first.cohort_id,

@@ -34,6 +34,7 @@ async def post(
     image_ids: Sequence[UUID] | None = None,
     links: Sequence[str] | None = None,
 ) -> CohortNotice:
+    actor = await log.actor(ctx, cohort)
     notice = await NOTICES.insert(
         ctx.db,
         cohort_id=cohort.id,
@@ -47,7 +48,7 @@ async def post(
     if image_ids:
         await activity.set_notice_images(ctx.db, notice.id, image_ids)
     await ctx.emit(cohort.id, events.CohortNoticePosted(row_id=notice.id))
-    await log.record(ctx, CohortAction.COHORT_NOTICE_POSTED, notice)
+    await actor.record(CohortAction.COHORT_NOTICE_POSTED, notice)
     return notice
 
 
@@ -59,6 +60,7 @@ async def update(
     image_ids: Sequence[UUID] | Absent | None = ABSENT,
     links: Sequence[str] | Absent | None = ABSENT,
 ) -> CohortNotice:
+    actor = await log.actor(ctx, notice)
     changes = given(content=content, title=title, links=[] if links is None else links)
     if image_ids is not ABSENT:
         await activity.set_notice_images(ctx.db, notice.id, image_ids or ())
@@ -68,7 +70,7 @@ async def update(
     changes |= await _signature(ctx, notice)
     notice = await NOTICES.update(ctx.db, notice, edited_at=ctx.now, **changes)
     await ctx.emit(notice.cohort_id, events.CohortNoticeEdited(row_id=notice.id))
-    await log.record(ctx, CohortAction.COHORT_NOTICE_EDITED, notice)
+    await actor.record(CohortAction.COHORT_NOTICE_EDITED, notice)
     return notice
 
 
@@ -78,8 +80,9 @@ async def _signature(ctx: Context, within: Cohort | CohortNotice) -> dict[str, A
 
 
 async def delete(ctx: Context, notice: CohortNotice) -> UUID:
+    actor = await log.actor(ctx, notice)
     await take_down(ctx, notice)
-    await log.record(ctx, CohortAction.COHORT_NOTICE_DELETED, notice)
+    await actor.record(CohortAction.COHORT_NOTICE_DELETED, notice)
     return notice.id
 
 

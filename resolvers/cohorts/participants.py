@@ -30,13 +30,14 @@ async def submitted_today(ctx: Context, people: Sequence[Participant]) -> list[b
 async def add(
     ctx: Context, cohort: Cohort, name: str, phone: str, role: ParticipantRole
 ) -> Participant:
+    actor = await log.actor(ctx, cohort)
     if denial := may_touch(ctx.viewer, role):
         raise denial
     await _require_free(ctx, cohort.id, phone)
     seat = await SEATS.insert(
         ctx.db, cohort_id=cohort.id, name=name, phone=phone, role=role, created_at=ctx.now
     )
-    await log.record(ctx, CohortAction.COHORT_SEAT_ADDED, seat, seat_id=seat.id, role=role)
+    await actor.record(CohortAction.COHORT_SEAT_ADDED, seat, seat_id=seat.id, role=role)
     return seat
 
 
@@ -47,6 +48,7 @@ async def update(
     phone: str | Absent = ABSENT,
     role: ParticipantRole | Absent = ABSENT,
 ) -> Participant:
+    actor = await log.actor(ctx, participant)
     require_present(participant)
     wanted = given(name=name, phone=phone, role=role)
     changes = {key: value for key, value in wanted.items() if value != getattr(participant, key)}
@@ -63,9 +65,9 @@ async def update(
     withdrawn = {"invitation_digest": None} if new_role else {}
     seat = await SEATS.update(ctx.db, participant, **changes, **withdrawn)
     action = CohortAction.COHORT_SEAT_UPDATED
-    await log.record(ctx, action, seat, seat_id=seat.id, changed=list(changes), role=new_role)
+    await actor.record(action, seat, seat_id=seat.id, changed=list(changes), role=new_role)
     if reset:
-        await log.record(ctx, CohortAction.COHORT_SEAT_RESET, seat, seat_id=seat.id)
+        await actor.record(CohortAction.COHORT_SEAT_RESET, seat, seat_id=seat.id)
     return seat
 
 
@@ -76,18 +78,20 @@ def loses_claim(seat: Participant, role: ParticipantRole) -> bool:
 
 
 async def reset_claim(ctx: Context, participant: Participant) -> Participant | None:
+    actor = await log.actor(ctx, participant)
     require_present(participant)
     await seats.vacate(ctx.db, [participant.id])
     await lockouts.lift(ctx, participant)
-    (seat,) = await SEATS.by_id(ctx.db, [participant.id])
-    await log.record(ctx, CohortAction.COHORT_SEAT_RESET, seat, seat_id=participant.id)
+    seat = await ctx.reads.one(SEATS.by_id, participant.id)
+    await actor.record(CohortAction.COHORT_SEAT_RESET, seat, seat_id=participant.id)
     return seat
 
 
 async def remove(ctx: Context, participant: Participant) -> Participant:
+    actor = await log.actor(ctx, participant)
     require_present(participant)
     seat = await take_out(ctx, participant)
-    await log.record(ctx, CohortAction.COHORT_SEAT_REMOVED, seat, seat_id=seat.id)
+    await actor.record(CohortAction.COHORT_SEAT_REMOVED, seat, seat_id=seat.id)
     return seat
 
 

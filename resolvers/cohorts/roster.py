@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from core.choice import Choice
-from core.errors import forbidden, not_found
+from core.errors import forbidden
 from datasources.cohorts import seats
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.rosters import ParticipantRole, Roster, RosterRow, read_roster
@@ -49,18 +49,17 @@ class Report:
 async def import_roster(ctx: Context, cohort: Cohort, file_id: UUID, dry_run: bool) -> Report:
     """Stepwise: the file is fetched and read before the cohort is locked."""
     roster = await read_document(ctx, file_id, read_roster)
-    async with ctx.services.database.transaction() as transaction:
-        ctx = ctx.on(transaction)
-        await lock(transaction, cohort.id)
+    async with ctx.transaction() as ctx:
+        await lock(ctx.db, cohort.id)
         # Meanwhile the cohort may have been deleted, or the admin's seat reset.
-        if await ctx.reads.one(COHORTS.by_id, cohort.id) is None:
-            raise not_found()
+        await ctx.row(COHORTS, cohort.id)
         await require(ctx.reads, CohortRule.COHORT_ADMIN, ctx.viewer, cohort)
         return await _apply(ctx, cohort, roster, dry_run)
 
 
 async def _apply(ctx: Context, cohort: Cohort, roster: Roster, dry_run: bool) -> Report:
     """People whom the file leaves out keep their seats."""
+    actor = await log.actor(ctx, cohort)
     known = await seats.by_phones(ctx.db, cohort.id, [person.phone for person in roster.people])
     rows = [_compared(person, known.get(person.phone)) for person in roster.people]
     changed = [row for row in rows if row.change is not RosterChange.UNCHANGED]
@@ -74,8 +73,8 @@ async def _apply(ctx: Context, cohort: Cohort, roster: Roster, dry_run: bool) ->
         await seats.vacate(ctx.db, [known[row.phone].id for row in reset])
         await seats.save_roster(ctx.db, cohort.id, changed, ctx.now)
         for seat in (known[row.phone] for row in reset):
-            await log.record(ctx, CohortAction.COHORT_SEAT_RESET, seat, seat_id=seat.id)
-        await log.record(ctx, CohortAction.COHORT_ROSTER_IMPORTED, cohort, count=len(changed))
+            await actor.record(CohortAction.COHORT_SEAT_RESET, seat, seat_id=seat.id)
+        await actor.record(CohortAction.COHORT_ROSTER_IMPORTED, cohort, count=len(changed))
     warnings = [*roster.warnings, *(Problem(_RESET, row.row, "role") for row in reset)]
     warnings += [
         Problem(f"This seat has the role {row.previous_role}, and loses it.", row.row, "role")

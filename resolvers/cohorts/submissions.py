@@ -129,7 +129,7 @@ async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
     assert cohort
     if not cohort.runs_on(today):
         raise outside_dates(cohort)
-    if any(await activity.submitted_on(ctx.db, [(draft.author_id, today)])):
+    if await ctx.reads.one(activity.submitted_on, (draft.author_id, today)):
         raise UserError(UserErrorCode.ALREADY_DONE, "You have submitted today. Edit that one.")
     submission = await SUBMISSIONS.update(
         ctx.db, draft, status=ReadingStatus.APPROVED, day=today, submitted_at=now, edited_at=None

@@ -47,11 +47,11 @@ async def store(ctx: Context, kind: FileKind, file: IO[bytes]) -> File:
     """The record comes first, so bytes are never left where the sweep cannot find them."""
     parts, dimensions = await prepare(ctx, kind, file)
     size = sum(map(len, parts.values()))
-    async with ctx.services.database.transaction() as transaction:
-        await lock(transaction, f"uploads {ctx.user_id}")
-        await require_quota(ctx.on(transaction), size)
+    async with ctx.transaction() as inside:
+        await lock(inside.db, f"uploads {ctx.user_id}")
+        await require_quota(inside, size)
         record = await FILES.insert(
-            transaction,
+            inside.db,
             uploader_id=ctx.user_id,
             kind=kind,
             size=size,

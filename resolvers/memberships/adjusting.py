@@ -18,7 +18,7 @@ from resolvers.memberships import ledger
 
 async def adjust_membership(ctx: Context, user: User, days: int, reason: str) -> BillingOwner:
     _require_full_account(user)
-    (before,) = await MEMBERSHIPS.by_id(ctx.db, [user.id])
+    before = await ctx.reads.one(MEMBERSHIPS.by_id, user.id)
     if days == 0:
         raise UserError(UserErrorCode.OUT_OF_RANGE, "Add or take at least one day.", "days")
     if days < 0 and (before is None or before.expires_at <= ctx.now):
@@ -47,7 +47,7 @@ async def cancel_subscription(
     ctx: Context, user: User, kind: SubscriptionKind, reason: str
 ) -> None:
     """Commits the wish with its audit entry. A job takes it to the provider."""
-    (orders,) = await queries.live_orders(ctx.db, [user.id])
+    orders = await ctx.reads.one(queries.live_orders, user.id)
     order = next((one for one in orders if one.kind is kind and one.renews), None)
     if order is None:
         raise UserError(UserErrorCode.NOT_FOUND, "No such subscription renews.", "kind")

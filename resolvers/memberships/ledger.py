@@ -56,7 +56,7 @@ async def settle(ctx: Context, user_id: UUID) -> Membership | None:
         if (one.grant.starts_at, one.grant.ends_at) != (one.start, one.end):
             await LEDGER.update(ctx.db, one.grant, starts_at=one.start, ends_at=one.end)
     last = next((one for one in reversed(stretches) if one.end > one.start), stretches[-1])
-    (before,) = await MEMBERSHIPS.by_id(ctx.db, [user_id])
+    before = await ctx.reads.one(MEMBERSHIPS.by_id, user_id)
     after = await queries.put_membership(ctx.db, last.grant, last.end)
     if after != before:
         await announce(ctx, user_id, BillingTopic.MEMBERSHIP)

@@ -15,9 +15,9 @@ from resolvers.personal_data import Export, PersonalData
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
     """Holds what the user can read elsewhere, and so no provider's ids."""
-    memberships = filter(None, await MEMBERSHIPS.by_id(ctx.db, [user_id]))
+    memberships = filter(None, await ctx.reads.many(MEMBERSHIPS.by_id, [user_id]))
     entries = await entries_of(ctx.db, user_id)
-    (orders,) = await queries.live_orders(ctx.db, [user_id])
+    orders = await ctx.reads.one(queries.live_orders, user_id)
     records = await queries.records_of_user(ctx.db, user_id)
     return {
         "membership": _only(memberships, "type source expires_at"),
@@ -37,7 +37,7 @@ async def _erase(ctx: Context, user_id: UUID) -> None:
         await ACCOUNTS.delete(ctx.db, user_id)
         return
     await ACCOUNTS.update(ctx.db, await queries.account_of(ctx.db, user_id), closed=True)
-    (orders,) = await queries.live_orders(ctx.db, [user_id])
+    orders = await ctx.reads.one(queries.live_orders, user_id)
     for order in orders:
         await sync_soon(ctx, order)
 

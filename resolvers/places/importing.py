@@ -35,9 +35,8 @@ class Report:
 async def import_places(ctx: Context, guide: Guide, file_id: UUID, dry_run: bool) -> Report:
     """Stepwise: the file is fetched and read before the guide is locked."""
     file = await read_document(ctx, file_id, read_places)
-    async with ctx.services.database.transaction() as transaction:
-        ctx = ctx.on(transaction)
-        await lock(transaction, guide.id)
+    async with ctx.transaction() as ctx:
+        await lock(ctx.db, guide.id)
         # The guide may have changed hands meanwhile.
         await require(ctx.reads, GuideRule.GUIDE_OWNER, ctx.viewer, guide)
         return await _add(ctx, guide, file, dry_run)

@@ -46,7 +46,9 @@ async def join(ctx: Context, guide: Guide, nickname: str) -> GuideMember:
         member = await MEMBERS.insert(ctx.db, guide_id=guide.id, user_id=ctx.user_id, **values)
     else:
         member = await MEMBERS.update(ctx.db, member, left_at=None, **values)
-    await tell_owner(ctx, events.GuideJoinRequested(guide_id=guide.id, member_id=member.id))
+    await ctx.emit(
+        guide.queue_id, events.GuideJoinRequested(guide_id=guide.id, member_id=member.id)
+    )
     return member
 
 
@@ -87,18 +89,19 @@ async def remove(ctx: Context, member: GuideMember, reason: str | None = None) -
     return await _take_out(ctx, member, reason)
 
 
-async def transfer(ctx: Context, member: GuideMember) -> Guide | None:
+async def transfer(ctx: Context, member: GuideMember) -> Guide:
     if member.role is not GuideRole.MEMBER:
         raise UserError(UserErrorCode.NOT_A_MEMBER, "Approve this person first.", "memberId")
     user = await ctx.reads.one(USERS.by_id, member.user_id)
     if user is None or user.kind is not UserKind.ACCOUNT:
         message = "Only a full account can own a guide."
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "memberId")
+    guide, owner = await ctx.row(GUIDES, member.guide_id), await own_member(ctx, member)
     await log.record(ctx, GuideAction.OWNERSHIP_TRANSFERRED, member)
-    await tell_owner(ctx, events.GuideHandedOver(guide_id=member.guide_id), last_for=[ctx.user_id])
-    await _set_role(ctx, await own_member(ctx, member), GuideRole.MEMBER)
+    await tell_owner(ctx, events.GuideHandedOver(guide_id=guide.id), last_for=[ctx.user_id])
+    await _set_role(ctx, owner, GuideRole.MEMBER)
     await _set_role(ctx, member, GuideRole.OWNER)
-    return await ctx.reads.one(GUIDES.by_id, member.guide_id)
+    return guide
 
 
 def _require_active(member: GuideMember) -> None:

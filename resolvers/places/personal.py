@@ -8,7 +8,6 @@ from datasources.places.tables import AREA, GUIDES, GuideRole
 from resolvers.context import Context
 from resolvers.personal_data import Export, PersonalData, still_owns
 from resolvers.places import members
-from resolvers.places.live import tell_owner
 
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
@@ -26,13 +25,12 @@ async def _erase(ctx: Context, user_id: UUID) -> None:
     if owned := await _owned(ctx, user_id):
         raise still_owns(owned)
     for member in await personal.members(ctx.db, user_id):
-        guide = await ctx.reads.one(GUIDES.by_id, member.guide_id)
-        assert guide
+        guide = await ctx.row(GUIDES, member.guide_id)
         if member.active:
             await members.leave(ctx, guide)
         for request_id in await personal.erase(ctx.db, member.id):
             closed = events.PlaceChangeRequestClosed(guide_id=guide.id, request_id=request_id)
-            await tell_owner(ctx, closed)
+            await ctx.emit(guide.queue_id, closed)
         await stats.recompute(ctx.db, guide.id)
 
 

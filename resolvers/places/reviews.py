@@ -104,7 +104,7 @@ async def update(
 async def delete(ctx: Context, review: Review) -> tuple[UUID, Place | None]:
     await stats.adjust(ctx.db, review.place_id, removed=_counted(review))
     await REVIEWS.delete(ctx.db, review.id)
-    (place,) = await PLACES.by_id(ctx.db, [review.place_id])
+    place = await ctx.reads.one(PLACES.by_id, review.place_id)
     return review.id, place
 
 

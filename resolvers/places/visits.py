@@ -59,7 +59,7 @@ async def update(
 async def delete(ctx: Context, visit: Visit) -> tuple[UUID, Place | None]:
     await stats.adjust(ctx.db, visit.place_id, visits=-1)
     await VISITS.delete(ctx.db, visit.id)
-    (place,) = await PLACES.by_id(ctx.db, [visit.place_id])
+    place = await ctx.reads.one(PLACES.by_id, visit.place_id)
     return visit.id, place
 
 

@@ -88,9 +88,8 @@ async def require_feature(ctx: Context, space_id: UUID, feature: PlanFeature) ->
 async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
     """Holds the user's lock until commit, so racing requests are counted one after another."""
     await lock(ctx.db, user_id)
-    # Not through the loaders, which may hold a value from before the lock.
-    (user,) = await USERS.by_id(ctx.db, [user_id])
-    (owned,) = await queries.owned_counts(ctx.db, [user_id])
+    user = await ctx.reads.one(USERS.by_id, user_id)
+    owned = await ctx.reads.one(queries.owned_counts, user_id)
     if user and user.status is not AccountStatus.ACTIVE:
         raise UserError(UserErrorCode.WRONG_STATE, "This account cannot own a space.")
     plan = _plan_of(ctx, user)

@@ -36,7 +36,7 @@ async def update_settings(ctx: Context, new_cards_per_day: int) -> Learner:
 
 
 async def save_profile(ctx: Context, user_id: UUID, **values: object) -> None:
-    (profile,) = await PROFILES.by_id(ctx.db, [user_id])
+    profile = await ctx.reads.one(PROFILES.by_id, user_id)
     if profile:
         await PROFILES.update(ctx.db, profile, **values)
     else:

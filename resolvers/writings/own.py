@@ -11,7 +11,7 @@ from permissions.checks import require
 from permissions.viewer import Viewer
 from permissions.writings.rules import WritingRule
 from permissions.writings.teams import standings_of, whole_user
-from resolvers.accounts.profile import locked_self
+from resolvers.accounts.profile import active_self, locked_self
 from resolvers.context import Context
 
 
@@ -26,11 +26,11 @@ async def students_of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[S
 async def writer(ctx: Context) -> Student:
     """The viewer's own student, under its group's lock. An account gets one at first need."""
     await lock(ctx.db, ctx.viewer.scope_id or ctx.user_id)
-    await require(ctx.on(ctx.db).reads, WritingRule.WRITER, ctx.viewer, None)
-    (student,) = await students_of_users(ctx.db, [ctx.user_id])
+    await require(ctx.reads, WritingRule.WRITER, ctx.viewer, None)
+    student = await ctx.reads.one(students_of_users, ctx.user_id)
     if student:
         return student
-    user = await locked_self(ctx)
+    user = await (locked_self if ctx.viewer.scope_id else active_self)(ctx)
     return await STUDENTS.insert(
         ctx.db,
         home_id=user.id,

@@ -7,7 +7,6 @@ from datasources.files.tables import FILES
 from datasources.writings import personal
 from datasources.writings.tables.teams import AREA, STUDENTS, TEAMS, Student, TeamSecurityMode
 from datasources.writings.teams import students_of_users
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.personal_data import Export, PersonalData
 from resolvers.writings.teams import links, roster
@@ -26,7 +25,7 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
 async def _erase(ctx: Context, user_id: UUID) -> None:
     await lock(ctx.db, user_id)
     for seen in await personal.students(ctx.db, user_id):
-        student = await fresh.locked(ctx, STUDENTS, seen.id)
+        student = await ctx.locked(STUDENTS, seen.id)
         if student is None or user_id not in (student.user_id, student.account_id):
             continue
         if student.user_id == user_id:
@@ -39,7 +38,7 @@ async def _erase(ctx: Context, user_id: UUID) -> None:
 
 async def _is_the_account(ctx: Context, student: Student) -> bool:
     """Any other linked student is another person, or can sign in without the account."""
-    team = await fresh.row(ctx, TEAMS, student.team_id)
+    team = await ctx.row(TEAMS, student.team_id)
     return student.person_id == student.account_id and team.security_mode is TeamSecurityMode.OPEN
 
 

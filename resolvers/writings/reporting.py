@@ -5,7 +5,6 @@ from datasources.writings.language.html import plain_text
 from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS, Topic
 from datasources.writings.tables.writings import COMMENTS, WRITINGS, Writing, WritingComment
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.reportable import REMOVED, Reportable, Snapshot, lines
 from resolvers.writings.analysis import pictures
@@ -13,7 +12,7 @@ from resolvers.writings.work import comments, writings
 
 
 async def _of_writing(ctx: Context, writing: Writing) -> Snapshot:
-    student = await fresh.row(ctx, STUDENTS, writing.student_id)
+    student = await ctx.row(STUDENTS, writing.student_id)
     files = [file.id for file in await pictures.images(ctx, [writing]) if file]
     text = f"{writing.title}\n\n{plain_text(writing.content)}"
     return Snapshot(text, student.user_id, student.name, files)
@@ -39,11 +38,11 @@ async def _of_topic(ctx: Context, topic: Topic) -> Snapshot:
         topic.title, topic.description, *topic.keywords, *topic.example_prompts, *templates
     )
     if topic.student_id:
-        student = await fresh.row(ctx, STUDENTS, topic.student_id)
+        student = await ctx.row(STUDENTS, topic.student_id)
         return Snapshot(text, student.user_id, student.name)
     if topic.team_id:
-        team = await fresh.row(ctx, TEAMS, topic.team_id)
-        owner = await fresh.row(ctx, USERS, team.owner_id)
+        team = await ctx.row(TEAMS, topic.team_id)
+        owner = await ctx.row(USERS, team.owner_id)
         return Snapshot(text, owner.id, owner.display_name)
     return Snapshot(text, None, None)
 

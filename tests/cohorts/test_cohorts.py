@@ -1,6 +1,8 @@
 import asyncio
 import re
 
+import pytest
+
 from tests.cohorts.helpers import Club, day, new_phone, node
 
 
@@ -126,3 +128,12 @@ async def test_deleting_a_cohort_ends_its_sign_ins_and_is_audited(moim, club):
         club.id.removeprefix("Cohort_"),
     )
     assert [row[0] for row in acts] == ["COHORT_CREATED", "COHORT_DELETED"]
+
+
+@pytest.mark.parametrize("mutation", ["resetCohortSeat", "removeParticipant"])
+async def test_an_admin_who_gives_up_their_seat_is_logged_by_it(club, mutation):
+    admin = await club.link(club.root)
+    await admin.do(mutation, "__typename", participantId=admin.seat)
+    select = "log(first: 1) { nodes { actor { id } superAdmin { id } } }"
+    (entry,) = (await club.read(club.root, select))["log"]["nodes"]
+    assert entry == {"actor": {"id": admin.seat}, "superAdmin": None}

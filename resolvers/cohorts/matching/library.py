@@ -94,6 +94,7 @@ async def confirm(
     similar: Mapping[str, Any] | None = None,
     opposite: Mapping[str, Any] | None = None,
 ) -> DailyMatch:
+    actor = await log.actor(ctx, cohort)
     day = date or ctx.services.clock.today()
     if not cohort.runs_on(day):
         raise outside_dates(cohort, "date")
@@ -114,16 +115,16 @@ async def confirm(
     if not await still_eligible(ctx, cohort, day, chosen):
         message = "Each of the four must be a regular participant who has submitted by that day."
         raise UserError(UserErrorCode.INVALID, message)
-    (existing,) = await matches.on_day(ctx.db, [(cohort.id, day)])
+    existing = await ctx.reads.one(matches.on_day, (cohort.id, day))
     if existing and not replace:
         raise UserError(UserErrorCode.ALREADY_DONE, "This day has a match.", "replace")
     match = await save(ctx, cohort, day, chosen, existing, adjusted=chosen != previewed)
-    await log.record(ctx, CohortAction.COHORT_MATCH_CONFIRMED, match)
+    await actor.record(CohortAction.COHORT_MATCH_CONFIRMED, match)
     return match
 
 
 async def still_eligible(ctx: Context, cohort: Cohort, day: dt.date, chosen: Proposal) -> bool:
-    (eligible,) = await matches.eligible(ctx.db, [(cohort.id, day)])
+    eligible = await ctx.reads.one(matches.eligible, (cohort.id, day))
     return chosen.ids <= set(eligible)
 
 

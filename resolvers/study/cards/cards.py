@@ -43,7 +43,7 @@ async def previews(ctx: Context, cards: Sequence[Card | None]) -> list[list[Outc
 
 async def own_card(ctx: Context, item: StudyItem) -> Card:
     """The viewer's card, made now if they have none. Needs their lock."""
-    (card,) = await queries.cards(ctx.db, [(ctx.user_id, item.id)])
+    card = await ctx.reads.one(queries.cards, (ctx.user_id, item.id))
     return card or await CARDS.insert(
         ctx.db,
         user_id=ctx.user_id,

@@ -18,7 +18,6 @@ from datasources.study.cards.tables import (
 )
 from datasources.study.stats import counting
 from permissions.study.owners import Learner
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.study.cards import cards, queue
 from resolvers.study.cards.scheduling import graded, log_entry
@@ -65,7 +64,7 @@ async def undo(ctx: Context, session: StudySession) -> tuple[Card, StudySession]
     last = await queries.last_review(ctx.db, session.id)
     if last is None:
         raise UserError(UserErrorCode.WRONG_STATE, "The session has no review.", "sessionId")
-    card = await fresh.row(ctx, CARDS, last.card_id)
+    card = await ctx.row(CARDS, last.card_id)
     restored = await queries.restore(ctx.db, last)
     await REVIEWS.delete(ctx.db, last.id)
     await counting.move(ctx.db, card, restored)

@@ -104,8 +104,7 @@ async def import_words(
 ) -> Plan:
     """Stepwise: the file is fetched and read before the catalogue is locked."""
     entries = await read_document(ctx, file_id, read_words)
-    async with ctx.services.database.transaction() as transaction:
-        ctx = ctx.on(transaction)
+    async with ctx.transaction() as ctx:
         try:
             plan = await asyncio.to_thread(plan_list, await lock_catalogue(ctx), entries, language)
         except BadFile as error:

@@ -22,7 +22,6 @@ from datasources.study.quizzes.tables import (
 from datasources.study.stats import counting
 from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
 from permissions.study.owners import Learner
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.study import learners
 from resolvers.study.quizzes.choices import Chooser, terms_near
@@ -78,7 +77,7 @@ async def start(
 async def answer(ctx: Context, question: QuizQuestion, choice: int) -> tuple[QuizQuestion, Quiz]:
     if question.given_choice is not None:
         raise UserError(UserErrorCode.ALREADY_DONE, "The question is answered.", "questionId")
-    quiz = await fresh.row(ctx, QUIZZES, question.quiz_id)
+    quiz = await ctx.row(QUIZZES, question.quiz_id)
     if quiz.ended_at:
         raise UserError(UserErrorCode.EXPIRED, "The quiz has ended.", "questionId")
     now, today = ctx.now, ctx.services.clock.today()

@@ -38,6 +38,6 @@ async def peek(ctx: Context, token: str) -> Share:
 
 async def view(ctx: Context, token: str) -> Share:
     count = ctx.services.part(_Views).count
-    if _TOKEN.fullmatch(token) and (share := await ctx.reads.one(count, token)):
+    if _TOKEN.fullmatch(token) and (share := await ctx.reads.once(count, token)):
         return share
     raise not_found()

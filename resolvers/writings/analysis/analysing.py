@@ -14,7 +14,6 @@ from datasources.writings.language.findings import Findings, SpellingError
 from datasources.writings.language.html import plain_text
 from datasources.writings.language.names import MASK, Names
 from datasources.writings.tables.writings import ANALYSES, WRITINGS, Writing, WritingAnalysis
-from resolvers import fresh
 from resolvers.context import Context, as_operator
 from resolvers.writings import live
 from resolvers.writings.analysis import outgoing, quota
@@ -72,7 +71,7 @@ async def analyse(services: Services, writing_id: UUID) -> None:
     if model and (better := await _ask_model(services, writing, names)):
         findings, analyser = better, model
     async with as_operator(services) as ctx:
-        now = await fresh.locked(ctx, WRITINGS, writing_id)
+        now = await ctx.locked(WRITINGS, writing_id)
         # A newer text has a job of its own, and a twin of this job may have finished first.
         if now and now.text_hash == writing.text_hash and not (await of_writings(ctx, [now]))[0]:
             await attach(ctx, now, analyser, findings, lemmas)

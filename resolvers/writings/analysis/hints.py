@@ -19,7 +19,6 @@ from datasources.writings.listings import HINTS_OF_WRITING
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import HINTS, WRITINGS, Writing, WritingHint
 from datasources.writings.tables.writings import WritingHelpStatus as Status
-from resolvers import fresh
 from resolvers.context import Context, as_operator
 from resolvers.writings.analysis import analysing, outgoing, quota
 
@@ -40,7 +39,7 @@ async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Items]:
 
 
 async def request(ctx: Context, writing: Writing, question: str | None = None) -> WritingHint:
-    (last,) = await counts.last_hint(ctx.db, [writing.id])
+    last = await ctx.reads.one(counts.last_hint, writing.id)
     hint = await HINTS.insert(
         ctx.db,
         home_id=writing.home_id,
@@ -75,7 +74,7 @@ async def give(services: Services, hint_id: UUID) -> None:
     with suppress(ApiError):
         given = outgoing.kept((await assistant.answer(Hints, _INSTRUCTIONS, data)).hints)
     async with as_operator(services) as ctx:
-        hint = await fresh.locked(ctx, HINTS, hint_id)
+        hint = await ctx.locked(HINTS, hint_id)
         if not hint or hint.status is not Status.PENDING:
             return
         if given:

@@ -17,7 +17,6 @@ from datasources.writings.tables.teams import STUDENTS
 from datasources.writings.tables.writings import PICTURES, Writing, WritingPicture
 from datasources.writings.tables.writings import WritingHelpStatus as Status
 from permissions.viewer import Viewer
-from resolvers import fresh
 from resolvers.context import Context, as_operator
 from resolvers.files import uploading
 from resolvers.writings.analysis import outgoing, quota
@@ -89,7 +88,7 @@ async def draw(services: Services, picture_id: UUID) -> None:
     except ApiError:
         file = None
     async with as_operator(services) as ctx:
-        picture = await fresh.locked(ctx, PICTURES, picture_id)
+        picture = await ctx.locked(PICTURES, picture_id)
         if picture and picture.status is Status.PENDING:
             await _finish(ctx, picture, file)
 

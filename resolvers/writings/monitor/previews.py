@@ -53,9 +53,9 @@ async def request(ctx: Context, topic: Topic, student: Student) -> Preview:
                 raise UserError(UserErrorCode.EXPIRED, message)
             await asyncio.wait([answer], timeout=_LOOK_SECONDS)
     # The asker may have been signed out while waiting.
-    reads = ctx.on(ctx.db).reads
-    viewer = await identify(reads, ctx.viewer.token_digest)
-    await require(reads, WritingRule.TEAM_OWNER, viewer, topic)
+    ctx.reads.forget()
+    viewer = await identify(ctx.reads, ctx.viewer.token_digest)
+    await require(ctx.reads, WritingRule.TEAM_OWNER, viewer, topic)
     return Preview.model_validate_json(answer.result())
 
 

@@ -9,7 +9,6 @@ from datasources.writings import learning
 from datasources.writings.events import StickerUnlocked
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.tables.writings import Writing
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.writings import own
 
@@ -54,7 +53,7 @@ async def check_in(ctx: Context) -> Student:
 
 async def for_publishing(ctx: Context, writing: Writing) -> None:
     """A writing earns once, and so does a text, even if it is deleted and written again."""
-    student = await fresh.row(ctx, STUDENTS, writing.student_id)
+    student = await ctx.row(STUDENTS, writing.student_id)
     new_text = await learning.credit(ctx.db, student.id, writing.text_hash)
     earns = new_text and await learning.credit(ctx.db, student.id, writing.id.hex)
     await attend(

@@ -104,7 +104,7 @@ async def submit(
         raise UserError(UserErrorCode.WRONG_STATE, message, "lessonId")
     given = _mark_all(exercises(lesson), answers)
     score = round(fmean(one.score for one in given))
-    (before,) = await learning.records(ctx.db, [(lesson.id, ctx.user_id)])
+    before = await ctx.reads.one(learning.records, (lesson.id, ctx.user_id))
     completes = score >= PASS_MARK and not before.completed
     attempt = await ATTEMPTS.insert(
         ctx.db,

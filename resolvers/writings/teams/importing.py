@@ -13,7 +13,6 @@ from datasources.writings.rosters import Listed, read_roster
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction
 from permissions.checks import require
 from permissions.writings.rules import WritingRule
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
 from resolvers.writings.teams import log, roster
@@ -40,11 +39,10 @@ async def import_students(
     pins = [one.pin or (new_pin() if team.require_pin else None) for one in new]
     # One at a time, which leaves the worker's other threads to those who are signing in.
     hashes = [await hash_pin(pin) if pin else None for pin in pins]
-    async with ctx.services.database.transaction() as transaction:
-        ctx = ctx.on(transaction)
-        await lock(transaction, team.id)
+    async with ctx.transaction() as ctx:
+        await lock(ctx.db, team.id)
         await require(ctx.reads, WritingRule.TEAM_OWNER, ctx.viewer, team)
-        mode = (await fresh.row(ctx, TEAMS, team.id)).security_mode
+        mode = (await ctx.row(TEAMS, team.id)).security_mode
         if mode is not team.security_mode or await _compared(ctx, team, listed) != rows:
             # Not a result: under a twin's idempotency key, it could displace the one with the PINs.
             raise unavailable("The team changed during the import. Try again.")

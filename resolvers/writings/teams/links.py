@@ -11,7 +11,6 @@ from datasources.writings import teams as queries
 from datasources.writings.listings import LINKED_STUDENTS
 from datasources.writings.tables.teams import STUDENTS, Student, TeamAction
 from permissions.viewer import Viewer
-from resolvers import fresh
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings.teams import log
@@ -40,12 +39,12 @@ async def link(ctx: Context, code: str) -> Student:
     await locked_self(ctx)
     digest = _digest(ctx, code)
     seen = await queries.student_by_link(ctx.db, digest)
-    student = await fresh.locked(ctx, STUDENTS, seen.id) if seen else None
+    student = await ctx.locked(STUDENTS, seen.id) if seen else None
     if not student or student.link_digest != digest:
         raise UserError(UserErrorCode.NOT_FOUND, "The code is wrong, or has been used.", "code")
     if student.link_expires_at and student.link_expires_at <= ctx.now:
         raise UserError(UserErrorCode.EXPIRED, "Ask the teacher for a new code.", "code")
-    (me,) = await queries.standings(ctx.db, [(student.home_id, ctx.user_id)])
+    me = await ctx.reads.one(queries.standings, (student.home_id, ctx.user_id))
     if me.owner:
         message = "A team's owner cannot be linked to one of its students."
         raise UserError(UserErrorCode.INVALID, message, "code")

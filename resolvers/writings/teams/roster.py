@@ -22,7 +22,6 @@ from datasources.writings.tables.teams import (
     TeamAction,
     TeamSecurityMode,
 )
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.writings import own
 from resolvers.writings.teams import log
@@ -89,7 +88,7 @@ async def add(
 
 
 async def rename(ctx: Context, student: Student, name: str) -> Student:
-    await _require_free(ctx, await fresh.row(ctx, TEAMS, student.team_id), name, but=student)
+    await _require_free(ctx, await ctx.row(TEAMS, student.team_id), name, but=student)
     await log.record(ctx, TeamAction.STUDENT_RENAMED, student.home_id, student.id)
     return await STUDENTS.update(ctx.db, student, name=name.strip(), name_key=name_key(name))
 
@@ -107,7 +106,7 @@ async def remove(ctx: Context, student: Student) -> Student:
 async def restore(ctx: Context, student: Student) -> Student:
     if not student.removed_at:
         return student
-    team = await fresh.row(ctx, TEAMS, student.team_id)
+    team = await ctx.row(TEAMS, student.team_id)
     await _require_free(ctx, team, student.name)
     await require_room(ctx, team)
     await log.record(ctx, TeamAction.STUDENT_RESTORED, team.id, student.id)

@@ -9,7 +9,6 @@ from datasources.writings.language.codes import name_key
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user
-from resolvers import fresh
 from resolvers.accounts import tokens
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
@@ -37,12 +36,12 @@ async def sign_in(
             raise _failed()
     if ctx.viewer.full_account:
         await locked_self(ctx)  # Or an account that is being deleted could keep a student.
-    team = await fresh.locked(ctx, TEAMS, seen.id)
+    team = await ctx.locked(TEAMS, seen.id)
     if not team or not team.is_active or team.code != seen.code:
         raise _failed()
     student = await _admit(ctx, team, name, proven)
     student = await earning.attend(ctx, student, last_sign_in_at=ctx.now)
-    user = await fresh.row(ctx, USERS, student.user_id)
+    user = await ctx.row(USERS, student.user_id)
     label = await _label(ctx, team, student)
     signed_in = await tokens.issue(ctx, user, label=label, scope_id=team.id)
     # In the payload, the caller is the student.
@@ -57,7 +56,7 @@ async def _label(ctx: Context, team: Team, student: Student) -> str | None:
         return None
     if viewer.user_id != student.user_id:
         return links.BY_ACCOUNT if viewer.user_id == student.account_id else None
-    (token,) = await TOKENS.by_id(ctx.db, [viewer.token_id])
+    token = await ctx.reads.one(TOKENS.by_id, viewer.token_id)
     if token is None:  # It was revoked while this waited for the lock.
         raise unauthenticated()
     return token.label

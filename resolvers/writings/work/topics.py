@@ -80,7 +80,7 @@ async def create(ctx: Context, team: Team | None = None, **values: Any) -> Topic
         me = await own.writer(ctx)
         return await _insert(ctx, TopicScope.PERSONAL, me.home_id, student_id=me.id, **values)
     await TEAMS.lock_group(ctx.db, team.id)
-    await require(ctx.on(ctx.db).reads, WritingRule.TEAM_OWNER, ctx.viewer, team)
+    await require(ctx.reads, WritingRule.TEAM_OWNER, ctx.viewer, team)
     return await _insert(ctx, TopicScope.TEAM, team.id, team_id=team.id, **values)
 
 

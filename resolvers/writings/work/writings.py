@@ -13,7 +13,6 @@ from datasources.writings.language.html import measure
 from datasources.writings.tables.teams import STUDENTS, Student
 from datasources.writings.tables.topics import TOPICS, Topic, TopicScope
 from datasources.writings.tables.writings import WRITINGS, Writing, WritingStatus
-from resolvers import fresh
 from resolvers.context import Context
 from resolvers.writings import live, own
 from resolvers.writings.analysis.analysing import ANALYSE
@@ -62,7 +61,7 @@ async def update(
     distortion_areas: Areas | Absent | None = ABSENT,
 ) -> Writing:
     _require_version(writing, version)
-    me = await fresh.row(ctx, STUDENTS, writing.student_id)
+    me = await ctx.row(STUDENTS, writing.student_id)
     changes = given(title=title)
     if content is not ABSENT:
         changes |= await _measured(content)
@@ -129,7 +128,7 @@ def _areas(areas: Areas | None) -> list[dict[str, Any]]:
 async def _on_topic(ctx: Context, me: Student, topic: Topic | None) -> dict[str, Any]:
     if topic is None:
         return {"topic_id": None, "on_team_topic": False}
-    topic = await fresh.row(ctx, TOPICS, topic.id)
+    topic = await ctx.row(TOPICS, topic.id)
     if not topic.is_active:
         raise UserError(UserErrorCode.WRONG_STATE, "This topic is not active.", "topicId")
     at_home = topic.home_id == me.home_id
