@@ -5,7 +5,6 @@ from datasources.cohorts.tables import (
     COHORTS,
     CONVERSATIONS,
     INSPECTED,
-    LOG,
     MATCHES,
     MESSAGES,
     NOTICES,
@@ -115,14 +114,5 @@ COHORT_MATCHES = Listing(
     keys={"cohort_id": "uuid", "through": "date"},
     where="t.cohort_id = k.cohort_id AND t.day <= coalesce(k.through, t.day)",
     order={"t.day": "date"},
-    descending=True,
-)
-
-COHORT_LOG = Listing(
-    "cohort-log",
-    LOG,
-    keys={"cohort_id": "uuid", "action": "text"},
-    where="t.scope_id = k.cohort_id AND (k.action IS NULL OR t.action = k.action)",
-    order={"t.number": "bigint"},
     descending=True,
 )

@@ -8,6 +8,7 @@ from sqlmodel import Field
 
 from datasources.cohorts.choices import CohortAction, MatchMethod, Mbti, ReadingStatus
 from datasources.cohorts.rosters import ParticipantRole
+from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
@@ -224,14 +225,8 @@ class DailyMatch(Row, table=True):
     confirmed_at: dt.datetime
 
 
-class CohortLogEntry(Row):
-    """This area's view of the audit log."""
-
-    scope_id: UUID
+class CohortLogEntry(LogEntry):
     action: CohortAction
-    actor_id: UUID | None
-    details: dict[str, Any]
-    created_at: dt.datetime
 
 
 COHORTS = Table(Cohort, computed={"event_head": head_sql()})
@@ -243,4 +238,4 @@ CONVERSATIONS = Table(Conversation, group="cohort_id")
 MESSAGES = Table(DirectMessage, group="cohort_id")
 INSPECTED = Table(InspectedMessage, group="cohort_id", name="direct_messages")
 MATCHES = Table(DailyMatch, group="cohort_id")
-LOG = Table(CohortLogEntry, group="scope_id", name="audit_log", where=f"t.area = '{AREA}'")
+LOG = GroupLog(CohortLogEntry, AREA, "cohort-log")

@@ -2,7 +2,7 @@
 
 from datasources.files.tables import FILES
 from datasources.listing import BY_AGE, Listing
-from datasources.places.tables import GUIDES, LOG, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS
+from datasources.places.tables import GUIDES, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS
 
 GUIDES_OF_USER = Listing(
     "guides",
@@ -79,14 +79,5 @@ CHANGE_REQUESTS = Listing(
         AND (k.status IS NULL OR t.status = k.status)
     """,
     order=BY_AGE,
-    descending=True,
-)
-
-GUIDE_LOG = Listing(
-    "guide-log",
-    LOG,
-    keys={"guide_id": "uuid", "action": "text"},
-    where="t.scope_id = k.guide_id AND (k.action IS NULL OR t.action = k.action)",
-    order={"t.number": "bigint"},
     descending=True,
 )

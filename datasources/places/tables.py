@@ -7,6 +7,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlmodel import Field
 
 from core.choice import Choice
+from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
@@ -251,14 +252,8 @@ class PlaceChangeRequest(Row, table=True):
     decided_at: datetime | None = None
 
 
-class GuideLogEntry(Row):
-    """This area's view of the audit log."""
-
-    scope_id: UUID
+class GuideLogEntry(LogEntry):
     action: GuideAction
-    actor_id: UUID
-    details: dict[str, Any]
-    created_at: datetime
 
 
 GUIDES = Table(Guide, computed={"event_head": head_sql(), "queue_head": head_sql("t.queue_id")})
@@ -268,4 +263,4 @@ PLACES = Table(Place, group="guide_id")
 VISITS = Table(Visit, group="guide_id")
 REVIEWS = Table(Review, group="guide_id")
 REQUESTS = Table(PlaceChangeRequest, group="guide_id")
-LOG = Table(GuideLogEntry, group="scope_id", name="audit_log", where=f"t.area = '{AREA}'")
+LOG = GroupLog(GuideLogEntry, AREA, "guide-log")

@@ -1,7 +1,7 @@
 """The paged lists of spaces. Each filters in SQL, so pages and counts reveal nothing."""
 
 from datasources.listing import BY_AGE, Listing
-from datasources.spaces.tables import LOG, MEMBERS, MESSAGES, PARTIES, PRIVATE, SPACES
+from datasources.spaces.tables import MEMBERS, MESSAGES, PARTIES, PRIVATE, SPACES
 
 _BY_JOINING = {"t.joined_at": "timestamptz", "t.id": "uuid"}
 
@@ -70,13 +70,4 @@ READABLE_MESSAGES = Listing(
            WHERE {_SO_FAR} AND {PRIVATE} AND {_ADDRESSED} IS NOT TRUE)
     END""",
     order={"t.position": "bigint"},
-)
-
-SPACE_LOG = Listing(
-    "space-log",
-    LOG,
-    keys={"space_id": "uuid", "action": "text"},
-    where="t.scope_id = k.space_id AND (k.action IS NULL OR t.action = k.action)",
-    order={"t.number": "bigint"},
-    descending=True,
 )

@@ -1,11 +1,12 @@
 from datetime import datetime
-from typing import Any, ClassVar
+from typing import ClassVar
 from uuid import UUID
 
 from sqlalchemy import BigInteger, Index, Text, UniqueConstraint, text
 from sqlmodel import Field
 
 from core.choice import Choice
+from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
@@ -167,19 +168,14 @@ class ChatMessage(Row, table=True):
         return self.type in _PRIVATE_TYPES
 
 
-class SpaceLogEntry(Row):
-    """This area's view of the audit log. The target is a user."""
+class SpaceLogEntry(LogEntry):
+    """The target is a user."""
 
-    scope_id: UUID
     action: SpaceAction
-    actor_id: UUID | None
-    target_id: UUID | None
-    details: dict[str, Any]
-    created_at: datetime
 
 
 SPACES = Table(Space, computed={"event_head": head_sql()})
 PARTIES = Table(SpaceParty, group="space_id")
 MEMBERS = Table(SpaceMember, group="space_id")
 MESSAGES = Table(ChatMessage, group="space_id")
-LOG = Table(SpaceLogEntry, group="scope_id", name="audit_log", where=f"t.area = '{AREA}'")
+LOG = GroupLog(SpaceLogEntry, AREA, "space-log")

@@ -2,7 +2,7 @@
 
 from datasources.listing import BY_AGE, Listing
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, STICKERS, UNLOCKS
-from datasources.writings.tables.teams import LOG, STUDENTS, TEAMS
+from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import SYSTEM_HOME, TOPICS
 from datasources.writings.tables.writings import COMMENTS, HINTS, SHARED, WRITINGS
 
@@ -48,15 +48,6 @@ LINKED_STUDENTS = Listing(
     keys={"user_id": "uuid"},
     where="t.account_id = k.user_id",
     order=BY_AGE,
-)
-
-TEAM_LOG = Listing(
-    "team-log",
-    LOG,
-    keys={"team_id": "uuid"},
-    where="t.scope_id = k.team_id",
-    order={"t.number": "bigint"},
-    descending=True,
 )
 
 _TOPIC_FILTERS = {"category": "text", "difficulty": "text", "inactive": "bool"}

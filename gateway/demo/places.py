@@ -1,11 +1,10 @@
 """A made-up guide. No place, address or review in it is real."""
 
-from datasources.places.tables import AUTHORS, ChangeRequestType, RatingTier
+from datasources.places.tables import AUTHORS, LOG, ChangeRequestType, RatingTier
 from gateway.demo.cast import Cast
 from gateway.demo.place_rows import add_places
 from resolvers import paging
 from resolvers.places import guides, members, places, requests, reviews, visits
-from resolvers.places.log import entries
 from resolvers.places.own import own_member
 
 _LABELS = ("인생 맛집", "또 갈 곳", "괜찮아요", "근처라면", "한 번으로 충분")
@@ -55,7 +54,7 @@ async def fill(cast: Cast) -> None:
     )
     (author,) = await AUTHORS.by_id(cast.ctx.db, [own.author_id])
     ctx = cast.acting(owner)
-    (log,) = await paging.pages(ctx, await entries(ctx, [guide]), 1, None, None, None)
+    (log,) = await paging.pages(ctx, [LOG.listing.of(guide.id, None)], 1, None, None, None)
     assert isinstance(log, paging.Page)
     for name, row in {
         "guide": guide,

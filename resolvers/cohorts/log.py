@@ -1,4 +1,4 @@
-"""A cohort's log: writing it and reading it."""
+"""How a cohort's log names those who act."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,8 @@ from typing import Any
 from uuid import UUID
 
 from datasources.accounts.tables import USERS, User
-from datasources.cohorts import listings
 from datasources.cohorts.choices import CohortAction
-from datasources.cohorts.tables import AREA, SEATS, Cohort, CohortLogEntry, Participant
-from datasources.listing import Items
+from datasources.cohorts.tables import AREA, CohortLogEntry
 from resolvers.admin import audit
 from resolvers.cohorts.own import viewer_seats
 from resolvers.context import Context
@@ -38,26 +36,7 @@ async def actor(ctx: Context, row: Any) -> Actor:
     return Actor(ctx, seat.id if seat else None)
 
 
-async def entries(
-    ctx: Context, cohorts: Sequence[Cohort], action: CohortAction | None = None
-) -> list[Items]:
-    return [listings.COHORT_LOG.of(cohort.id, action) for cohort in cohorts]
-
-
-async def actors(ctx: Context, log: Sequence[CohortLogEntry]) -> list[Participant | None]:
-    return await _seats(ctx, log, "actor_seat")
-
-
-async def concerned(ctx: Context, log: Sequence[CohortLogEntry]) -> list[Participant | None]:
-    return await _seats(ctx, log, "seat")
-
-
 async def super_admins(ctx: Context, log: Sequence[CohortLogEntry]) -> list[User | None]:
     """Never the user behind a seat, which would show whose account is linked to it."""
     ids = [None if entry.details.get("actor_seat") else entry.actor_id for entry in log]
     return await ctx.reads.optional(USERS.by_id, ids)
-
-
-async def _seats(ctx: Context, log: Sequence[CohortLogEntry], key: str) -> list[Participant | None]:
-    ids = [entry.details.get(key) for entry in log]
-    return await ctx.reads.optional(SEATS.by_id, [UUID(one) if one else None for one in ids])

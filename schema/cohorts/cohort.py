@@ -3,9 +3,9 @@ import datetime as dt
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.counting import Scope
 from datasources.cohorts.rosters import ParticipantRole
-from datasources.cohorts.tables import COHORTS, MOST_DAYS
-from resolvers import streams
-from resolvers.cohorts import cohorts, log, notices, own, participants, submissions
+from datasources.cohorts.tables import COHORTS, LOG, MOST_DAYS
+from resolvers import group_log, streams
+from resolvers.cohorts import cohorts, notices, own, participants, submissions
 from resolvers.cohorts.matching import library as matching
 from schema.cohorts.access import ADMIN, MEMBER
 from schema.cohorts.log import CohortLogEntry
@@ -76,5 +76,5 @@ class Cohort(Node):
     access_code: str | None = field("The four digits that its people sign in with.", ADMIN)
     stats: CohortStats | None = field("Its figures.", ADMIN, get=lambda row: Scope.of(row.id))
     log: Connection[CohortLogEntry] | None = paged(
-        log.entries, "Its admins' acts, newest first.", ADMIN, args=_ByAction
+        group_log.entries(LOG), "Its admins' acts, newest first.", ADMIN, args=_ByAction
     )

@@ -4,13 +4,14 @@ from datasources.places.place_files import CATEGORY_LENGTH
 from datasources.places.search import PlaceSort
 from datasources.places.tables import (
     GUIDES,
+    LOG,
     ChangeRequestStatus,
     GuideAction,
     GuideRole,
     RatingTier,
 )
-from resolvers import streams
-from resolvers.places import finding, guides, live, log, members, own, requests, reviews
+from resolvers import group_log, streams
+from resolvers.places import finding, guides, live, members, own, requests, reviews
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number, text, value
@@ -95,5 +96,5 @@ class Guide(Node):
     deleted_places: Connection[Place] | None = paged(finding.deleted, "By name.", OWNER)
     hidden_reviews: Connection[Review] | None = paged(reviews.hidden, "Last hidden first.", OWNER)
     log: Connection[GuideLogEntry] | None = paged(
-        log.entries, "Its owners' acts, newest first.", OWNER, args=_ByAction
+        group_log.entries(LOG), "Its owners' acts, newest first.", OWNER, args=_ByAction
     )

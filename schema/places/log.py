@@ -1,7 +1,9 @@
 from datetime import datetime
 
+from datasources.places.queries import memberships
 from datasources.places.tables import LOG, MEMBERS, PLACES, REQUESTS, REVIEWS, GuideAction
-from resolvers.places import log
+from resolvers import group_log
+from resolvers.group_log import detail, detail_row
 from schema.kit.fields import field, related
 from schema.kit.relay import Node, entity
 from schema.places.access import OWNER
@@ -16,16 +18,24 @@ class GuideLogEntry(Node):
     """One act of an owner. Entries are never changed or removed."""
 
     action: GuideAction = field("What was done.")
-    actor: GuideMember | None = related(log.actors, "The owner at the time.")
-    member: GuideMember | None = related(log.targets(MEMBERS), "The person concerned.")
-    place: Place | None = related(log.targets(PLACES), "The place concerned.")
-    review: Review | None = related(log.targets(REVIEWS), "The review concerned, while it exists.")
-    request: PlaceChangeRequest | None = related(log.targets(REQUESTS), "The request concerned.")
-    reason: str | None = field("The reason given.", get=lambda row: row.details.get("reason"))
+    actor: GuideMember | None = related(
+        group_log.member("actor_id", memberships), "The owner at the time."
+    )
+    member: GuideMember | None = related(
+        detail_row("GuideMember", MEMBERS), "The person concerned."
+    )
+    place: Place | None = related(detail_row("Place", PLACES), "The place concerned.")
+    review: Review | None = related(
+        detail_row("Review", REVIEWS), "The review concerned, while it exists."
+    )
+    request: PlaceChangeRequest | None = related(
+        detail_row("PlaceChangeRequest", REQUESTS), "The request concerned."
+    )
+    reason: str | None = field("The reason given.", get=detail("reason", str))
     changed_fields: list[str] = field(
         "The fields that an edit changed.", get=lambda row: row.details.get("changed", [])
     )
     count: int | None = field(
-        "How many places were imported or corrected.", get=lambda row: row.details.get("count")
+        "How many places were imported or corrected.", get=detail("count", int)
     )
     created_at: datetime = field("When it was done.")

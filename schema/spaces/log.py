@@ -3,7 +3,10 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
+from datasources.spaces.queries import memberships
 from datasources.spaces.tables import LOG, MESSAGES, SpaceAction
+from resolvers import group_log
+from resolvers.group_log import detail
 from resolvers.spaces import log
 from schema.accounts.types import User
 from schema.kit.fields import field, id_of, link, related
@@ -18,9 +21,13 @@ class SpaceLogEntry(Node):
 
     action: SpaceAction = field("What was done.")
     actor: User | None = link(USERS, "actor_id", "Who did it.")
-    target: SpaceMember | None = related(log.targets, "The member it was done to.")
-    reason: str | None = field("The reason given.", get=log.reason)
-    until: datetime | None = field("When the mute or ban was to lapse.", get=log.until)
+    target: SpaceMember | None = related(
+        group_log.member("target_id", memberships), "The member it was done to."
+    )
+    reason: str | None = field("The reason given.", get=detail("reason", str))
+    until: datetime | None = field(
+        "When the mute or ban was to lapse.", get=detail("until", datetime.fromisoformat)
+    )
     changed_settings: list[str] = field("The settings changed.", get=log.changed_settings)
     message_id: ID | None = id_of(
         MESSAGES, "The message concerned. Null for a private one.", log.message_id

@@ -1,11 +1,11 @@
 from datetime import datetime
 
 from datasources.files.tables import FILES
-from datasources.spaces.tables import SPACES, ChatMessageType, SpaceAction, SpaceRole
+from datasources.spaces.tables import LOG, SPACES, ChatMessageType, SpaceAction, SpaceRole
 from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import SpacePermission
-from resolvers import streams
-from resolvers.spaces import chat, invites, live, log, members, parties, spaces, stats
+from resolvers import group_log, streams
+from resolvers.spaces import chat, invites, live, members, parties, spaces, stats
 from schema.files import Image
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
@@ -76,7 +76,7 @@ class Space(Node):
         parties.of_spaces, "Its parties, oldest first.", MEMBER
     )
     log: Connection[SpaceLogEntry] | None = paged(
-        log.entries, "Its management acts, newest first.", STAFF, args=_ByAction
+        group_log.entries(LOG), "Its management acts, newest first.", STAFF, args=_ByAction
     )
     stats: SpaceStats | None = related(
         stats.of_spaces, "Its figures. PLAN_REQUIRED unless the owner's plan has STATS.", STAFF

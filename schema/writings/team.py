@@ -2,11 +2,11 @@ from datetime import datetime
 
 from strawberry import ID
 
-from datasources.writings.tables.teams import STUDENTS, TEAMS, TeamAction, TeamSecurityMode
+from datasources.writings.tables.teams import LOG, STUDENTS, TEAMS, TeamAction, TeamSecurityMode
 from permissions.writings.rules import WritingRule
-from resolvers import streams
+from resolvers import group_log, streams
 from resolvers.writings.analysis import patterns
-from resolvers.writings.teams import log, roster, teams
+from resolvers.writings.teams import roster, teams
 from resolvers.writings.work import reading, topics
 from schema.kit.directives import requires
 from schema.kit.fields import field, id_of, object_type, related
@@ -57,7 +57,7 @@ class Team(Node):
     patterns: WritingPatterns | None = related(
         patterns.of_teams, "Over what was published on its topics.", OWNER, PATTERN_COST
     )
-    log: Connection[TeamLogEntry] | None = paged(log.entries, "Newest first.", OWNER)
+    log: Connection[TeamLogEntry] | None = paged(group_log.entries(LOG), "Newest first.", OWNER)
     event_cursor: str | None = related(
         streams.cursors_of_owners,
         "Pass it to `teamEvents` as `after` to get all that follows this result.",

@@ -6,6 +6,7 @@ from sqlalchemy import Index, Text, UniqueConstraint
 from sqlmodel import Field, SQLModel
 
 from core.choice import Choice
+from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
@@ -128,15 +129,12 @@ class Student(Row, table=True):
         return min(MOST_LEVEL, 1 + self.experience // EXPERIENCE_PER_LEVEL)
 
 
-class TeamLogEntry(Row):
-    """This area's view of the audit log."""
+class TeamLogEntry(LogEntry):
+    """It holds ids only, as nothing can be erased from it. The target is a student."""
 
-    scope_id: UUID
     action: TeamAction
-    target_id: UUID | None
-    created_at: datetime
 
 
 TEAMS = Table(Team, computed={"event_head": head_sql()})
 STUDENTS = Table(Student, group="home_id", computed={"event_head": head_sql()})
-LOG = Table(TeamLogEntry, group="scope_id", name="audit_log", where=f"t.area = '{AREA}'")
+LOG = GroupLog(TeamLogEntry, AREA, "team-log")

@@ -7,11 +7,10 @@ from datasources.files.tables import FILES
 from datasources.listing import Items
 from datasources.writings import counts, listings
 from datasources.writings.tables.learning import Sticker, StickerCategory, StickerConditionKind
-from datasources.writings.tables.teams import Student, TeamAction
+from datasources.writings.tables.teams import AREA, Student, TeamAction
 from resolvers.context import Context
 from resolvers.files import links
 from resolvers.writings.progress import earning
-from resolvers.writings.teams import log
 
 
 async def listed(
@@ -51,5 +50,5 @@ async def award(ctx: Context, student: Student, sticker: Sticker) -> Student:
         raise UserError(UserErrorCode.WRONG_STATE, message, "stickerId")
     if sticker.id not in await earning.grant(ctx, student, [sticker.id]):
         raise UserError(UserErrorCode.ALREADY_DONE, "The student has this sticker.", "stickerId")
-    await log.record(ctx, TeamAction.STICKER_AWARDED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.STICKER_AWARDED, student.id)
     return student

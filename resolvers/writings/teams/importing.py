@@ -10,12 +10,12 @@ from datasources.pins import hash_pin
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import name_key, new_pin
 from datasources.writings.rosters import Listed, read_roster
-from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction
+from datasources.writings.tables.teams import AREA, TEAMS, Student, Team, TeamAction
 from permissions.checks import require
 from permissions.writings.rules import WritingRule
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
-from resolvers.writings.teams import log, roster
+from resolvers.writings.teams import roster
 
 
 @dataclass
@@ -48,7 +48,7 @@ async def import_students(
             raise unavailable("The team changed during the import. Try again.")
         for one, pin, pin_hash in zip(new, pins, hashes, strict=True):
             one.pin, one.student = pin, await roster.enrol(ctx, team, one.name, pin_hash=pin_hash)
-        await log.record(ctx, TeamAction.STUDENTS_IMPORTED, team.id)
+        await ctx.audit(AREA, team.id, TeamAction.STUDENTS_IMPORTED)
     return rows
 
 

@@ -9,11 +9,10 @@ from core.errors import UserError, UserErrorCode
 from datasources.listing import Items
 from datasources.writings import teams as queries
 from datasources.writings.listings import LINKED_STUDENTS
-from datasources.writings.tables.teams import STUDENTS, Student, TeamAction
+from datasources.writings.tables.teams import AREA, STUDENTS, Student, TeamAction
 from permissions.viewer import Viewer
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
-from resolvers.writings.teams import log
 
 CODE_LIFETIME = timedelta(days=7)
 _CODE_LENGTH = 12
@@ -31,7 +30,7 @@ async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
         raise UserError(UserErrorCode.WRONG_STATE, message, "studentId")
     code, until = codes.shown(codes.new_code(_CODE_LENGTH)), ctx.now + CODE_LIFETIME
     await STUDENTS.update(ctx.db, student, link_digest=_digest(ctx, code), link_expires_at=until)
-    await log.record(ctx, TeamAction.LINK_CODE_ISSUED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.LINK_CODE_ISSUED, student.id)
     return code, until
 
 
@@ -57,7 +56,7 @@ async def link(ctx: Context, code: str) -> Student:
 
 
 async def unlink(ctx: Context, student: Student) -> UUID:
-    await log.record(ctx, TeamAction.ACCOUNT_UNLINKED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.ACCOUNT_UNLINKED, student.id)
     await end(ctx, student)
     return student.id
 

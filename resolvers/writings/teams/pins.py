@@ -5,9 +5,8 @@ from datasources.pins import hash_pin, pin_matches
 from datasources.rates import Rate
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import name_key, new_pin, typed_pin
-from datasources.writings.tables.teams import STUDENTS, Student, Team, TeamAction
+from datasources.writings.tables.teams import AREA, STUDENTS, Student, Team, TeamAction
 from resolvers.context import Context
-from resolvers.writings.teams import log
 
 # The second stops someone who waits out the first, again and again.
 LOCKOUTS = (
@@ -34,7 +33,7 @@ async def reset(ctx: Context, student: Student, pin: str | None = None) -> tuple
     pin = pin or new_pin()
     student = await STUDENTS.update(ctx.db, student, pin_hash=await hash_pin(pin))
     await revoke_tokens(ctx.db, student.user_id)
-    await log.record(ctx, TeamAction.PIN_RESET, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.PIN_RESET, student.id)
     for rate in LOCKOUTS:
         await ctx.services.rates.clear(rate, student.id.hex)
     return student, pin

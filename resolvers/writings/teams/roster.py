@@ -14,6 +14,7 @@ from datasources.writings import teams as queries
 from datasources.writings.events import StudentJoined
 from datasources.writings.language.codes import name_key, new_pin
 from datasources.writings.tables.teams import (
+    AREA,
     MOST_STUDENTS,
     STUDENTS,
     TEAMS,
@@ -24,7 +25,6 @@ from datasources.writings.tables.teams import (
 )
 from resolvers.context import Context
 from resolvers.writings import own
-from resolvers.writings.teams import log
 
 # A user's profile is public, so a child's name stays on the student.
 _PUBLIC_NAME = "Student"
@@ -83,13 +83,13 @@ async def add(
     if pin := pin or (new_pin() if team.require_pin else None):
         values["pin_hash"] = await hash_pin(pin)
     student = await enrol(ctx, team, name, **values)
-    await log.record(ctx, TeamAction.STUDENT_ADDED, team.id, student.id)
+    await ctx.audit(AREA, team.id, TeamAction.STUDENT_ADDED, student.id)
     return student, pin
 
 
 async def rename(ctx: Context, student: Student, name: str) -> Student:
     await _require_free(ctx, await ctx.row(TEAMS, student.team_id), name, but=student)
-    await log.record(ctx, TeamAction.STUDENT_RENAMED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.STUDENT_RENAMED, student.id)
     return await STUDENTS.update(ctx.db, student, name=name.strip(), name_key=name_key(name))
 
 
@@ -97,7 +97,7 @@ async def remove(ctx: Context, student: Student) -> Student:
     if student.removed_at:
         return student
     await revoke_tokens(ctx.db, student.user_id)
-    await log.record(ctx, TeamAction.STUDENT_REMOVED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.STUDENT_REMOVED, student.id)
     return await STUDENTS.update(
         ctx.db, student, removed_at=ctx.now, link_digest=None, link_expires_at=None
     )
@@ -109,14 +109,14 @@ async def restore(ctx: Context, student: Student) -> Student:
     team = await ctx.row(TEAMS, student.team_id)
     await _require_free(ctx, team, student.name)
     await require_room(ctx, team)
-    await log.record(ctx, TeamAction.STUDENT_RESTORED, team.id, student.id)
+    await ctx.audit(AREA, team.id, TeamAction.STUDENT_RESTORED, student.id)
     return await STUDENTS.update(ctx.db, student, removed_at=None)
 
 
 async def erase(ctx: Context, student: Student) -> UUID:
     if not student.removed_at:
         raise UserError(UserErrorCode.WRONG_STATE, "Remove the student first.", "studentId")
-    await log.record(ctx, TeamAction.STUDENT_ERASED, student.home_id, student.id)
+    await ctx.audit(AREA, student.home_id, TeamAction.STUDENT_ERASED, student.id)
     await delete(ctx, student)
     return student.id
 

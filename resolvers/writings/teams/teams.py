@@ -11,12 +11,19 @@ from datasources.writings import codes as held_codes
 from datasources.writings import listings
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import TeamCodeLanguage, name_key
-from datasources.writings.tables.teams import TEAMS, Student, Team, TeamAction, TeamSecurityMode
+from datasources.writings.tables.teams import (
+    AREA,
+    TEAMS,
+    Student,
+    Team,
+    TeamAction,
+    TeamSecurityMode,
+)
 from permissions.viewer import Viewer
 from permissions.writings.teams import whole_user
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
-from resolvers.writings.teams import codes, log, roster
+from resolvers.writings.teams import codes, roster
 
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
@@ -53,7 +60,7 @@ async def create(
         created_at=ctx.now,
     )
     await held_codes.assign(ctx.db, team.code, team.id)
-    await log.record(ctx, TeamAction.TEAM_CREATED, team.id)
+    await ctx.audit(AREA, team.id, TeamAction.TEAM_CREATED)
     return team
 
 
@@ -66,7 +73,7 @@ async def update(ctx: Context, team: Team, **changes: Any) -> Team:
             # Whoever got in by a name alone must now show a PIN.
             await queries.sign_out_team(ctx.db, team.id)
     if changes:
-        await log.record(ctx, TeamAction.TEAM_UPDATED, team.id)
+        await ctx.audit(AREA, team.id, TeamAction.TEAM_UPDATED)
     return await TEAMS.update(ctx.db, team, **changes)
 
 
@@ -83,7 +90,7 @@ async def change_code(
 ) -> Team:
     code = await codes.take(ctx, code, language)
     await held_codes.assign(ctx.db, code, team.id)
-    await log.record(ctx, TeamAction.CODE_CHANGED, team.id)
+    await ctx.audit(AREA, team.id, TeamAction.CODE_CHANGED)
     return await TEAMS.update(ctx.db, team, code=code)
 
 
@@ -91,6 +98,6 @@ async def delete(ctx: Context, team: Team) -> UUID:
     await queries.sign_out_team(ctx.db, team.id)
     for user_id in await queries.users_of_team(ctx.db, team.id):
         await ctx.enqueue(roster.FORGET, user_id)
-    await log.record(ctx, TeamAction.TEAM_DELETED, team.id)
+    await ctx.audit(AREA, team.id, TeamAction.TEAM_DELETED)
     await TEAMS.delete(ctx.db, team.id)
     return team.id

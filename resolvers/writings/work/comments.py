@@ -8,11 +8,10 @@ from datasources.listing import Items
 from datasources.writings import counts
 from datasources.writings.events import WritingCommented
 from datasources.writings.listings import COMMENTS_OF_WRITING
-from datasources.writings.tables.teams import STUDENTS, TeamAction
+from datasources.writings.tables.teams import AREA, STUDENTS, TeamAction
 from datasources.writings.tables.writings import COMMENTS, Writing, WritingComment
 from resolvers.context import Context
 from resolvers.writings import live, own
-from resolvers.writings.teams import log
 
 
 async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Items]:
@@ -54,6 +53,6 @@ async def add(ctx: Context, writing: Writing, body: str) -> WritingComment:
 
 async def remove(ctx: Context, comment: WritingComment) -> UUID:
     if comment.user_id != ctx.user_id:
-        await log.record(ctx, TeamAction.COMMENT_REMOVED, comment.home_id, comment.student_id)
+        await ctx.audit(AREA, comment.home_id, TeamAction.COMMENT_REMOVED, comment.student_id)
     await COMMENTS.delete(ctx.db, comment.id)
     return comment.id
