@@ -58,9 +58,10 @@ class Listing(Generic[R]):
         self.keys = keys
         self._order = order
         self._descending = descending
-        self._source = f"FROM {table.source} t {join} WHERE ({where})"
+        self.source = f"FROM {table.source} t {join} WHERE ({where})"
+        """The rows of the one key `k`."""
         self._counting = (
-            f"SELECT coalesce({count}, (SELECT count(*) {self._source}))"
+            f"SELECT coalesce({count}, (SELECT count(*) {self.source}))"
             f" FROM {unnest(keys)} ORDER BY k.n"
         )
         self._statement = lru_cache(maxsize=32)(self._build)
@@ -119,7 +120,7 @@ class Listing(Generic[R]):
         # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
         return (
             f"SELECT page.*, k.n FROM {unnest(inputs)} CROSS JOIN LATERAL ("
-            f"SELECT {self.table.columns}{further} {self._source}{bounds}"
+            f"SELECT {self.table.columns}{further} {self.source}{bounds}"
             f" ORDER BY {order} LIMIT {limit:d}) page ORDER BY k.n, {order}"
         )
 

@@ -67,7 +67,8 @@ class Table(Generic[R]):
             f"(SELECT * FROM {self.name} t WHERE {self.where})" if self._filtered else self.name
         )
         """What follows FROM. A view's filter is inside it, where no clause can get round it."""
-        selected = {column: f"t.{column}" for column in model.model_fields} | dict(computed or {})
+        self.computed = dict(computed or {})
+        selected = {column: f"t.{column}" for column in model.model_fields} | self.computed
         self.width = len(selected)
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.row = _row_class(model, list(selected), group)

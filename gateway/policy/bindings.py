@@ -45,6 +45,8 @@ class Binding:
 
     name: str
     field: GraphQLField
+    source: Read | Resolve | Root | None
+    """What the schema declares, such as a `Link` or a `Paged`. None for an ordinary resolver."""
     rule: Rule | None
     rate: RateLimit | None
     cost: Cost
@@ -127,6 +129,7 @@ class Api:
         return Binding(
             name=f"{parent.name}.{name}",
             field=field,
+            source=source,
             rule=rule_of(field),
             rate=directive(field, RateLimit),
             cost=directive(field, Cost) or Cost(),

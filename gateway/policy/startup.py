@@ -1,6 +1,5 @@
 """Refuses a schema whose policy has a hole, before the server starts."""
 
-import inspect
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -18,11 +17,13 @@ from graphql import (
 
 from core.errors import SetupError
 from gateway.policy.bindings import Api, Binding, Input, directive, rule_of, shape_of
-from gateway.policy.inputs import own_inputs, subject_input
+from gateway.policy.guards import guard_problems
+from gateway.policy.inputs import subject_input
+from gateway.policy.joints.outputs import output_problems
+from gateway.policy.joints.parameters import parameter_problems
 from permissions.checks import CHECKS, RULES
 from permissions.rule import Rule
 from schema.kit.directives import Public, RateScope
-from schema.kit.relay import PAGE_ARGUMENTS
 from schema.kit.roots import Mutate
 from schema.root import build_schema
 
@@ -58,6 +59,9 @@ def _problems(api: Api) -> Iterator[str]:
             place = _root_problems if kind in roots else _child_problems
             found = (*place(api, kind, binding), *_field_problems(api, kind, binding))
             yield from (f"{binding.name} {problem}" for problem in found)
+    yield from guard_problems(api)
+    yield from output_problems(api)
+    yield from parameter_problems(api)
 
 
 def _root_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> Iterator[str]:
@@ -99,7 +103,6 @@ def _field_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> It
         yield "is a list of objects, so it needs a size in @cost"
     if not binding.each:
         yield from _unchecked_text(field.args, binding.inputs)
-    yield from _signature_problems(binding)
 
 
 def _unchecked_text(elements: Mapping[str, Any], inputs: Mapping[str, Input]) -> Iterator[str]:
@@ -109,21 +112,6 @@ def _unchecked_text(elements: Mapping[str, Any], inputs: Mapping[str, Input]) ->
             yield from _unchecked_text(kind.fields, one.fields)
         elif kind in (GraphQLString, GraphQLID) and not (one.accepts.check or one.accepts.table):
             yield f"takes `{name}` without a limit; declare it with `text`, `subject` or the like"
-
-
-def _signature_problems(binding: Binding) -> Iterator[str]:
-    """Keywords are passed by name, where mypy cannot follow them."""
-    call = binding.root.call if binding.root else binding.batch
-    if call is None:
-        return
-    paging = PAGE_ARGUMENTS if binding.paged else ()
-    keywords = [one.keyword for one in own_inputs(binding).values() if one.keyword not in paging]
-    try:
-        inspect.signature(call).bind(
-            *[None] * (1 if binding.root else 2), **dict.fromkeys(keywords)
-        )
-    except TypeError as error:
-        yield f"does not fit its resolver: {error}"
 
 
 def _declared(element: Any) -> bool:

@@ -35,8 +35,8 @@ class CheckoutStatus(Choice):
 
 @dataclass(frozen=True)
 class BrowserPayment:
-    store_id: str | None
-    channel_key: str | None
+    store_id: str
+    channel_key: str
     payment_id: str
     customer_id: str
     order_name: str
@@ -104,6 +104,9 @@ def outcome(lease: Lease, synced: Synced, *, charged: bool = True) -> Checkout:
     if charged or order.provider is not PaymentProvider.PORTONE:
         return Checkout(CheckoutStatus.PROCESSING)
     settings = lease.services.settings
+    # The settings refuse PortOne's secret without these two.
+    assert settings.portone_store_id
+    assert settings.portone_channel_key
     payment = BrowserPayment(
         settings.portone_store_id,
         settings.portone_channel_key,

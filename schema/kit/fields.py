@@ -1,6 +1,6 @@
 """Output types and fields. A field's source is a row or a plain object, never the type itself."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -10,10 +10,12 @@ from strawberry.types.arguments import StrawberryArgument
 from strawberry.types.base import get_object_definition
 
 from core.ids import global_id
+from datasources.batches import SqlRelation
 from datasources.table import Table
 from resolvers.context import Context
 from schema.kit.directives import Access, Directive
 from schema.kit.inputs import describe
+from schema.kit.keys import By, Column, KeySource, key_sources, key_values
 
 SOURCE = "source"
 T = TypeVar("T", bound=type)
@@ -27,6 +29,15 @@ class Read:
     """The value is on the parent."""
 
     get: Callable[[Any], Any] | None
+    never_null: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class GlobalId(Read):
+    """The global id of a row of `table`. `key` is the parent's attribute or a getter."""
+
+    table: Table[Any]
+    key: str | Callable[[Any], Any]
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,22 @@ class Resolve:
     batch: Batch
     paged: bool = False
     """Then `batch` also takes `with_page_info`: whether the query may ask for that."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(Resolve):
+    """The row of `table` whose id is in the parent's `column`."""
+
+    table: Table[Any]
+    column: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Related(Resolve):
+    """A relation's value for `keys`. It is null where a key from the parent is null."""
+
+    relation: SqlRelation[Any]
+    keys: Mapping[str, KeySource]
 
 
 @dataclass(frozen=True)
@@ -60,15 +87,43 @@ def interface(cls: T) -> T:
     return strawberry.interface(cls, description=describe(cls))
 
 
-def field(description: str, *directives: Directive, get: Callable[[Any], Any] | None = None) -> Any:
-    """The parent's attribute of the same name, or `get(parent)`."""
-    return declared(description, directives, Read(get))
+def field(
+    description: str,
+    *directives: Directive,
+    get: Callable[[Any], Any] | None = None,
+    never_null: bool = False,
+) -> Any:
+    """The parent's attribute of the same name, or `get(parent)`.
+
+    `never_null` is for a nullable column that is set in every row that reaches the field.
+    """
+    return declared(description, directives, Read(get, never_null))
 
 
 def related(
-    batch: Batch, description: str, *directives: Directive, args: type | None = None
+    source: Batch | SqlRelation[Any],
+    description: str,
+    *directives: Directive,
+    args: type | None = None,
+    by: By = "id",
 ) -> Any:
-    return declared(description, directives, Resolve(batch), args)
+    """The value from a batch resolver, or from a relation whose first keys `by` gives."""
+    if not isinstance(source, SqlRelation):
+        return declared(description, directives, Resolve(source), args)
+    keys = key_sources(list(source.keys), by, description)
+    from_parent = [n for n, key in enumerate(keys.values()) if isinstance(key, Column)]
+
+    async def values(ctx: Context, parents: Sequence[Any], **arguments: Any) -> list[Any]:
+        columns = key_values(ctx, keys, parents, arguments)
+        wanted: list[Any] = list(zip(*columns, strict=True) if len(keys) > 1 else columns[0])
+        nulls = {n for key in from_parent for n, one in enumerate(columns[key]) if one is None}
+        if not nulls:
+            return await ctx.reads.many(source, wanted)
+        return await ctx.reads.optional(
+            source, [None if n in nulls else key for n, key in enumerate(wanted)]
+        )
+
+    return declared(description, directives, Related(values, relation=source, keys=keys), args)
 
 
 def link(table: Table[Any], column: str, description: str, *directives: Directive) -> Any:
@@ -78,14 +133,18 @@ def link(table: Table[Any], column: str, description: str, *directives: Directiv
     async def rows(ctx: Context, parents: Sequence[Any]) -> list[Any]:
         return await ctx.reads.optional(table.by_id, list(map(key, parents)))
 
-    return related(rows, description, *directives)
+    return declared(description, directives, Link(rows, table=table, column=column))
 
 
 def id_of(table: Table[Any], description: str, get: Callable[[Any], Any] | str) -> Any:
     """A global id, from the parent's attribute or from `get(parent)`."""
     key = attrgetter(get) if isinstance(get, str) else get
     name = table.model.__name__
-    return field(description, get=lambda parent: (found := key(parent)) and global_id(name, found))
+
+    def shown(parent: Any) -> Any:
+        return (found := key(parent)) and global_id(name, found)
+
+    return declared(description, (), GlobalId(shown, table=table, key=get))
 
 
 def declared(

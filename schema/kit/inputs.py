@@ -17,6 +17,7 @@ from resolvers.files.attaching import file_key
 ACCEPTS = "accepts"
 REASON_LENGTH = 500
 T = TypeVar("T", bound=type)
+N = TypeVar("N", int, float)
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def number(
     default: Any = dataclasses.MISSING,
     clearable: bool = True,
 ) -> Any:
-    def check(given: float) -> float:
+    def check(given: N) -> N:
         if not least <= given <= most:
             raise UserError(UserErrorCode.OUT_OF_RANGE, f"Use {least:,} to {most:,}.")
         return given

@@ -1,19 +1,20 @@
 """Nodes and connections."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from functools import wraps
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import strawberry
 
 from core.ids import id_of_row
 from core.pages import DEFAULT_PAGE, MAX_PAGE
-from datasources.listing import Items
+from datasources.listing import Items, Listing
 from datasources.table import Table
 from resolvers import paging
 from resolvers.context import Context
 from schema.kit.directives import Access, Directive
 from schema.kit.fields import (
+    Batch,
     Resolve,
     Shape,
     declare,
@@ -24,6 +25,7 @@ from schema.kit.fields import (
     related,
 )
 from schema.kit.inputs import number, opaque
+from schema.kit.keys import By, KeySource, key_sources, key_values
 
 T = TypeVar("T", bound=type)
 N = TypeVar("N")
@@ -91,15 +93,46 @@ class _PageArguments:
 PAGE_ARGUMENTS = ("first", "after", "last", "before")
 
 
+Lists = Callable[..., Awaitable[Sequence[Items]]]
+"""`(ctx, parents, **arguments)` to each parent's list. It never sees the paging arguments."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paged(Resolve):
+    """A page of `listing` for `keys`."""
+
+    listing: Listing[Any]
+    keys: Mapping[str, KeySource]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PagedByResolver(Resolve):
+    lists: Lists
+
+
 def paged(
-    lists: Callable[..., Awaitable[Sequence[Items]]],
+    source: Listing[Any] | Lists,
     description: str,
     *directives: Directive,
     args: type | None = None,
+    by: By = "id",
 ) -> Any:
-    """A connection. `lists` names each parent's list, and never sees the paging arguments."""
+    """A connection, from a listing whose first keys `by` gives, or from a resolver."""
+    made: Resolve
+    if isinstance(source, Listing):
+        keys = key_sources(list(source.keys), by, description)
 
-    @wraps(lists)
+        async def lists(ctx: Context, parents: Sequence[Any], **arguments: Any) -> list[Items]:
+            columns = key_values(ctx, keys, parents, arguments)
+            return [Items(source, key) for key in zip(*columns, strict=True)]
+
+        made = Paged(_pages_of(lists), paged=True, listing=source, keys=keys)
+    else:
+        made = PagedByResolver(_pages_of(source), paged=True, lists=source)
+    return declared(description, directives, made, _PageArguments, args)
+
+
+def _pages_of(lists: Lists) -> Batch:
     async def batch(
         ctx: Context, parents: Sequence[Any], *, with_page_info: bool, **arguments: Any
     ) -> Sequence[Any]:
@@ -107,4 +140,4 @@ def paged(
         named = await lists(ctx, parents, **arguments)
         return await paging.pages(ctx, named, *window, look_ahead=with_page_info)
 
-    return declared(description, directives, Resolve(batch, paged=True), _PageArguments, args)
+    return batch

@@ -70,7 +70,7 @@ def objects():
 
 
 def node(decorate):
-    return made("User", int, field("A thing."), Node, decorate=decorate)
+    return made("User", int, field("A thing.", get=hash), Node, decorate=decorate)
 
 
 # The problem, a schema that has it, and the same schema put right.
@@ -99,7 +99,12 @@ HOLES = [
         "Child.thing has a rule that cannot judge its parent",
         lambda: returning(child(int | None, HOLDER)),
         lambda: returning(
-            made("Child", int | None, field("A.", HOLDER), decorate=object_type(of=TOKENS.model))
+            made(
+                "Child",
+                int | None,
+                field("A.", HOLDER, get=hash),
+                decorate=object_type(of=TOKENS.model),
+            )
         ),
     ),
     (

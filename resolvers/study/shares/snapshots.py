@@ -35,7 +35,7 @@ class QuizResult:
     question_count: int
     correct_count: int
     score: int
-    ended_at: datetime | None
+    ended_at: datetime
 
 
 @dataclass(frozen=True)
@@ -92,5 +92,6 @@ async def _quizzes(ctx: Context, learner: Learner, quiz: Quiz | None) -> QuizSna
 
 
 def _result(quiz: Quiz) -> QuizResult:
+    assert quiz.ended_at
     counts = (quiz.question_count, quiz.correct_count, quiz.score)
     return QuizResult(quiz.level, quiz.kind, *counts, quiz.ended_at)
