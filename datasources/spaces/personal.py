@@ -7,7 +7,7 @@ from uuid import UUID
 from datasources.accounts.tables import DELETED_NAME
 from datasources.database import Session
 from datasources.listing import BY_AGE, Listing
-from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
+from datasources.spaces.tables import MEMBERS, SPACES, Space, SpaceMember
 
 _OWNED = "t.id IN (SELECT space_id FROM space_members WHERE user_id = {} AND role = 'OWNER')"
 
@@ -53,22 +53,8 @@ async def erase(db: Session, user_id: UUID, now: datetime) -> None:
     await db.fetch(
         "UPDATE space_members SET mute_reason = NULL, ban_reason = NULL WHERE user_id = $1", user_id
     )
-    # The notice of a handover holds the new owner's name. The nth handover wrote the nth notice.
     await db.fetch(
-        """
-        WITH theirs AS (SELECT space_id FROM space_members WHERE user_id = $1),
-        handovers AS (
-            SELECT scope_id AS space_id, target_id,
-                   row_number() OVER (PARTITION BY scope_id ORDER BY number) AS n
-            FROM audit_log WHERE scope_id IN (TABLE theirs) AND area = $2 AND action = $3
-        ), notices AS (
-            SELECT id, space_id, row_number() OVER (PARTITION BY space_id ORDER BY position) AS n
-            FROM chat_messages
-            WHERE space_id IN (SELECT space_id FROM handovers WHERE target_id = $1)
-              AND type = 'SYSTEM' AND content LIKE '%' || $5
-        )
-        UPDATE chat_messages SET content = $4 || $5 WHERE id IN (
-            SELECT id FROM notices JOIN handovers USING (space_id, n) WHERE target_id = $1)
-        """,
-        *(user_id, AREA, SpaceAction.OWNERSHIP_TRANSFERRED, DELETED_NAME, " now owns this space."),
+        "WITH mentions AS (DELETE FROM chat_notice_mentions WHERE user_id = $1 RETURNING *)"
+        " UPDATE chat_messages t SET content = m.erased_content FROM mentions m WHERE t.id = m.id",
+        user_id,
     )

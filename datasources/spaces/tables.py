@@ -168,6 +168,17 @@ class ChatMessage(Row, table=True):
         return self.type in _PRIVATE_TYPES
 
 
+class NoticeMention(Row, table=True):
+    """The person whom a notice names. It has the id of the notice's message."""
+
+    __tablename__ = "chat_notice_mentions"
+
+    id: UUID = Field(primary_key=True, foreign_key="chat_messages.id", ondelete="CASCADE")
+    user_id: UUID = Field(foreign_key="users.id", index=True)
+    # The notice as it reads once they are deleted, so that nothing has to search text for a name.
+    erased_content: str
+
+
 class SpaceLogEntry(LogEntry):
     """The target is a user."""
 
@@ -178,4 +189,5 @@ SPACES = Table(Space, computed={"event_head": head_sql()})
 PARTIES = Table(SpaceParty, group="space_id")
 MEMBERS = Table(SpaceMember, group="space_id")
 MESSAGES = Table(ChatMessage, group="space_id")
+MENTIONS = Table(NoticeMention)
 LOG = GroupLog(SpaceLogEntry, AREA, "space-log")

@@ -5,10 +5,12 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from core.errors import UserError, UserErrorCode
+from datasources.accounts.tables import DELETED_NAME, User
 from datasources.listing import Items
 from datasources.spaces import events, listings, queries
 from datasources.spaces.tables import (
     AREA,
+    MENTIONS,
     MESSAGES,
     ChatMessage,
     ChatMessageType,
@@ -86,9 +88,12 @@ async def announce(ctx: Context, space: Space, content: str) -> ChatMessage:
     return message
 
 
-async def post_notice(ctx: Context, space_id: UUID, content: str) -> None:
+async def post_notice(ctx: Context, space_id: UUID, wording: str, named: User) -> None:
+    """`wording` has `{name}` where the person's name goes, which is erased with their account."""
     server = {"sender_id": None, "sender_name": "Moim", "sender_kind": ChatSenderKind.SYSTEM}
-    await _post(ctx, space_id, ChatMessageType.SYSTEM, content, server)
+    text, erased = wording.format(name=named.display_name), wording.format(name=DELETED_NAME)
+    notice = await _post(ctx, space_id, ChatMessageType.SYSTEM, text, server)
+    await MENTIONS.insert(ctx.db, id=notice.id, user_id=named.id, erased_content=erased)
 
 
 async def delete(ctx: Context, message: ChatMessage, reason: str | None = None) -> ChatMessage:

@@ -16,6 +16,8 @@ from resolvers.context import Context
 from resolvers.spaces import chat, moderation, plans
 from resolvers.spaces.own import require_active
 
+_NEW_OWNER = "{name} now owns this space."
+
 
 async def assign_staff(ctx: Context, member: SpaceMember) -> SpaceMember:
     await _full_account(ctx, member)
@@ -42,7 +44,7 @@ async def transfer(ctx: Context, member: SpaceMember) -> Space | None:
     # Nobody outranks the owner, so nobody could lift the mute later.
     await moderation.unmute(ctx, member)
     await ctx.audit(AREA, member.space_id, SpaceAction.OWNERSHIP_TRANSFERRED, user.id)
-    await chat.post_notice(ctx, member.space_id, f"{user.display_name} now owns this space.")
+    await chat.post_notice(ctx, member.space_id, _NEW_OWNER, user)
     return await ctx.reads.one(SPACES.by_id, member.space_id)
 
 
