@@ -7,7 +7,7 @@ from datasources.reads import Reads
 from datasources.spaces.events import ChatMessageDeleted, ChatMessagePosted
 from datasources.spaces.tables import MESSAGES, ChatMessage
 from permissions.rule import Ask, Check, Checks, Verdict, given_facts
-from permissions.spaces.members import member, outranks, staff
+from permissions.spaces.members import member, outranks, role_for
 from permissions.spaces.rules import SpaceRule
 from permissions.spaces.standing import Standing, acting_roles, standings_for
 
@@ -52,7 +52,7 @@ async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     for me, (viewer, message) in zip(mine, asks, strict=True):
         own = message.sender_id == viewer.user_id
         role = None if own else roles.get((message.space_id, message.sender_id))
-        verdicts.append(staff(me) or outranks(me, role))
+        verdicts.append(role_for(SpaceRule.CHAT_MODERATOR, me) or outranks(me, role))
     return verdicts
 
 

@@ -7,27 +7,29 @@ from core.errors import forbidden, not_found
 from datasources.reads import Reads
 from datasources.spaces.tables import Space, SpaceLogEntry, SpaceMember, SpaceParty, SpaceRole
 from permissions.rule import Ask, Check, Checks, Verdict, given_facts
+from permissions.spaces.roles import LEAST_ROLE, RANK, admits
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import RANK, Standing, acting_roles, standings_for
+from permissions.spaces.standing import Standing, acting_roles, standings_for
 
 _IN_A_SPACE = (Space, SpaceMember, SpaceParty, SpaceLogEntry)
+_ONLY = {
+    SpaceRole.PARTICIPANT: "Only members of this space may do this.",
+    SpaceRole.STAFF: "Only staff may do this.",
+    SpaceRole.OWNER: "Only the owner may do this.",
+}
 
 
 def member(me: Standing, _: object = None) -> Verdict:
-    return None if me.role else forbidden("Only members of this space may do this.")
+    return None if me.role else forbidden(_ONLY[SpaceRole.PARTICIPANT])
 
 
-def staff(me: Standing, _: object = None) -> Verdict:
-    return None if me.at_least(SpaceRole.STAFF) else forbidden("Only staff may do this.")
+def role_for(rule: SpaceRule, me: Standing, _: object = None) -> Verdict:
+    return None if admits(rule, me.role) else forbidden(_ONLY[LEAST_ROLE[rule]])
 
 
 def outranks(me: Standing, role: SpaceRole | None) -> Verdict:
     higher = RANK[me.role] > RANK[role]
     return None if higher else forbidden("You can act only on someone with a lower role.")
-
-
-def _owner(me: Standing, _: object = None) -> Verdict:
-    return None if me.role is SpaceRole.OWNER else forbidden("Only the owner may do this.")
 
 
 def _visible(me: Standing, space: Space) -> Verdict:
@@ -79,19 +81,23 @@ def _member_or_self(me: Standing, target: SpaceMember) -> Verdict:
 
 
 def _staff_or_self(me: Standing, target: SpaceMember) -> Verdict:
-    return None if _is_self(me, target) else staff(me)
+    return None if _is_self(me, target) else role_for(SpaceRule.SPACE_STAFF_OR_SELF, me)
 
 
 def _owner_not_target(me: Standing, target: SpaceMember) -> Verdict:
+    too_low = role_for(SpaceRule.SPACE_OWNER_NOT_TARGET, me)
     if _is_self(me, target):
-        return _owner(me) or forbidden("You cannot do this to yourself.")
-    return _owner(me) or outranks(me, target.role)
+        return too_low or forbidden("You cannot do this to yourself.")
+    return too_low or outranks(me, target.role)
 
 
 async def _staff_above_target(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     mine = await standings_for(reads, asks)
     theirs = await acting_roles(reads, [(target.space_id, target.user_id) for _, target in asks])
-    return [staff(me) or outranks(me, role) for me, role in zip(mine, theirs, strict=True)]
+    return [
+        role_for(SpaceRule.SPACE_STAFF_ABOVE_TARGET, me) or outranks(me, role)
+        for me, role in zip(mine, theirs, strict=True)
+    ]
 
 
 _given = partial(given_facts, standings_for)
@@ -103,9 +109,9 @@ CHECKS: Checks = {
     SpaceRule.SPACE_MEMBER: _given(member, *_IN_A_SPACE),
     SpaceRule.SPACE_MEMBER_OR_SELF: _given(_member_or_self, SpaceMember),
     SpaceRule.SPACE_SPEAKER: _given(_speaker, *_IN_A_SPACE),
-    SpaceRule.SPACE_STAFF: _given(staff, *_IN_A_SPACE),
+    SpaceRule.SPACE_STAFF: _given(partial(role_for, SpaceRule.SPACE_STAFF), *_IN_A_SPACE),
     SpaceRule.SPACE_STAFF_OR_SELF: _given(_staff_or_self, SpaceMember),
     SpaceRule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
-    SpaceRule.SPACE_OWNER: _given(_owner, *_IN_A_SPACE),
+    SpaceRule.SPACE_OWNER: _given(partial(role_for, SpaceRule.SPACE_OWNER), *_IN_A_SPACE),
     SpaceRule.SPACE_OWNER_NOT_TARGET: _given(_owner_not_target, SpaceMember),
 }

@@ -5,46 +5,13 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from core.choice import Choice
 from datasources.accounts.tables import USERS, PlatformRole
 from datasources.reads import Reads
 from datasources.spaces.queries import memberships
 from datasources.spaces.tables import SpaceMember, SpaceRole
 from permissions.rule import Ask
+from permissions.spaces.roles import RANK
 from permissions.viewer import Viewer
-
-RANK = {None: 0, SpaceRole.PARTICIPANT: 1, SpaceRole.STAFF: 2, SpaceRole.OWNER: 3}
-
-
-class SpacePermission(Choice):
-    """Something a role may do in a space."""
-
-    DELETE_SPACE = "DELETE_SPACE", "Delete the space."
-    CHANGE_SETTINGS = "CHANGE_SETTINGS", "Change its settings and its invite code."
-    TRANSFER_OWNERSHIP = "TRANSFER_OWNERSHIP", "Hand it to another member."
-    MANAGE_STAFF = "MANAGE_STAFF", "Assign and remove staff."
-    MUTE = "MUTE", "Mute and unmute members of a lower role."
-    KICK = "KICK", "Kick, ban and unban members of a lower role."
-    DELETE_MESSAGES = "DELETE_MESSAGES", "Delete one's own messages and those of lower roles."
-    ANNOUNCE = "ANNOUNCE", "Post announcements."
-    VIEW_LOG = "VIEW_LOG", "Read the log."
-    VIEW_LIMITED_STATS = "VIEW_LIMITED_STATS", "See members, presence and messages a day."
-    VIEW_STATS = "VIEW_STATS", "See all stats."
-    EXPORT_STATS = "EXPORT_STATS", "Export the stats."
-
-
-PERMISSIONS: dict[SpaceRole | None, list[SpacePermission]] = {
-    None: [],
-    SpaceRole.PARTICIPANT: [],
-    SpaceRole.STAFF: [
-        SpacePermission.MUTE,
-        SpacePermission.KICK,
-        SpacePermission.DELETE_MESSAGES,
-        SpacePermission.VIEW_LOG,
-        SpacePermission.VIEW_LIMITED_STATS,
-    ],
-    SpaceRole.OWNER: list(SpacePermission),
-}
 
 
 class Standing(NamedTuple):

@@ -10,13 +10,8 @@ from datasources.accounts.tables import USERS, User
 from datasources.listing import Items
 from datasources.spaces import listings, queries
 from datasources.spaces.tables import Space, SpaceMember, SpaceRestriction, SpaceRole
-from permissions.spaces.standing import (
-    PERMISSIONS,
-    SpacePermission,
-    Standing,
-    acting_roles,
-    standings,
-)
+from permissions.spaces.roles import SpacePermission, permissions_of
+from permissions.spaces.standing import Standing, acting_roles, standings
 from resolvers import paging
 from resolvers.context import Context
 
@@ -40,7 +35,7 @@ async def viewer_members(ctx: Context, things: Sequence[Any]) -> list[SpaceMembe
 
 
 async def viewer_permissions(ctx: Context, spaces: Sequence[Space]) -> list[list[SpacePermission]]:
-    return [PERMISSIONS[me.role] for me in await viewer_standings(ctx, spaces)]
+    return [permissions_of(me.role) for me in await viewer_standings(ctx, spaces)]
 
 
 async def owners(ctx: Context, spaces: Sequence[Space]) -> list[SpaceMember | None]:
@@ -71,7 +66,7 @@ async def permissions(ctx: Context, members: Sequence[SpaceMember]) -> list[list
     # By the member's own role, unless it is the viewer: others need not learn who is an admin.
     mine = [(m.space_id, m.user_id) for m in members if m.user_id == ctx.viewer.user_id]
     acting = dict(zip(mine, await acting_roles(ctx.reads, mine), strict=True))
-    return [PERMISSIONS[acting.get((m.space_id, m.user_id), m.role)] for m in members]
+    return [permissions_of(acting.get((m.space_id, m.user_id), m.role)) for m in members]
 
 
 async def restrictions(ctx: Context, members: Sequence[SpaceMember]) -> list[SpaceRestriction]:

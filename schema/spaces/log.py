@@ -11,11 +11,11 @@ from resolvers.spaces import log
 from schema.accounts.types import User
 from schema.kit.fields import field, id_of, link, related
 from schema.kit.relay import Node, entity
-from schema.spaces.access import STAFF
+from schema.spaces.access import VIEW_LOG
 from schema.spaces.member import SpaceMember
 
 
-@entity(LOG, STAFF)
+@entity(LOG, VIEW_LOG)
 class SpaceLogEntry(Node):
     """One management act. Entries are never changed or removed."""
 

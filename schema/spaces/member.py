@@ -5,8 +5,8 @@ import strawberry
 
 from datasources.accounts.tables import USERS
 from datasources.spaces.tables import MEMBERS, PARTIES, SPACES, SpaceRestriction, SpaceRole
+from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import SpacePermission
 from resolvers.spaces import live, members, parties
 from schema.accounts.types import User
 from schema.kit.directives import requires

@@ -2,8 +2,8 @@ from datetime import datetime
 
 from datasources.files.tables import FILES
 from datasources.spaces.tables import LOG, SPACES, ChatMessageType, SpaceAction, SpaceRole
+from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import SpacePermission
 from resolvers import group_log, streams
 from resolvers.spaces import chat, invites, live, members, parties, spaces, stats
 from schema.files import Image
@@ -11,7 +11,7 @@ from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import value
 from schema.kit.relay import Connection, Node, entity, paged
-from schema.spaces.access import MEMBER, STAFF
+from schema.spaces.access import MEMBER, STAFF, VIEW_LIMITED_STATS, VIEW_LOG
 from schema.spaces.log import SpaceLogEntry
 from schema.spaces.member import SpaceMember, SpaceParty
 from schema.spaces.message import ChatMessage
@@ -76,8 +76,10 @@ class Space(Node):
         parties.of_spaces, "Its parties, oldest first.", MEMBER
     )
     log: Connection[SpaceLogEntry] | None = paged(
-        group_log.entries(LOG), "Its management acts, newest first.", STAFF, args=_ByAction
+        group_log.entries(LOG), "Its management acts, newest first.", VIEW_LOG, args=_ByAction
     )
     stats: SpaceStats | None = related(
-        stats.of_spaces, "Its figures. PLAN_REQUIRED unless the owner's plan has STATS.", STAFF
+        stats.of_spaces,
+        "Its figures. PLAN_REQUIRED unless the owner's plan has STATS.",
+        VIEW_LIMITED_STATS,
     )

@@ -5,7 +5,7 @@ from resolvers.spaces import live, members, stats
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number
-from schema.spaces.access import OWNER, STAFF
+from schema.spaces.access import VIEW_LIMITED_STATS, VIEW_STATS
 
 MAX_DAYS = 366
 
@@ -32,7 +32,7 @@ class _Days:
     days: int = number("How many days, ending today.", 1, MAX_DAYS, default=30)
 
 
-@object_type(STAFF, of=tables.Space)
+@object_type(VIEW_LIMITED_STATS, of=tables.Space)
 class SpaceStats:
     """A space's figures."""
 
@@ -44,9 +44,9 @@ class SpaceStats:
         Cost(weight=100, sized_by="days"),
         args=_Days,
     )
-    peak_present: int | None = field("The most that were ever present at once.", OWNER)
+    peak_present: int | None = field("The most that were ever present at once.", VIEW_STATS)
     moderation: SpaceModerationCounts | None = related(
-        stats.moderation, "How much moderation there has been.", OWNER, Cost(weight=100)
+        stats.moderation, "How much moderation there has been.", VIEW_STATS, Cost(weight=100)
     )
 
 

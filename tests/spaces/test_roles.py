@@ -5,6 +5,9 @@ from itertools import product
 import pytest
 
 from core.ids import split_id
+from datasources.spaces.tables import SpaceRole
+from permissions.spaces.roles import LEAST_ROLE
+from permissions.spaces.rules import SpaceRule
 from tests.spaces.helpers import node
 from tests.support.spaces import Room
 
@@ -287,37 +290,72 @@ async def test_an_invite_only_space_looks_missing_to_all_but_its_members(cast):
             assert (result.value, result.codes) == expected, who
 
 
-async def test_permissions_list_exactly_what_each_person_can_do(cast):
-    trials, space = Trials(cast), {"spaceId": cast.id}
-    other = await cast.join()
+async def permitted(room, people):
+    """What each can do, found by trying. A permission's operations must all agree."""
+    trials, space = Trials(room), {"spaceId": room.id}
+    other = await room.join()
     member = {"memberId": other.member_id}
     mutations = {
-        "DELETE_SPACE": ("deleteSpace", space),
-        "CHANGE_SETTINGS": ("updateSpace", space | {"name": "New"}),
-        "TRANSFER_OWNERSHIP": ("transferSpaceOwnership", member),
-        "MANAGE_STAFF": ("assignSpaceStaff", member),
-        "MUTE": ("muteSpaceMember", member | {"minutes": 1}),
-        "KICK": ("kickSpaceMember", member),
-        "DELETE_MESSAGES": ("deleteChatMessage", {"messageId": await cast.say(other, "Hi")}),
-        "ANNOUNCE": ("postSpaceAnnouncement", space | {"content": "Hear"}),
-        "EXPORT_STATS": ("exportSpaceStats", space),
+        "DELETE_SPACE": {"deleteSpace": space},
+        "CHANGE_SETTINGS": {"updateSpace": space | {"name": "New"}, "rotateSpaceInviteCode": space},
+        "TRANSFER_OWNERSHIP": {"transferSpaceOwnership": member},
+        "MANAGE_STAFF": {"assignSpaceStaff": member, "removeSpaceStaff": member},
+        "MUTE": {"muteSpaceMember": member | {"minutes": 1}, "unmuteSpaceMember": member},
+        "KICK": {"kickSpaceMember": member, "unbanSpaceMember": member},
+        "DELETE_MESSAGES": {"deleteChatMessage": {"messageId": await room.say(other, "Hi")}},
+        "ANNOUNCE": {"postSpaceAnnouncement": space | {"content": "Hear"}},
+        "EXPORT_STATS": {"exportSpaceStats": space},
     }
     reads = {
-        "VIEW_LOG": "log { totalCount }",
-        "VIEW_LIMITED_STATS": "stats { memberCount }",
-        "VIEW_STATS": "stats { peakPresent }",
+        "VIEW_LOG": ["log { totalCount }", "log { nodes { action } }"],
+        "VIEW_LIMITED_STATS": ["stats { memberCount presentCount messagesPerDay { count } }"],
+        "VIEW_STATS": ["stats { peakPresent }", "stats { moderation { kicks } }"],
     }
     enum = await other.query('{ __type(name: "SpacePermission") { enumValues { name } } }')
     assert {value["name"] for value in enum["enumValues"]} == {*mutations, *reads}
-    for who, client in cast.people.items():
-        able = {name for name in reads if not (await cast.look(client, reads[name])).codes}
-        for name, (mutation, input) in mutations.items():
-            if await trials.outcome(who, mutation, **input) == "OK":
-                able.add(name)
-        assert set((await cast.read(client, "viewerPermissions"))["viewerPermissions"]) == able, who
+    able = {}
+    for who in people:
+        tried = {}
+        for name, selections in reads.items():
+            tried[name] = {not (await room.look(room.people[who], one)).codes for one in selections}
+        for name, inputs in mutations.items():
+            tried[name] = {await trials.outcome(who, one, **inputs[one]) == "OK" for one in inputs}
+        assert all(len(outcomes) == 1 for outcomes in tried.values()), (who, tried)
+        able[who] = {name for name in tried if tried[name] == {True}}
+    return able
+
+
+async def shown(room, who):
+    return set((await room.read(room.people[who], "viewerPermissions"))["viewerPermissions"])
+
+
+async def test_permissions_list_exactly_what_each_person_can_do(cast):
+    for who, able in (await permitted(cast, cast.people)).items():
+        assert await shown(cast, who) == able, who
         if who in TARGETS:
+            client = cast.people[who]
             own = await node(client, client.member_id, "permissions")
             assert set(own.value["permissions"]) == able, who
-            seen = await node(other, client.member_id, "permissions")
+            seen = await node(cast.participant, client.member_id, "permissions")
             hidden = who == "joined super admin"
             assert set(seen.value["permissions"]) == (set() if hidden else able), who
+
+
+@pytest.mark.parametrize(
+    ("rule", "role", "moved"),
+    [
+        ("SPACE_OWNER", "STAFF", "DELETE_SPACE CHANGE_SETTINGS ANNOUNCE VIEW_STATS EXPORT_STATS"),
+        ("SPACE_OWNER_NOT_TARGET", "STAFF", "TRANSFER_OWNERSHIP MANAGE_STAFF"),
+        ("SPACE_STAFF_ABOVE_TARGET", "OWNER", "MUTE KICK"),
+        ("CHAT_MODERATOR", "OWNER", "DELETE_MESSAGES"),
+        ("SPACE_STAFF", "OWNER", "VIEW_LOG VIEW_LIMITED_STATS"),
+    ],
+)
+async def test_one_change_moves_what_is_shown_and_what_is_allowed(
+    room, monkeypatch, rule, role, moved
+):
+    room.people = {"staff": room.staff}
+    before = await shown(room, "staff")
+    monkeypatch.setitem(LEAST_ROLE, SpaceRule[rule], SpaceRole[role])
+    able = (await permitted(room, ["staff"]))["staff"]
+    assert able == await shown(room, "staff") == before ^ set(moved.split())

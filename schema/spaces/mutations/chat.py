@@ -6,7 +6,7 @@ from schema.kit.directives import per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import line, opaque, ref, subject, text
 from schema.kit.roots import mutation
-from schema.spaces.access import MEMBER, OWNER, SPEAKER
+from schema.spaces.access import ANNOUNCE, MEMBER, SPEAKER
 from schema.spaces.member import SpaceMember, SpaceParty
 from schema.spaces.message import ChatMessage
 
@@ -27,7 +27,7 @@ class SendChatMessage:
         message: ChatMessage | None = field("The message.")
 
 
-@mutation(chat.announce, OWNER, per_minute(1))
+@mutation(chat.announce, ANNOUNCE, per_minute(1))
 class PostSpaceAnnouncement:
     """Announces something to every member."""
 

@@ -10,12 +10,11 @@ from schema.kit.directives import guess_limit, requires
 from schema.kit.fields import field
 from schema.kit.inputs import line, subject, text
 from schema.kit.roots import mutation
-from schema.spaces.access import MEMBER
+from schema.spaces.access import MANAGE_STAFF, MEMBER, TRANSFER_OWNERSHIP
 from schema.spaces.member import SpaceMember
 from schema.spaces.space import Space
 
 _CODE = "The invite code, if the space is invite-only."
-_OWNER_ON_OTHER = requires(SpaceRule.SPACE_OWNER_NOT_TARGET)
 
 
 @mutation(joining.join, requires(SpaceRule.SPACE_JOINABLE))
@@ -56,7 +55,7 @@ class LeaveSpace:
         member: SpaceMember | None = field("The viewer's record after leaving.")
 
 
-@mutation(roles.assign_staff, _OWNER_ON_OTHER)
+@mutation(roles.assign_staff, MANAGE_STAFF)
 class AssignSpaceStaff:
     """Makes a member with a full account staff."""
 
@@ -67,7 +66,7 @@ class AssignSpaceStaff:
         member: SpaceMember | None = field("The member after the change.")
 
 
-@mutation(roles.remove_staff, _OWNER_ON_OTHER)
+@mutation(roles.remove_staff, MANAGE_STAFF)
 class RemoveSpaceStaff:
     """Makes a staff member a participant again."""
 
@@ -78,7 +77,7 @@ class RemoveSpaceStaff:
         member: SpaceMember | None = field("The member after the change.")
 
 
-@mutation(roles.transfer, _OWNER_ON_OTHER)
+@mutation(roles.transfer, TRANSFER_OWNERSHIP)
 class TransferSpaceOwnership:
     """Hands the space to a member whose plan has room for it. The old owner becomes staff."""
 

@@ -1,20 +1,19 @@
 from strawberry import ID
 
 from datasources.spaces.tables import MEMBERS, MESSAGES
-from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat, moderation
-from schema.kit.directives import per_minute, requires
+from schema.kit.directives import per_minute
 from schema.kit.fields import field
 from schema.kit.inputs import number, reason, subject, value
 from schema.kit.roots import mutation
+from schema.spaces.access import DELETE_MESSAGES, KICK, MUTE
 from schema.spaces.member import SpaceMember
 from schema.spaces.message import ChatMessage
 
-_ABOVE_TARGET = requires(SpaceRule.SPACE_STAFF_ABOVE_TARGET)
 _YEAR_IN_MINUTES = 525_600
 
 
-@mutation(chat.delete, requires(SpaceRule.CHAT_MODERATOR), per_minute(10))
+@mutation(chat.delete, DELETE_MESSAGES, per_minute(10))
 class DeleteChatMessage:
     """Takes a message's text out of history and replay."""
 
@@ -26,7 +25,7 @@ class DeleteChatMessage:
         message: ChatMessage | None = field("The message without its text.")
 
 
-@mutation(moderation.mute, _ABOVE_TARGET, per_minute(5))
+@mutation(moderation.mute, MUTE, per_minute(5))
 class MuteSpaceMember:
     """Keeps a member from sending for a while, replacing any mute they have."""
 
@@ -39,7 +38,7 @@ class MuteSpaceMember:
         member: SpaceMember | None = field("The muted member.")
 
 
-@mutation(moderation.unmute, _ABOVE_TARGET)
+@mutation(moderation.unmute, MUTE)
 class UnmuteSpaceMember:
     """Lifts a mute early."""
 
@@ -50,7 +49,7 @@ class UnmuteSpaceMember:
         member: SpaceMember | None = field("The member after the change.")
 
 
-@mutation(moderation.kick, _ABOVE_TARGET, per_minute(3))
+@mutation(moderation.kick, KICK, per_minute(3))
 class KickSpaceMember:
     """Removes a member and ends their streams. Unless banned, they may join again."""
 
@@ -64,7 +63,7 @@ class KickSpaceMember:
         member: SpaceMember | None = field("The removed member.")
 
 
-@mutation(moderation.unban, _ABOVE_TARGET)
+@mutation(moderation.unban, KICK)
 class UnbanSpaceMember:
     """Lets a banned person join again."""
 

@@ -8,7 +8,7 @@ from schema.kit.directives import Cost
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import input_type, line, number, subject, text, upload, value
 from schema.kit.roots import mutation
-from schema.spaces.access import OWNER
+from schema.spaces.access import CHANGE_SETTINGS, DELETE_SPACE, EXPORT_STATS
 from schema.spaces.space import Space
 from schema.spaces.stats import MAX_DAYS, Export
 
@@ -42,7 +42,7 @@ class CreateSpace:
         space: Space | None = field("The new space.")
 
 
-@mutation(spaces.update, OWNER)
+@mutation(spaces.update, CHANGE_SETTINGS)
 class UpdateSpace:
     """Changes a space's settings. A field left out stays; null clears it."""
 
@@ -58,7 +58,7 @@ class UpdateSpace:
         space: Space | None = field("The space after the change.")
 
 
-@mutation(spaces.delete, OWNER)
+@mutation(spaces.delete, DELETE_SPACE)
 class DeleteSpace:
     """Deletes a space with its members and messages, for good."""
 
@@ -69,7 +69,7 @@ class DeleteSpace:
         deleted_space_id: ID | None = id_of(SPACES, "Its id.", "deleted_space_id")
 
 
-@mutation(invites.rotate, OWNER)
+@mutation(invites.rotate, CHANGE_SETTINGS)
 class RotateSpaceInviteCode:
     """Replaces the invite code. The old one stops working at once."""
 
@@ -80,7 +80,7 @@ class RotateSpaceInviteCode:
         space: Space | None = field("The space with its new code.")
 
 
-@mutation(stats.export, OWNER, Cost(weight=1_000))
+@mutation(stats.export, EXPORT_STATS, Cost(weight=1_000))
 class ExportSpaceStats:
     """Gives the stats as CSV, and logs that. Needs a plan with STATS."""
 
