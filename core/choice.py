@@ -1,9 +1,8 @@
 """Closed sets of values, described once for the database and the schema."""
 
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import Any, Self, TypeVar
-
-C = TypeVar("C", bound="Choice")
+from typing import Any, Self
 
 
 class Choice(StrEnum):
@@ -18,14 +17,9 @@ class Choice(StrEnum):
         return member
 
 
-def members_of(base: type[C]) -> list[C]:
-    """For a set that each area adds to in a subclass of its own: the members of them all."""
-    return sorted(member for part in base.__subclasses__() for member in part)
-
-
-def merged(base: type[Choice]) -> Any:
-    """Those members as the one enum that the schema shows. A name used twice is an error."""
-    members = [(one.name, (one.value, one.description)) for one in members_of(base)]
-    whole: Any = Choice(base.__name__, members)  # type: ignore[arg-type]
+def merged(base: type[Choice], members: Iterable[Choice]) -> Any:
+    """For a set that each area adds to in a subclass of its own: the one enum in the schema."""
+    values = [(one.name, (one.value, one.description)) for one in sorted(members)]
+    whole: Any = Choice(base.__name__, values)  # type: ignore[arg-type]
     whole.__doc__ = base.__doc__
     return whole

@@ -5,13 +5,12 @@ from collections.abc import Awaitable, Callable, Mapping
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
-from uuid import UUID
 
 from datasources.connections import connect
 from datasources.database import Session
 
 Timed = Callable[[], Awaitable[None]]
-Queued = Callable[[UUID], Awaitable[None]]
+Queued = Callable[[bytes], Awaitable[None]]
 
 HISTORY_KEPT_FOR = timedelta(days=7)
 _ATTEMPTS = 12
@@ -22,12 +21,12 @@ _AT_ONCE = 32
 _OF_A_KIND = 8
 
 
-async def enqueue(db: Session, name: str, key: UUID) -> None:
+async def enqueue(db: Session, name: str, payload: bytes) -> None:
     """Part of `db`'s transaction, so a job exists exactly when what it is about does."""
     # PgQueuer's own call passes JSON as text, which the pool's codec would encode again.
     await db.fetch(
         "INSERT INTO pgqueuer (entrypoint, payload, priority, status) VALUES ($1, $2, 0, 'queued')",
-        *(name, key.bytes),
+        *(name, payload),
     )
 
 
@@ -58,7 +57,7 @@ async def run_queue(
     retrying = partial(DatabaseRetryEntrypointExecutor, max_attempts=_ATTEMPTS)
     for name, task in queued.items():
         queue.entrypoint(name, concurrency_limit=_OF_A_KIND, executor_factory=retrying)(
-            _given_key(task)
+            _given_payload(task)
         )
     # An idle queue would notice only at its next look.
     connection.add_termination_listener(lambda _: queue.shutdown.set())
@@ -83,8 +82,8 @@ def _ignoring_schedule(job: Timed) -> Any:
     return run
 
 
-def _given_key(task: Queued) -> Any:
+def _given_payload(task: Queued) -> Any:
     async def run(job: Any) -> None:
-        await task(UUID(bytes=job.payload))
+        await task(job.payload)
 
     return run

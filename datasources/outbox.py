@@ -6,11 +6,13 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from uuid import UUID
 
+import orjson
 from pydantic import BaseModel
 from sqlalchemy import BigInteger, Uuid
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import Field, SQLModel
 
+from core.errors import SetupError
 from datasources.database import Session, fetch_value
 
 KEPT_FOR = timedelta(days=7)
@@ -67,6 +69,8 @@ class Event(BaseModel):
         return self.envelope.stream_id
 
     def __init_subclass__(cls) -> None:
+        if (other := Event.kinds.get(cls.__name__, cls)).__module__ != cls.__module__:
+            raise SetupError(f"the event {cls.__name__} is taken, by {other.__module__}")
         Event.kinds[cls.__name__] = cls
 
 
@@ -174,6 +178,17 @@ async def prune(db: Session, now: datetime, limit: int) -> int:
         *(now - KEPT_FOR, limit),
     )
     return count
+
+
+def packed(stream_id: UUID, position: int, event: Event, now: datetime) -> bytes:
+    """For the job queue, which may hold an event for longer than its stream does."""
+    body = event.model_dump(mode="json")
+    return orjson.dumps([str(stream_id), position, now, type(event).__name__, body])
+
+
+def unpacked(payload: bytes) -> Event:
+    stream_id, position, now, kind, body = orjson.loads(payload)
+    return _event(UUID(stream_id), position, datetime.fromisoformat(now), None, [], kind, body)
 
 
 def _event(

@@ -5,6 +5,7 @@ from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from core.areas import Areas
 from core.clock import Clock
 from core.keys import Keys
 from core.settings import Settings
@@ -23,6 +24,7 @@ P = TypeVar("P")
 @dataclass(frozen=True)
 class Services:
     settings: Settings
+    areas: Areas
     clock: Clock
     keys: Keys
     database: Database
@@ -62,6 +64,7 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
             bus = Bus(store)
             services = Services(
                 settings=settings,
+                areas=settings.loaded_areas(),
                 clock=clock,
                 keys=keys,
                 database=database,

@@ -10,6 +10,7 @@ import asyncpg
 from core.errors import SetupError
 from datasources.connections import connect
 from datasources.database import Session, fetch_value
+from datasources.migrations import area_revisions, revision_of
 from datasources.redis import Store
 
 ORIGINAL = "demo_original"
@@ -51,8 +52,11 @@ async def _has_original(db: Any) -> bool:
 
 
 async def _same_version(db: Any) -> bool:
-    sql = f"SELECT (TABLE public.alembic_version) = (TABLE {ORIGINAL}.alembic_version)"
-    return bool(await fetch_value(db, sql))
+    now, then = [
+        (await revision_of(db, schema=schema), await area_revisions(db, schema))
+        for schema in ("public", ORIGINAL)
+    ]
+    return now == then
 
 
 class Snapshots:
@@ -73,7 +77,9 @@ class Snapshots:
             if not await _has_original(connection):
                 raise SetupError("this database is not a demo, so nothing was changed")
             if not await _same_version(connection):
-                raise SetupError(f"this demo was made by an older Moim; {_REMAKE}")
+                raise SetupError(
+                    f"this demo was made by an older Moim, or with other areas; {_REMAKE}"
+                )
             tables = [row[0] for row in await connection.fetch(_TABLES)]
             prefix = await connection.fetchval(f"TABLE {ORIGINAL}.redis")
             async with Store.open(redis_url, prefix) as store:

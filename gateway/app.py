@@ -11,6 +11,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route, WebSocketRoute
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
+from core.areas import parts_of
 from core.clock import Clock
 from core.settings import Settings
 from datasources.services import open_services
@@ -20,16 +21,7 @@ from gateway.observing.publishing import Publisher
 from gateway.operations.engine import Engine
 from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
-from gateway.routes import (
-    browser_sign_in,
-    exports,
-    files,
-    monitoring,
-    sdl,
-    shares,
-    stickers,
-    webhooks,
-)
+from gateway.routes import files, monitoring, sdl
 from gateway.streams.hub import Hub
 from gateway.transports.callers import origin_pattern
 from gateway.transports.entry import Entry
@@ -41,7 +33,8 @@ from gateway.transports.websocket import graphql_socket
 
 def create_app(settings: Settings, clock: Clock | None = None, api: Api | None = None) -> Starlette:
     """Needs both URLs in `settings`, and a migrated database."""
-    served = api or load_api()
+    areas = settings.loaded_areas()
+    served = api or load_api(areas)
 
     @asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
@@ -80,14 +73,10 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
     routes = [
         graphql,
         WebSocketRoute("/graphql", graphql_socket),
-        *browser_sign_in.ROUTES,
         *explorer.ROUTES,
-        *exports.ROUTES,
         *files.ROUTES,
         *monitoring.ROUTES,
         *sdl.ROUTES,
-        *shares.ROUTES,
-        *stickers.ROUTES,
-        *webhooks.ROUTES,
+        *parts_of(areas.served, lambda area: area.routes),
     ]
     return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)

@@ -1,74 +1,68 @@
 """The `moim` command. Each command imports what it needs, so that the light ones start quickly."""
 
-import asyncio
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from core.areas import Areas, listed_in, load_areas, parts_of
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import (  # noqa: F401
-    accounts,
-    cohorts,
-    contract,
-    demo,
-    memberships,
-    operating,
-    places,
-    study,
-)
-from gateway.commands.common import Data, app, settings_from
+from gateway.commands import contract, demo, operating, serving
+from gateway.commands.common import Command, Commands, Group
 from gateway.tuning import tune_process
 
+_SHARED: Commands = [
+    *serving.COMMANDS,
+    *operating.COMMANDS,
+    *contract.COMMANDS,
+    *demo.COMMANDS,
+    Group("import", "Import files."),
+    Group("import check", "Print a file's rows as they would be read, one JSON object a line."),
+]
+_OPTIONS: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
 
-@app.command()
-def serve(
-    with_demo: Annotated[bool, typer.Option("--demo", help="Add made-up data if empty.")] = False,
-    host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1")] = None,
-    port: Annotated[int | None, typer.Option(help="Default: 8000. 0 takes a free one.")] = None,
-    data: Data = None,
-    workers: Annotated[int | None, typer.Option(help="Server processes. Default: 1")] = None,
-    jobs: Annotated[bool | None, typer.Option(help="Run background jobs too.")] = None,
+
+def build_app(areas: Areas) -> typer.Typer:
+    """An area that is turned off keeps its commands, since its data stays."""
+    declared = [*_SHARED, *parts_of(areas.installed, lambda area: area.commands)]
+    helps = {one.words: one.help for one in declared if isinstance(one, Group)}
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **_OPTIONS)
+    app.callback()(_moim)
+    groups, taken = {"": app}, set[str]()
+
+    def group(words: str) -> typer.Typer:
+        if words not in groups:
+            parent, _, name = words.rpartition(" ")
+            groups[words] = typer.Typer(help=helps.get(words), **_OPTIONS)
+            group(parent).add_typer(groups[words], name=name)
+        return groups[words]
+
+    for one in declared:
+        if isinstance(one, Command):
+            parent, _, name = one.words.rpartition(" ")
+            group(parent).command(name)(one.run)
+            if twice := {one.words} & taken or (taken | {one.words}) & groups.keys():
+                raise SetupError(f"two commands are named `moim {min(twice)}`")
+            taken.add(one.words)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("moim", version("moim-gateway"))
+        raise typer.Exit
+
+
+def _moim(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version and exit.", callback=_print_version),
+    ] = False,
 ) -> None:
-    """Migrate, then serve /graphql, /healthz and /readyz."""
-    _exit_when_told(0)
-    settings = settings_from(
-        demo=with_demo or None, host=host, port=port, data=data, workers=workers, jobs=jobs
-    )
-    from gateway.serve import serve
-
-    serve(settings)
-
-
-@app.command()
-def migrate(data: Data = None) -> None:
-    """Bring the database up to date."""
-    from gateway.ready import ready_settings
-
-    with ready_settings(settings_from(data=data)):
-        print("The database is up to date.")
-
-
-@app.command()
-def jobs(data: Data = None) -> None:
-    """Run background jobs alone."""
-    _exit_when_told(0)
-    from datasources.embedded.servers import Use
-    from gateway.jobs import run_jobs
-    from gateway.ready import ready_settings
-
-    with ready_settings(settings_from(data=data), Use.JOBS) as settings:
-        print("Moim is running background jobs.", flush=True)
-        asyncio.run(run_jobs(settings))
-
-
-def _exit_when_told(status: int) -> None:
-    """Unwinding on a signal is what stops the embedded servers."""
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(status))
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # As under nohup.
-        # Whatever handles SIGTERM just then, such as the server's drain, handles this too.
-        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    """A GraphQL gateway for community and learning apps."""
 
 
 def _fail(message: str, status: int) -> NoReturn:
@@ -79,8 +73,11 @@ def _fail(message: str, status: int) -> NoReturn:
 def main() -> None:
     tune_process()
     # A command that is cut short must not look as if it had finished.
-    _exit_when_told(128 + signal.SIGTERM)
+    serving.exit_when_told(128 + signal.SIGTERM)
     try:
+        # The version is what a bug report needs most when an extra area will not load.
+        packages = () if sys.argv[1:] == ["--version"] else listed_in("MOIM_EXTRA_AREAS")
+        app = build_app(load_areas((), packages))
         sys.exit(app(prog_name="moim", standalone_mode=False))
     except (SetupError, ApiError, UserError) as error:
         _fail(str(error), 1)

@@ -6,27 +6,23 @@ from collections.abc import Awaitable, Callable
 from contextlib import nullcontext, suppress
 from functools import partial
 from time import perf_counter
-from typing import Any
 
 import structlog
 
+from core.areas import Areas, parts_of
+from core.errors import SetupError
 from core.settings import Settings, load_settings
 from datasources import outbox, receipts
 from datasources.accounts.queries import prune_tokens
-from datasources.jobs import prune_history, run_queue
+from datasources.jobs import Queued, Timed, prune_history, run_queue
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
 from gateway.observing.meters import JOB_RUNS, Meters
 from gateway.observing.publishing import Publisher
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.observing.traces import tracer_of
-from resolvers.admin import jobs as admin
-from resolvers.billing import jobs as billing
-from resolvers.cohorts import jobs as cohorts
 from resolvers.files.uploading import sweep
-from resolvers.jobs import Job, Schedule, Task
-from resolvers.study import jobs as study
-from resolvers.writings import jobs as writings
+from resolvers.jobs import Job, Schedule, run_queued
 
 _BATCH = 2_000
 _RETRY_SECONDS = 2
@@ -41,36 +37,41 @@ async def prune(services: Services) -> None:
             pass
 
 
-JOBS: list[Job] = [
+_SHARED = (
     Schedule("prune", "*/10 * * * *", prune),
     Schedule("sweep-files", "5-59/10 * * * *", sweep),
-    *admin.JOBS,
-    *billing.JOBS,
-    *study.JOBS,
-    *cohorts.JOBS,
-    *writings.JOBS,
-]
+)
+
+
+def jobs_of(areas: Areas) -> list[Job]:
+    """An area that is turned off has no schedules, but its tasks run: a deletion may queue them."""
+    jobs = [*_SHARED, *parts_of(areas.served, lambda area: area.jobs)]
+    off = [area for area in areas.installed if area not in areas.served]
+    jobs += [job for job in parts_of(off, lambda area: area.jobs) if not isinstance(job, Schedule)]
+    names = [job.name for job in jobs]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise SetupError(f"two jobs are named {twice[0]}")
+    return jobs
 
 
 async def run_jobs(settings: Settings) -> None:
     """Runs until SIGINT or SIGTERM, and outlives Postgres restarts."""
-    stop = asyncio.Event()
+    jobs, stop = jobs_of(settings.loaded_areas()), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    await _again_and_again(partial(_serve, settings, stop), stop)
+    await _again_and_again(partial(_serve, settings, jobs, stop), stop)
 
 
-async def _serve(settings: Settings, stop: asyncio.Event) -> None:
+async def _serve(settings: Settings, jobs: list[Job], stop: asyncio.Event) -> None:
     """The services outlive the queue's connection, to give leases back after an outage."""
     async with open_services(settings) as services, Publisher(services, "jobs").running():
-        timed = {
-            job.name: (job.cron, partial(_observed, job, services))
-            for job in JOBS
-            if isinstance(job, Schedule)
-        }
-        queued = {
-            job.name: partial(_observed, job, services) for job in JOBS if isinstance(job, Task)
-        }
+        timed: dict[str, tuple[str, Timed]] = {}
+        queued: dict[str, Queued] = {}
+        for job in jobs:
+            if isinstance(job, Schedule):
+                timed[job.name] = (job.cron, partial(_observed, job.name, job.run, services))
+            else:
+                queued[job.name] = partial(_observed, job.name, partial(run_queued, job), services)
         url = str(settings.database_url)
         await _again_and_again(partial(run_queue, url, timed, queued, stop), stop)
 
@@ -86,18 +87,20 @@ async def _again_and_again(work: Callable[[], Awaitable[None]], stop: asyncio.Ev
             await asyncio.wait_for(stop.wait(), _RETRY_SECONDS)
 
 
-async def _observed(job: Job, services: Services, *key: Any) -> None:
+async def _observed(
+    name: str, run: Callable[..., Awaitable[None]], services: Services, *payload: bytes
+) -> None:
     REQUEST_ID.set(new_id())
     tracer, started, outcome = tracer_of(services), perf_counter(), "failed"
     try:
-        with tracer.job(job.name) if tracer else nullcontext():
-            await job.run(services, *key)
+        with tracer.job(name) if tracer else nullcontext():
+            await run(services, *payload)
         outcome = "ok"
     except Exception as error:
-        log.warning("a job failed", job=job.name, exc_info=error)
+        log.warning("a job failed", job=name, exc_info=error)
         raise
     finally:
-        services.part(Meters).observe(JOB_RUNS, perf_counter() - started, job.name, outcome)
+        services.part(Meters).observe(JOB_RUNS, perf_counter() - started, name, outcome)
 
 
 if __name__ == "__main__":

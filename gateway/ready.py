@@ -4,10 +4,12 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from core.errors import SetupError
 from core.settings import Settings
 from datasources.database import Database
 from datasources.embedded.servers import Use, running_servers
 from datasources.migrations import migrate
+from datasources.migrations.models import missing_columns
 from datasources.redis import check_redis
 
 
@@ -15,15 +17,18 @@ from datasources.redis import check_redis
 def ready_settings(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settings]:
     """Gives settings whose Postgres and Redis answer, with the database migrated."""
     with running_servers(settings, use) as running:
-        asyncio.run(migrate(str(running.database_url)))
-        if settings.database_url:
-            asyncio.run(_try_pool(running))
+        asyncio.run(migrate(str(running.database_url), settings.loaded_areas()))
+        if settings.database_url or settings.extra_areas:
+            asyncio.run(_try_database(running))
         asyncio.run(check_redis(str(running.redis_url)))
         yield running
 
 
-async def _try_pool(settings: Settings) -> None:
+async def _try_database(settings: Settings) -> None:
     """A pooler may take a plain connection, and yet refuse the settings of the pool's."""
     url = str(settings.database_url)
-    async with Database.open(url, settings.pool_size, settings.statement_timeout_ms):
-        pass
+    async with Database.open(url, settings.pool_size, settings.statement_timeout_ms) as db:
+        for area in settings.loaded_areas().extra:
+            if missing := await missing_columns(db, area):
+                fix = f"run: moim migrations draft MESSAGE --area {area.name}"
+                raise SetupError(f"no migration makes {missing[0]}; {fix}")

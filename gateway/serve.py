@@ -26,7 +26,14 @@ _STALLED_MS = 60_000
 def serve(settings: Settings) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(settings.host, settings.port))
-        load_api()
+        areas = settings.loaded_areas()
+        load_api(areas)
+        if settings.demo and areas.served != areas.installed:
+            raise SetupError("the demo needs every area; unset MOIM_AREAS")
+        if areas.extra:
+            from gateway.jobs import jobs_of
+
+            jobs_of(areas)  # The job runner would fail on the same mistake at each restart.
         TrustedDocuments(settings.trusted_documents)  # A bad manifest stops it here, in one line.
         settings = stack.enter_context(ready_settings(settings, Use.SERVE))
         url = _url(listener)

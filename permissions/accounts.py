@@ -1,8 +1,11 @@
 """Rules about the viewer's own account."""
 
+from dataclasses import replace
+
 from core.errors import forbidden, not_found
 from datasources.accounts.tables import AccessToken, ApiKey, User, UserKind
-from permissions.rule import Checks, Rule, Verdict, at_once
+from permissions.checks import Rules
+from permissions.rule import Rule, Verdict, at_once
 from permissions.viewer import Viewer
 
 
@@ -58,14 +61,16 @@ def _key_holder(viewer: Viewer, key: ApiKey) -> Verdict:
     return None if key.user_id == viewer.user_id and viewer.full_account else not_found()
 
 
-CHECKS: Checks = {
-    AccountRule.SIGNED_IN: at_once(lambda viewer, _: None),
-    AccountRule.ACCOUNT: at_once(_account),
-    AccountRule.FULL_ACCOUNT: at_once(_full_account),
-    AccountRule.ADMIN: at_once(_admin),
-    AccountRule.SUPER_ADMIN: at_once(_super_admin),
-    AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
-    AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User),
-    AccountRule.API_KEY: at_once(_api_key),
-    AccountRule.API_KEY_HOLDER: at_once(_key_holder, ApiKey),
-}
+RULES = Rules(
+    {
+        AccountRule.SIGNED_IN: at_once(lambda viewer, _: None),
+        AccountRule.ACCOUNT: at_once(_account),
+        AccountRule.FULL_ACCOUNT: at_once(_full_account),
+        AccountRule.ADMIN: at_once(_admin),
+        AccountRule.SUPER_ADMIN: at_once(_super_admin),
+        AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
+        AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User),
+        AccountRule.API_KEY: replace(at_once(_api_key), api_keys=True),
+        AccountRule.API_KEY_HOLDER: at_once(_key_holder, ApiKey),
+    }
+)

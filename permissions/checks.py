@@ -4,17 +4,27 @@ from collections.abc import Sequence
 from itertools import chain, groupby, repeat
 from typing import Any
 
-from core.choice import merged
-from core.errors import Code, forbidden, unauthenticated
+from core.errors import Code, SetupError, forbidden, unauthenticated
 from datasources.reads import Reads
-from permissions import accounts, admin, cohorts, memberships, places, spaces, study, writings
 from permissions.rule import Ask, Checks, Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
 
-_AREAS = (accounts, admin, cohorts, memberships, places, spaces, study, writings)
-CHECKS: Checks = {rule: check for area in _AREAS for rule, check in area.CHECKS.items()}
-RULES = merged(Rule)
-_FOR_API_KEYS = {*spaces.CHECKS, accounts.AccountRule.API_KEY}
+CHECKS: Checks = {}
+"""The check of every rule that was declared in this process."""
+
+
+class Rules:
+    """One area's rules, each with its check. They can be asked from the moment this is made."""
+
+    def __init__(self, checks: Checks) -> None:
+        declared_in = {rule: type(rule) for rule in CHECKS}
+        for rule in checks:
+            if (other := declared_in.get(rule, type(rule))) is not type(rule):
+                raise SetupError(f"the rule {rule} is taken, by {other.__module__}")
+        self.members = [
+            rule for kind in dict.fromkeys(type(one) for one in checks) for rule in kind
+        ]
+        CHECKS.update(checks)
 
 
 def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:
@@ -22,7 +32,7 @@ def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:
 
 
 async def verdicts(reads: Reads, rule: Rule, asks: Sequence[Ask]) -> Sequence[Verdict]:
-    if rule in _FOR_API_KEYS or not any(viewer.api_key for viewer, _ in asks):
+    if CHECKS[rule].api_keys or not any(viewer.api_key for viewer, _ in asks):
         return await _decide(reads, rule, asks)
     # To every other rule a key is a visitor, so no area can let one in by oversight.
     plain = [(SIGNED_OUT if viewer.api_key else viewer, subject) for viewer, subject in asks]

@@ -33,6 +33,8 @@ class Check:
     """Whether it is asked about signed-out viewers. If not, they are refused beforehand."""
     alike: Callable[[Any], object] | None = None
     """All that the verdict takes from a thing. Neighbours that agree in it share one verdict."""
+    api_keys: bool = False
+    """Whether it is asked about API keys. If not, a key counts as a signed-out viewer."""
 
 
 SAME_GROUP = attrgetter("group_id")

@@ -17,6 +17,7 @@ from permissions.checks import verdicts_on
 from permissions.rule import Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
 from resolvers.feeds import stream_topic
+from resolvers.jobs import event_handlers
 
 
 class Client(NamedTuple):
@@ -103,6 +104,10 @@ class Context:
         transaction = self._transaction()
         position = await outbox.append(transaction, stream_id, event, self.now, only, last_for)
         transaction.after_commit.append(partial(self.services.bus.wake, stream_topic(stream_id)))
+        for handler in self.services.areas.derived(event_handlers):
+            if isinstance(event, handler.event):
+                payload = outbox.packed(stream_id, position, event, self.now)
+                await jobs.enqueue(transaction, handler.name, payload)
         return position
 
     async def audit(
@@ -121,7 +126,7 @@ class Context:
         )
 
     async def enqueue(self, task: str, key: UUID) -> None:
-        await jobs.enqueue(self._transaction(), task, key)
+        await jobs.enqueue(self._transaction(), task, key.bytes)
 
     def _transaction(self) -> Transaction:
         if not isinstance(self.db, Transaction):

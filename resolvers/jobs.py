@@ -1,10 +1,15 @@
 """What an area declares to have work done in the background."""
 
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
 from uuid import UUID
 
+from core.areas import Areas, parts_of
+from datasources import outbox
 from datasources.services import Services
+
+E = TypeVar("E", bound=outbox.Event)
 
 
 class Schedule(NamedTuple):
@@ -22,4 +27,26 @@ class Task(NamedTuple):
     run: Callable[[Services, UUID], Awaitable[None]]
 
 
-Job = Schedule | Task
+@dataclass(frozen=True)
+class EventHandler(Generic[E]):
+    """Queued in each such event's transaction. It is retried if it raises, and may run twice."""
+
+    name: str
+    """Stored in the queue: do not rename it."""
+    event: type[E]
+    run: Callable[[Services, E], Awaitable[None]]
+
+
+Job = Schedule | Task | EventHandler[Any]
+
+
+def event_handlers(areas: Areas) -> list[EventHandler[Any]]:
+    jobs = parts_of(areas.served, lambda area: area.jobs)
+    return [job for job in jobs if isinstance(job, EventHandler)]
+
+
+async def run_queued(job: Task | EventHandler[Any], services: Services, payload: bytes) -> None:
+    if isinstance(job, Task):
+        await job.run(services, UUID(bytes=payload))
+    else:
+        await job.run(services, outbox.unpacked(payload))

@@ -32,8 +32,8 @@ def records(rows: Sequence[Any], *columns: str) -> list[dict[str, Any]]:
     return [{column: getattr(row, column) for column in columns} for row in rows]
 
 
-def still_owns(names: Sequence[str]) -> UserError:
+def still_owns(names: Sequence[str], advice: str = "") -> UserError:
     shown = ", ".join(f"“{name}”" for name in names[:10])
     more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    message = f"Hand over or delete these groups first: {shown}{more}."
+    message = f"Hand over or delete these groups first: {shown}{more}.{advice}"
     return UserError(UserErrorCode.WRONG_STATE, message, "userId")

@@ -1,40 +1,37 @@
 """Relay's `node` and `nodes`."""
 
-from functools import cache
 from typing import Any
 
-import strawberry
 from strawberry import ID
 from strawberry.types.base import get_object_definition
 
+from core.areas import Areas
 from resolvers import nodes
 from resolvers.context import Context
+from schema.area_types import implementations
 from schema.kit.directives import PUBLIC, Cost, Requires
 from schema.kit.inputs import many, opaque
 from schema.kit.relay import Node
 from schema.kit.roots import root
 
 
-def entity_types() -> list[Any]:
-    return [cls for cls in Node.__subclasses__() if cls.__module__.startswith("schema.")]
-
-
-@cache
-def entities() -> nodes.Entities:
+def entities(areas: Areas) -> nodes.Entities:
+    """The table and the rule of each entity type that is served."""
     found = {}
-    for cls in entity_types():
-        directives = get_object_definition(cls, strict=True).directives or ()
-        rule = next((one.rule for one in directives if isinstance(one, Requires)), None)
-        found[cls.__name__] = (cls.shape.table, rule)
+    for cls in areas.derived(implementations):
+        if issubclass(cls, Node):
+            directives = get_object_definition(cls, strict=True).directives or ()
+            rule = next((one.rule for one in directives if isinstance(one, Requires)), None)
+            found[cls.__name__] = (vars(cls)["shape"].table, rule)
     return found
 
 
 async def _one(ctx: Context, id: str) -> Any:
-    return (await nodes.by_ids(ctx, entities(), [id]))[0]
+    return (await _many(ctx, [id]))[0]
 
 
 async def _many(ctx: Context, ids: list[str]) -> list[Any]:
-    return await nodes.by_ids(ctx, entities(), ids)
+    return await nodes.by_ids(ctx, ctx.services.areas.derived(entities), ids)
 
 
 class _Id:
@@ -45,7 +42,6 @@ class _Ids:
     ids: list[ID] = many(opaque("Global ids."), most=100)
 
 
-@strawberry.type
 class NodeQueries:
     node: Node | None = root(_one, "Any entity, under the rule of its type.", PUBLIC, args=_Id)
     nodes: list[Node | None] | None = root(

@@ -1,7 +1,7 @@
 """Every setting, read from `MOIM_*` environment variables."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar, cast
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -14,18 +14,15 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
+from core.areas import Areas, listed_in, load_areas, parts_of
 from core.errors import SetupError
-from core.settings.admin import AdminSettings
 from core.settings.assistant import AssistantSettings
-from core.settings.cohorts import CohortSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
-from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, with_scheme
-from core.settings.memberships import MembershipSettings
+from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
 from core.settings.observing import ObservingSettings
-from core.settings.rotation import RotationSettings
-from core.settings.study import StudySettings
-from core.settings.writings import WritingSettings
+
+S = TypeVar("S", bound=BaseModel)
 
 
 def _unique_providers(providers: list["OidcProvider"]) -> list["OidcProvider"]:
@@ -47,19 +44,14 @@ class OidcProvider(BaseModel):
 
 
 class Settings(
-    AssistantSettings,
-    AdminSettings,
-    MembershipSettings,
-    RotationSettings,
-    StudySettings,
-    CohortSettings,
-    WritingSettings,
-    DocumentSettings,
-    ExplorerSettings,
-    ObservingSettings,
-    BaseSettings,
+    AssistantSettings, DocumentSettings, ExplorerSettings, ObservingSettings, BaseSettings
 ):
+    """An instance also has the settings of every installed area, which `of` gives a type."""
+
     model_config = SettingsConfigDict(env_prefix="MOIM_", env_ignore_empty=True, frozen=True)
+
+    areas: Annotated[tuple[str, ...], NoDecode, Listed] = ()
+    extra_areas: Annotated[tuple[str, ...], NoDecode, Listed] = ()
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
@@ -75,6 +67,7 @@ class Settings(
     )
     pool_size: int = Field(default=10, ge=2)
     secret_key: str | None = Field(default=None, min_length=32, repr=False)
+    previous_secret_key: str | None = Field(default=None, min_length=32, repr=False)
     timezone: ZoneInfo = ZoneInfo("Asia/Seoul")
     executor: Literal["breadth-first", "reference"] = "breadth-first"
 
@@ -99,17 +92,47 @@ class Settings(
     statement_timeout_ms: PositiveInt = 5_000
     stream_buffer_bytes: PositiveInt = 1_048_576
 
+    def __new__(cls, **values: Any) -> "Settings":
+        if cls is Settings:
+            packages = split(values.get("extra_areas", listed_in("MOIM_EXTRA_AREAS")))
+            cls = load_areas((), tuple(packages)).derived(_with_area_settings)
+        return super().__new__(cls)
+
+    def of(self, part: type[S]) -> S:
+        """These settings, as the class in which an area declares its own."""
+        if part not in type(self).__mro__:
+            raise TypeError(f"No installed area names {part.__name__} in its `settings`.")
+        return cast(S, self)
+
+    def loaded_areas(self) -> Areas:
+        return load_areas(self.areas, self.extra_areas)
+
+
+def _with_area_settings(areas: Areas) -> type[Settings]:
+    parts = parts_of(areas.installed, lambda area: area.settings)
+    taken = set(Settings.model_fields)
+    for part in parts:
+        if twice := taken & part.model_fields.keys():
+            raise SetupError(f"{part.__name__} declares MOIM_{min(twice).upper()}, which is taken")
+        taken |= part.model_fields.keys()
+    members = {"__module__": __name__, "model_config": Settings.model_config}
+    return type("Settings", (Settings, *parts), members)
+
 
 def load_settings(**overrides: Any) -> Settings:
     """Settings from the environment. An override of None is a flag that was not given."""
     try:
-        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+        settings = Settings(**{name: one for name, one in overrides.items() if one is not None})
     except SettingsError as error:
-        raise SetupError("MOIM_OIDC_PROVIDERS: must be a JSON list of providers") from error
+        name = str(error).split('"')[1].upper()
+        form = "a JSON list of providers" if name == "OIDC_PROVIDERS" else "JSON"
+        raise SetupError(f"MOIM_{name}: must be {form}") from error
     except ValidationError as error:
         first = error.errors()[0]
-        name, *inner = map(str, first["loc"])
+        name, *inner = map(str, first["loc"] or ["*"])
         source = f"--{name}" if overrides.get(name) is not None else f"MOIM_{name.upper()}"
         place = "".join(f"[{part}]" for part in inner)
         problem = first["msg"].removeprefix("Value error, ")
         raise SetupError(f"{source}{place}: {problem}") from None
+    settings.loaded_areas()  # A wrong name is reported before anything starts.
+    return settings

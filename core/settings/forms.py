@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator
 
 
-def _split(value: Any) -> Any:
+def split(value: Any) -> Any:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
 
@@ -57,4 +57,4 @@ Folder = Annotated[Path, AfterValidator(_from_home)]
 SecureUrl = Annotated[str, AfterValidator(_secure_url)]
 Origin = Annotated[str, AfterValidator(_origin)]
 Network = Annotated[str, AfterValidator(_network)]
-Listed = BeforeValidator(_split)
+Listed = BeforeValidator(split)

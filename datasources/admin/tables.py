@@ -3,12 +3,11 @@ from typing import Any
 from uuid import UUID
 
 from sqlalchemy import Index, Text, text
-from sqlmodel import Field, col
+from sqlmodel import Field
 
 from core.choice import Choice
 from datasources.admin.events import AUDIT_STREAM
 from datasources.audit import AuditAction
-from datasources.spaces.tables import ChatMessage
 from datasources.table import Row, Table
 
 AREA = "platform"
@@ -25,7 +24,6 @@ class AdminAction(AuditAction):
     REPORT_RESOLVED = "REPORT_RESOLVED", "A report was upheld."
     REPORT_DISMISSED = "REPORT_DISMISSED", "A report was turned down."
     CONTENT_REMOVED = "CONTENT_REMOVED", "Something that a user wrote was removed."
-    SPACE_OVERRIDDEN = "SPACE_OVERRIDDEN", "A super admin acted in a space that is not theirs."
 
 
 class ReportReason(Choice):
@@ -125,6 +123,3 @@ _GROUPS = " UNION ALL ".join(
 REPORTS = Table(Report, group="target_id")
 AUDIT_LOG = Table(AuditLogEntry, name="audit_log", where=f"t.scope_id = '{AUDIT_STREAM}'")
 GROUPS = Table(GroupSummary, name=f"({_GROUPS})")
-
-# Only export and deletion look messages up by sender.
-Index("ix_chat_messages_sender", col(ChatMessage.sender_id))

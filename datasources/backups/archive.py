@@ -23,6 +23,8 @@ class Snapshot(BaseModel):
     """Describes the rows, which are in `tables/NAME` in the text format of COPY."""
 
     revision: str
+    areas: dict[str, str] = {}
+    """The revision of each extra area."""
     columns: dict[str, dict[str, str]]
     """The type of each column of each table, in the order of the copy."""
     rows: dict[str, int]

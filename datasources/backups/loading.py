@@ -5,18 +5,30 @@ from contextlib import asynccontextmanager
 from typing import BinaryIO, cast
 from zipfile import ZipFile
 
+from core.areas import Areas
 from core.errors import SetupError
 from datasources.backups import catalog
 from datasources.backups.archive import Snapshot
 from datasources.backups.catalog import QUEUE, Connection, quoted
-from datasources.migrations import Migration, revision_of, revisions
+from datasources.migrations import BUILT_IN, Migration, histories_of, revision_of
 
 
-async def load_rows(migration: Migration, archive: ZipFile, snapshot: Snapshot) -> list[str]:
+async def load_rows(
+    migration: Migration, archive: ZipFile, snapshot: Snapshot, areas: Areas
+) -> list[str]:
     """Builds the tables as they were then, fills them, and migrates. Returns the tables filled."""
     db = migration.db
-    if snapshot.revision not in revisions():
+    if snapshot.revision not in BUILT_IN.revisions():
         raise SetupError("the backup was made by a newer Moim; upgrade this one")
+    histories = histories_of(areas)
+    for name, revision in snapshot.areas.items():
+        if name not in histories:
+            raise SetupError(
+                f"the backup holds data of the area {name}; add its package to MOIM_EXTRA_AREAS,"
+                f" or pass --without-area {name} to leave that data out"
+            )
+        if revision not in histories[name].revisions():
+            raise SetupError(f"the backup was made with a newer {name}; upgrade its package")
     if await revision_of(db) is not None:
         raise SetupError(
             "Moim has used this database, and a restore never overwrites;"
@@ -24,7 +36,10 @@ async def load_rows(migration: Migration, archive: ZipFile, snapshot: Snapshot) 
         )
     await db.execute(catalog.SAME_TEXT_EVERYWHERE)
     others, other_sequences = await catalog.columns(db), await catalog.sequences(db)
-    await migration.upgrade(snapshot.revision)
+    await migration.upgrade(BUILT_IN, snapshot.revision)
+    for name, history in histories.items():
+        if name in snapshot.areas:
+            await migration.upgrade(history, snapshot.areas[name])
     ours = {
         name: kinds for name, kinds in (await catalog.columns(db)).items() if name not in others
     }
@@ -42,7 +57,7 @@ async def load_rows(migration: Migration, archive: ZipFile, snapshot: Snapshot) 
         if last := snapshot.sequences.get(name):
             await db.execute("SELECT setval($1::text::regclass, $2)", quoted(name), last)
     await db.execute(f"ANALYZE {', '.join(map(quoted, ours))}")
-    await migration.upgrade()
+    await migration.upgrade_all(areas)
     return [*ours, QUEUE]
 
 

@@ -3,7 +3,7 @@
 Not with pg_dump, which cannot read a newer server than itself or write for an older one.
 """
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from zipfile import ZipFile
 
@@ -14,7 +14,8 @@ from datasources.backups import catalog
 from datasources.backups.archive import Snapshot
 from datasources.backups.catalog import QUEUE, TASK_COLUMNS, Connection, quoted
 from datasources.connections import connect
-from datasources.migrations import revision_of
+from datasources.migrations import area_revisions, revision_of
+from datasources.stored_secrets import StoredSecret
 
 # A task that is running may not finish, and every task may run twice.
 _TASKS = f"""
@@ -53,18 +54,19 @@ async def save_rows(db: Connection, archive: ZipFile) -> Snapshot:
     }
     return Snapshot(
         revision=str(await revision_of(db)),
+        areas=await area_revisions(db),
         columns=columns | {QUEUE: TASK_COLUMNS},
         rows=rows,
         sequences={name: last for name, last in (await catalog.sequences(db)).items() if last},
     )
 
 
-async def secrets_in_use(db: Connection) -> list[str]:
+async def secrets_in_use(db: Connection, secrets: Sequence[StoredSecret]) -> list[str]:
     """The settings without which something in this database cannot be opened."""
     uses = {
         "secret_key": "SELECT count(*) FILTER (WHERE name LIKE 'lasting key %')"
         " > count(*) FILTER (WHERE name = 'secret') FROM installation",
-        "billing_key_secret": "SELECT count(sealed_key) > 0 FROM billing_orders",
+        **{secret.setting: secret.in_use for secret in secrets},
     }
     return [name for name, sql in uses.items() if await db.fetchval(sql)]
 

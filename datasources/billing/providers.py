@@ -6,13 +6,14 @@ from datasources.billing.portone.provider import PortOne
 from datasources.billing.provider import Provider
 from datasources.billing.stripe.provider import Stripe
 from datasources.billing.tables import PaymentProvider
+from datasources.memberships.settings import MembershipSettings
 from datasources.services import Services
 
 
 def configured(settings: Settings) -> list[PaymentProvider]:
     secrets = {
-        PaymentProvider.STRIPE: settings.stripe_secret_key,
-        PaymentProvider.PORTONE: settings.portone_api_secret,
+        PaymentProvider.STRIPE: settings.of(MembershipSettings).stripe_secret_key,
+        PaymentProvider.PORTONE: settings.of(MembershipSettings).portone_api_secret,
     }
     return [name for name, secret in secrets.items() if secret]
 

@@ -12,7 +12,7 @@ from core.settings import Settings
 from datasources.checkups import pooler
 from datasources.connections import connect
 from datasources.database import Session, fetch_value
-from datasources.migrations import check_server, revision_of, revisions
+from datasources.migrations import BUILT_IN, check_server, revision_of
 from datasources.redis import Store
 
 _OLDEST_REDIS = 7
@@ -55,7 +55,7 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
         yield Finding("warn", "postgres", fact, "Lower MOIM_POOL_SIZE or raise max_connections.")
     if not fsync:
         yield Finding("warn", "postgres", "fsync is off", "Turn it on, or a crash loses writes.")
-    known = revisions()
+    known = BUILT_IN.revisions()
     if revision == known[-1]:
         yield Finding("ok", "migrations", f"up to date at {revision}")
     elif revision is not None and revision not in known:

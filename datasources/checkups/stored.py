@@ -8,7 +8,6 @@ from core.findings import Finding
 from core.settings import Settings
 from datasources import keyring
 from datasources.backups.files import PARTS
-from datasources.billing.portone.resealing import Sealed, reseal
 from datasources.database import Session
 from datasources.files.blobs import DOCUMENT, Blobs
 
@@ -32,19 +31,6 @@ async def check_secret(db: Session, settings: Settings) -> AsyncIterator[Finding
         yield Finding("ok", "secrets", "MOIM_SECRET_KEY fits the database")
     else:
         yield Finding("ok", "secrets", "the secret is kept in the database")
-
-
-async def check_billing_keys(db: Session, settings: Settings) -> AsyncIterator[Finding]:
-    found = await reseal(db, settings, dry_run=True)
-    if found[Sealed.UNKNOWN]:
-        fact = f"{found[Sealed.UNKNOWN]:,} of the billing keys cannot be opened, so renewals fail"
-        advice = "Put their secret in MOIM_PREVIOUS_BILLING_KEY_SECRET, then `moim keys reseal`."
-        yield Finding("fail", "secrets", fact, advice)
-    elif found[Sealed.PREVIOUS]:
-        fact = f"{found[Sealed.PREVIOUS]:,} of the billing keys still need the previous secret"
-        yield Finding("warn", "secrets", fact, "Run `moim keys reseal` before you unset it.")
-    elif found:
-        yield Finding("ok", "secrets", "MOIM_BILLING_KEY_SECRET opens every billing key")
 
 
 async def check_files(db: Session, settings: Settings) -> AsyncIterator[Finding]:

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from core.errors import ApiError
 from core.text import fit_line, storable, web_url
 from datasources.cohorts.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
+from datasources.cohorts.settings import CohortSettings
 from datasources.services import Services
 
 MOST_RESULTS = 20
@@ -60,7 +61,7 @@ class Kakao:
     async def _fetch(self, query: str) -> list[dict[str, Any]] | None:
         import httpx2  # Slow to import, and unused without a key.
 
-        settings = self._services.settings
+        settings = self._services.settings.of(CohortSettings)
         self._client = self._client or httpx2.AsyncClient(
             base_url=settings.kakao_base_url,
             headers={"authorization": f"KakaoAK {settings.kakao_api_key}"},

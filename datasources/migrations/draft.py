@@ -1,31 +1,46 @@
-"""Writes the next migration. Run through `scripts/new-migration`."""
+"""Writes the next migration, from the difference between the models and a new database."""
 
-import asyncio
-import sys
-import tempfile
 from pathlib import Path
+from typing import Any
 
 from alembic import command
+from sqlalchemy import Connection
 
-from core.settings import Settings
-from datasources.embedded.servers import running_servers
-from datasources.migrations import config, engine, migrate
+from core.areas import Areas
+from core.errors import SetupError
+from datasources.migrations import BUILT_IN, History, config, engine, histories_of, migrate
+from datasources.migrations.models import comparison
 
 
-async def draft(url: str, message: str) -> None:
-    number = len(list(Path(__file__).with_name("versions").glob("[0-9]*.py"))) + 1
-    await migrate(url)
-    async with engine(url).begin() as connection:
-        await connection.run_sync(
-            lambda sync: command.revision(
-                config(sync), message, autogenerate=True, rev_id=f"{number:04}"
+def history_named(areas: Areas, name: str | None) -> History:
+    if name is None or any(one.name == name and one not in areas.extra for one in areas.installed):
+        return BUILT_IN
+    if all(area.name != name for area in areas.extra):
+        raise SetupError(f"there is no area {name!r}; is its package in MOIM_EXTRA_AREAS?")
+    if (history := histories_of(areas).get(name)) is None:
+        raise SetupError(f"the area {name} names no folder in `migrations`")
+    return history
+
+
+async def draft(url: str, areas: Areas, history: History, message: str, empty: bool) -> Path:
+    def require_changes(context: Any, revision: Any, scripts: list[Any]) -> None:
+        if scripts[0].upgrade_ops.is_empty() and not empty:
+            raise SetupError(
+                "the models and the migrations agree, so nothing was written. Is the table in its"
+                " area's `tables`? For a migration of data alone, pass --empty"
             )
+
+    def write(connection: Connection) -> Any:
+        return command.revision(
+            config(connection, history, **comparison(areas, history)),
+            message,
+            autogenerate=True,
+            rev_id=f"{int(max(history.revisions(), default=0)) + 1:04}",
+            version_path=str(history.folder),
+            process_revision_directives=require_changes,
         )
 
-
-if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        running_servers(Settings(data=Path(scratch), database_url=None)) as settings,
-    ):
-        asyncio.run(draft(str(settings.database_url), sys.argv[1]))
+    history.folder.mkdir(parents=True, exist_ok=True)
+    await migrate(url, areas)
+    async with engine(url).begin() as connection:
+        return Path((await connection.run_sync(write)).path)

@@ -2,12 +2,5 @@
 
 from alembic import context
 
-from datasources.migrations.models import METADATA, is_ours, render_type
-
-context.configure(
-    connection=context.config.attributes["connection"],
-    target_metadata=METADATA,
-    include_name=is_ours,
-    render_item=render_type,
-)
+context.configure(**context.config.attributes["options"])
 context.run_migrations()

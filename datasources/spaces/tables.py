@@ -6,6 +6,7 @@ from sqlalchemy import BigInteger, Index, Text, UniqueConstraint, text
 from sqlmodel import Field
 
 from core.choice import Choice
+from datasources.audit import AuditAction
 from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
@@ -45,6 +46,10 @@ class ChatSenderKind(Choice):
     USER = "USER", "A full account."
     GUEST = "GUEST", "A guest or an anonymous user."
     SYSTEM = "SYSTEM", "The server."
+
+
+class SpaceAuditAction(AuditAction):
+    SPACE_OVERRIDDEN = "SPACE_OVERRIDDEN", "A super admin acted in a space that is not theirs."
 
 
 class SpaceAction(Choice):
@@ -142,6 +147,8 @@ class ChatMessage(Row, table=True):
     __tablename__ = "chat_messages"
     __table_args__ = (
         UniqueConstraint("space_id", "position"),
+        # Only export and deletion look messages up by sender.
+        Index("ix_chat_messages_sender", "sender_id"),
         Index("ix_chat_messages_day", "space_id", "created_at"),
         Index("ix_chat_messages_private", "space_id", "position", postgresql_where=text(PRIVATE)),
     )

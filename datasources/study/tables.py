@@ -1,10 +1,5 @@
-"""Every table of this area, and what admins do in it."""
+"""What admins do in this area."""
 
-import datasources.study.cards.tables
-import datasources.study.catalogue.tables
-import datasources.study.quizzes.tables
-import datasources.study.shares.tables
-import datasources.study.stats.tables  # noqa: F401
 from datasources.audit import AuditAction
 
 

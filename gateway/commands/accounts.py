@@ -8,9 +8,7 @@ from typing import Annotated
 import orjson
 import typer
 
-from gateway.commands.common import Data, group, settings_from
-
-users = group("user", "Manage accounts.")
+from gateway.commands.common import Command, Commands, Data, Group, settings_from
 
 
 class Role(StrEnum):
@@ -19,7 +17,6 @@ class Role(StrEnum):
     MODERATOR = "moderator"
 
 
-@users.command("create")
 def create_users(
     names: Annotated[list[str], typer.Argument(help="A display name for each account.")],
     role: Annotated[
@@ -35,3 +32,6 @@ def create_users(
     with ready_settings(settings_from(data=data)) as settings:
         for account in asyncio.run(create_accounts(settings, names, role.name if role else None)):
             sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
+
+
+COMMANDS: Commands = [Group("user", "Manage accounts."), Command("user create", create_users)]

@@ -1,10 +1,11 @@
-"""The `moim` command's groups, and what its commands share."""
+"""How a command is declared, and what commands share."""
 
+import asyncio
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 
 import orjson
 import typer
@@ -15,28 +16,27 @@ from datasources.sheets.table import MOST_BYTES
 
 if TYPE_CHECKING:
     from core.settings import Settings
+    from datasources.services import Services
 
-_OPTIONS: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
-app = typer.Typer(
-    help="A GraphQL gateway for community and learning apps.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    **_OPTIONS,
-)
-
+T = TypeVar("T")
 Data = Annotated[Path | None, typer.Option(help="The data folder. Default: .moim")]
 
 
-def group(name: str, description: str, parent: typer.Typer = app) -> typer.Typer:
-    made = typer.Typer(help=description, **_OPTIONS)
-    parent.add_typer(made, name=name)
-    return made
+class Command(NamedTuple):
+    words: str
+    """What follows `moim`, such as `import check places`."""
+    run: Callable[..., None]
+    """Typer reads its options from the parameters, and its help from the docstring."""
 
 
-imports = group("import", "Import files.")
-import_checks = group(
-    "check", "Print a file's rows as they would be read, one JSON object a line.", imports
-)
+class Group(NamedTuple):
+    """Describes the commands that start with the same words."""
+
+    words: str
+    help: str
+
+
+Commands = list[Command | Group]
 
 
 def settings_from(**flags: Any) -> "Settings":
@@ -46,6 +46,19 @@ def settings_from(**flags: Any) -> "Settings":
     settings = load_settings(**flags)
     configure_logs(settings)
     return settings
+
+
+def run_with_services(data: Path | None, work: Callable[["Services"], Awaitable[T]]) -> T:
+    """Runs `work` on a migrated database, starting the embedded servers if none is running."""
+    from datasources.services import open_services
+    from gateway.ready import ready_settings
+
+    async def run() -> T:
+        async with open_services(settings) as services:
+            return await work(services)
+
+    with ready_settings(settings_from(data=data)) as settings:
+        return asyncio.run(run())
 
 
 def file_bytes(file: Path) -> bytes:

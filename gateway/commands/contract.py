@@ -11,18 +11,14 @@ import orjson
 import typer
 
 from core.errors import SetupError
-from gateway.commands.common import Data, group
+from gateway.commands.common import Command, Commands, Data, Group
 from gateway.contract import printing
-
-schemas = group("schema", "Print, check or compare the schema.")
-contract = group("contract", "Hold a frontend or a server to the schema.")
 
 _SCHEMA = Path("schema.graphql")
 Schema = Annotated[Path, typer.Option(help="The schema, with its directives.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-@schemas.command("print")
 def print_schema() -> None:
     """Print the schema with its directives."""
     from gateway.policy.startup import schema_text
@@ -30,7 +26,6 @@ def print_schema() -> None:
     sys.stdout.buffer.write(schema_text().encode())
 
 
-@schemas.command("check")
 def check_schema(path: Annotated[Path, typer.Argument()] = _SCHEMA) -> None:
     """Fail if the policy has a hole, or if the file differs from the schema."""
     from gateway.policy.startup import schema_text
@@ -44,7 +39,6 @@ def check_schema(path: Annotated[Path, typer.Argument()] = _SCHEMA) -> None:
     print(f"{path} is up to date.")
 
 
-@schemas.command()
 def diff(
     old: Annotated[str, typer.Argument(help="A file, a git ref, or REF:PATH.")],
     new: Annotated[str, typer.Argument(help="The same.")] = str(_SCHEMA),
@@ -62,7 +56,6 @@ def diff(
     _finish(passed, {"changes": found} if json else printing.diff_lines(found))
 
 
-@schemas.command()
 def access(schema: Schema = _SCHEMA) -> None:
     """Print who may call what, as Markdown."""
     from gateway.contract.access_page import access_page
@@ -71,7 +64,6 @@ def access(schema: Schema = _SCHEMA) -> None:
     sys.stdout.buffer.write(access_page(read_schema(schema)).encode())
 
 
-@contract.command()
 def check(
     paths: Annotated[list[Path], typer.Argument(help="Files or folders, of GraphQL or scripts.")],
     schema: Schema = _SCHEMA,
@@ -102,7 +94,6 @@ def check(
     _finish(passed, vars(report) if json else printing.check_lines(report, persona))
 
 
-@contract.command()
 def verify(
     url: Annotated[str, typer.Argument(help="The server's address.")],
     schema: Schema = _SCHEMA,
@@ -110,7 +101,7 @@ def verify(
     schema_only: Annotated[
         bool, typer.Option("--schema-only", help="For a server that is not a demo.")
     ] = False,
-    matrix: Annotated[Path | None, typer.Option(help="A folder. Default: Moim's own.")] = None,
+    matrix: Annotated[Path | None, typer.Option(help="A folder. Default: the areas' own.")] = None,
     only: Annotated[
         list[str] | None, typer.Option(help="Just the rows of this field, id, rule or file.")
     ] = None,
@@ -127,7 +118,11 @@ def verify(
         parsed = read_schema(schema)
         verdict = asyncio.run(compare_schema(url, parsed, read_text(schema)))
         if verdict.passed and not schema_only:
-            settings, rows = load_settings(data=data), read_matrix(matrix or COMMITTED)
+            settings = load_settings(data=data)
+            extra = [
+                one.access_matrix for one in settings.loaded_areas().extra if one.access_matrix
+            ]
+            rows = read_matrix(matrix) if matrix else read_matrix(COMMITTED, *extra)
             demo = read_demo(settings.data)
             with demo_servers(settings) as running:
                 verdict = asyncio.run(try_matrix(url, parsed, running, demo, rows, only or ()))
@@ -156,3 +151,15 @@ def _finish(passed: bool, output: dict[str, Any] | Iterable[str]) -> None:
 
 def _write_json(value: dict[str, Any]) -> None:
     sys.stdout.buffer.write(orjson.dumps(value, option=orjson.OPT_INDENT_2) + b"\n")
+
+
+COMMANDS: Commands = [
+    Group("schema", "Print, check or compare the schema."),
+    Command("schema print", print_schema),
+    Command("schema check", check_schema),
+    Command("schema diff", diff),
+    Command("schema access", access),
+    Group("contract", "Hold a frontend or a server to the schema."),
+    Command("contract check", check),
+    Command("contract verify", verify),
+]

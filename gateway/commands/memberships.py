@@ -1,36 +1,30 @@
 """The commands of memberships and billing."""
 
 import asyncio
-from contextlib import aclosing
-from typing import TYPE_CHECKING
 
-from core.errors import ApiError, SetupError
-from gateway.commands.common import group, settings_from
-
-if TYPE_CHECKING:
-    from core.settings import Settings
-
-billing = group("billing", "Set up payments.")
+from gateway.commands.common import Command, Commands, Data, Group, settings_from
+from gateway.operating.wording import counted
 
 
-@billing.command()
 def setup() -> None:
     """Create Stripe's products and prices. It can be repeated."""
-    settings = settings_from()
-    if not settings.stripe_secret_key:
-        raise SetupError("set MOIM_STRIPE_SECRET_KEY first; PortOne needs no setup")
-    try:
-        asyncio.run(_set_up(settings))
-    except ApiError:
-        message = "Stripe refused or did not answer; check MOIM_STRIPE_SECRET_KEY and run it again"
-        raise SetupError(message) from None
+    from gateway.operating.memberships import set_up_stripe
+
+    asyncio.run(set_up_stripe(settings_from()))
 
 
-async def _set_up(settings: "Settings") -> None:
-    from datasources.billing.stripe.api import StripeApi
-    from datasources.billing.stripe.catalog import set_up
-    from resolvers.billing.prices import prices
+def reseal(data: Data = None) -> None:
+    """Seal every billing key with MOIM_BILLING_KEY_SECRET. Safe to repeat."""
+    from gateway.operating.keys import current_database
+    from gateway.operating.memberships import reseal_billing_keys
 
-    async with aclosing(StripeApi(settings)) as api:
-        async for key, created in set_up(api, prices(settings)):
-            print(key, "created" if created else "exists")
+    with current_database(settings_from(data=data)) as settings:
+        moved = asyncio.run(reseal_billing_keys(settings))
+    print(f"Resealed {counted(moved, 'billing key')}. None needs the previous secret now.")
+
+
+COMMANDS: Commands = [
+    Group("billing", "Set up payments."),
+    Command("billing setup", setup),
+    Command("keys reseal", reseal),
+]

@@ -1,19 +1,16 @@
 """The commands that look after an installation."""
 
 import asyncio
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from core.findings import Finding
-from gateway.commands.common import Data, app, group, settings_from
-from gateway.operating.wording import counted
-
-keys = group("keys", "Look after the secrets that stored data depends on.")
+from gateway.commands.common import Command, Commands, Data, Group, settings_from
 
 
-@app.command()
 def doctor(data: Data = None) -> None:
     """Check settings, servers, migrations, secrets and providers. Changes no data."""
     settings = settings_from(data=data)
@@ -32,7 +29,6 @@ def doctor(data: Data = None) -> None:
         raise typer.Exit(1)
 
 
-@app.command()
 def backup(
     file: Annotated[Path, typer.Argument(help="The zip file to make.")],
     keys: Annotated[bool, typer.Option(help="Include the secrets that the data needs.")] = True,
@@ -44,17 +40,19 @@ def backup(
     print(back_up(settings_from(data=data), file, keys))
 
 
-@app.command()
 def restore(
-    file: Annotated[Path, typer.Argument(help="A file made by `moim backup`.")], data: Data = None
+    file: Annotated[Path, typer.Argument(help="A file made by `moim backup`.")],
+    data: Data = None,
+    without_area: Annotated[
+        list[str] | None, typer.Option(help="An extra area whose data is left out.")
+    ] = None,
 ) -> None:
     """Load a backup into an empty database, and migrate it."""
     from gateway.operating.restore import restore
 
-    print(*restore(settings_from(data=data), file), sep="\n")
+    print(*restore(settings_from(data=data), file, without_area or ()), sep="\n")
 
 
-@keys.command("print")
 def print_keys(data: Data = None) -> None:
     """Print the secrets in use as variables, the one kept in the database included."""
     from gateway.operating.keys import as_environment, current_database, keys_in_use
@@ -63,11 +61,31 @@ def print_keys(data: Data = None) -> None:
         print(as_environment(asyncio.run(keys_in_use(settings))), end="")
 
 
-@keys.command()
-def reseal(data: Data = None) -> None:
-    """Seal every billing key with MOIM_BILLING_KEY_SECRET. Safe to repeat."""
-    from gateway.operating.keys import current_database, reseal_billing_keys
+def draft_migration(
+    message: Annotated[str, typer.Argument(help="What it does, such as 'Add pins'.")],
+    area: Annotated[str | None, typer.Option(help="An extra area. Default: Moim's own.")] = None,
+    empty: Annotated[bool, typer.Option("--empty", help="Even if no model changed.")] = False,
+) -> None:
+    """Write the next migration, from the difference between the models and a new database."""
+    from datasources.embedded.servers import running_servers
+    from datasources.migrations.draft import draft, history_named
 
-    with current_database(settings_from(data=data)) as settings:
-        moved = asyncio.run(reseal_billing_keys(settings))
-    print(f"Resealed {counted(moved, 'billing key')}. None needs the previous secret now.")
+    settings = settings_from()
+    areas = settings.loaded_areas()
+    history = history_named(areas, area)
+    with tempfile.TemporaryDirectory() as scratch:
+        own = {"data": Path(scratch), "database_url": None, "redis_url": None}
+        with running_servers(settings.model_copy(update=own)) as running:
+            path = asyncio.run(draft(str(running.database_url), areas, history, message, empty))
+    print(f"Wrote {path}. Read it before you use it.")
+
+
+COMMANDS: Commands = [
+    Command("doctor", doctor),
+    Command("backup", backup),
+    Command("restore", restore),
+    Group("keys", "Look after the secrets that stored data depends on."),
+    Command("keys print", print_keys),
+    Group("migrations", "Change the tables."),
+    Command("migrations draft", draft_migration),
+]

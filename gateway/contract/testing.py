@@ -7,7 +7,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +27,7 @@ class DemoServer:
     data: Path
     tokens: dict[str, str | None]
     ids: dict[str, str]
+    extra_areas: Sequence[str] = ()
 
     def headers(self, persona: str) -> dict[str, str]:
         token = self.tokens[persona]
@@ -40,20 +41,25 @@ class DemoServer:
 
     def reset(self) -> None:
         command = [*_MOIM, "demo", "reset", "--data", str(self.data)]
-        subprocess.run(command, env=_environment(), stdout=subprocess.DEVNULL, check=True)
+        subprocess.run(
+            command, env=_environment(self.extra_areas), stdout=subprocess.DEVNULL, check=True
+        )
 
 
-def _environment() -> dict[str, str]:
+def _environment(extra_areas: Sequence[str]) -> dict[str, str]:
     """Without Moim's own variables, a test cannot write to someone's database."""
-    return {name: value for name, value in os.environ.items() if not name.startswith("MOIM_")}
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("MOIM_")}
+    return kept | {"MOIM_EXTRA_AREAS": ",".join(extra_areas)}
 
 
 @contextmanager
-def demo_server(data: Path, *, jobs: bool = False) -> Iterator[DemoServer]:
+def demo_server(
+    data: Path, *, jobs: bool = False, extra_areas: Sequence[str] = ()
+) -> Iterator[DemoServer]:
     options = ["--demo", "--port", "0", "--data", str(data), "--jobs" if jobs else "--no-jobs"]
     command = [*_MOIM, "serve", *options]
     with subprocess.Popen(
-        command, env=_environment(), stdout=subprocess.PIPE, encoding="utf-8"
+        command, env=_environment(extra_areas), stdout=subprocess.PIPE, encoding="utf-8"
     ) as process:
         try:
             banner = next((line for line in process.stdout or () if line.startswith(_BANNER)), "")
@@ -61,16 +67,26 @@ def demo_server(data: Path, *, jobs: bool = False) -> Iterator[DemoServer]:
                 raise RuntimeError("Moim did not start. Its standard error says why.")
             url, demo = banner.removeprefix(_BANNER).strip(), (data / "demo.json").read_bytes()
             cast = json.loads(demo)
-            yield DemoServer(url, data, {"visitor": None, **cast["tokens"]}, cast["ids"])
+            yield DemoServer(
+                url, data, {"visitor": None, **cast["tokens"]}, cast["ids"], extra_areas
+            )
         finally:
             process.terminate()
             process.communicate()
 
 
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addini("moim_extra_areas", "The packages of Moim's extra areas.", type="args")
+    parser.addini("moim_jobs", "Whether Moim runs background jobs.", type="bool", default=False)
+
+
 @pytest.fixture(scope="session")
-def moim_server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[DemoServer]:
+def moim_server(
+    tmp_path_factory: pytest.TempPathFactory, pytestconfig: pytest.Config
+) -> Iterator[DemoServer]:
     """One demo server for the whole run. Tests that only read can share it as it is."""
-    with demo_server(tmp_path_factory.mktemp("moim")) as server:
+    jobs, extra_areas = map(pytestconfig.getini, ("moim_jobs", "moim_extra_areas"))
+    with demo_server(tmp_path_factory.mktemp("moim"), jobs=jobs, extra_areas=extra_areas) as server:
         yield server
 
 

@@ -25,7 +25,7 @@ async def fill(cast: Cast) -> None:
 
     async def report(persona: str, target_id: str, reason: ReportReason, note: str) -> Report:
         ctx = cast.acting(await cast.persona(persona))
-        report_id = await reporting.file(ctx, entities(), target_id, reason, note)
+        report_id = await reporting.file(ctx, entities(ctx.services.areas), target_id, reason, note)
         filed = await ctx.reads.one(REPORTS.by_id, report_id)
         assert filed
         return filed

@@ -1,5 +1,6 @@
 """The made-up people of the demo, and the names that `demo.json` gives to things."""
 
+from collections.abc import Awaitable, Callable
 from typing import Any
 from uuid import UUID
 
@@ -33,3 +34,7 @@ class Cast:
 
     def name(self, name: str, row: Any) -> None:
         self.ids[name] = global_id(type(row).__name__, row.id)
+
+
+Fill = Callable[[Cast], Awaitable[None]]
+"""Adds an area's made-up data."""

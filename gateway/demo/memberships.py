@@ -16,6 +16,7 @@ from datasources.billing.tables import (
     Product,
     SubscriptionState,
 )
+from datasources.memberships.settings import MembershipSettings
 from gateway.demo.cast import Cast
 from resolvers.billing import books
 from resolvers.memberships import gift_codes, ledger
@@ -39,7 +40,10 @@ async def fill(cast: Cast) -> None:
 
 async def _paid_year(cast: Cast, user: User) -> BillingRecord:
     ctx, reference, customer = cast.ctx, uuid4().hex, global_id("User", user.id)
-    price, start = ctx.services.settings.membership_yearly_price, ctx.now - timedelta(days=20)
+    price, start = (
+        ctx.services.settings.of(MembershipSettings).membership_yearly_price,
+        ctx.now - timedelta(days=20),
+    )
     order = await ORDERS.insert(
         ctx.db,
         user_id=user.id,

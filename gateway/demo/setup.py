@@ -10,15 +10,15 @@ from uuid import UUID
 
 import orjson
 
+from core.areas import parts_of
 from core.errors import ApiError, SetupError
 from core.settings import Settings
 from datasources import installation, snapshots
 from datasources.accounts.queries import has_users
-from datasources.accounts.tables import USERS, AccountStatus, PlatformRole
+from datasources.accounts.tables import USERS, AccountStatus
 from datasources.database import lock
 from datasources.embedded.servers import private_folder
 from datasources.services import open_services
-from gateway.demo import admin, cohorts, memberships, places, spaces, study, writings
 from gateway.demo.cast import Cast
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
@@ -58,13 +58,8 @@ async def prepare_demo(settings: Settings, url: str) -> list[str]:
 
 async def _fill(ctx: Context) -> dict[str, Any]:
     cast = Cast(ctx)
-    super_admin = await cast.person("Demo Super Admin", "super-admin", PlatformRole.SUPER_ADMIN)
-    await cast.person("Demo Admin", "admin", PlatformRole.ADMIN)
-    await cast.person("Demo Moderator", "moderator", PlatformRole.MODERATOR)
-    await cast.person("정지우", "outsider")
-    await spaces.fill(cast, super_admin)
-    for area in (places, memberships, study, cohorts, writings, admin):
-        await area.fill(cast)
+    for fill in parts_of(ctx.services.areas.served, lambda area: area.demo):
+        await fill(cast)
     return {"personas": cast.personas, "ids": cast.ids}
 
 

@@ -1,12 +1,13 @@
 """Made-up spaces."""
 
-from datasources.accounts.tables import USERS, PlanTier, User, UserKind
+from datasources.accounts.tables import USERS, PlanTier, UserKind
 from gateway.demo.cast import Cast
 from resolvers.memberships import adjusting
 from resolvers.spaces import chat, joining, moderation, parties, roles, spaces
 
 
-async def fill(cast: Cast, admin: User) -> None:
+async def fill(cast: Cast) -> None:
+    admin = await cast.persona("super-admin")
     owner = await cast.person("김서연", "space-owner")
     staff = await cast.person("박도윤", "space-staff")
     participant = await cast.person("Emma Clarke", "space-participant")

@@ -8,11 +8,14 @@ from string import Template
 from typing import Any
 
 import orjson
+from graphql import parse, validate
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
+from core.areas import Areas
 from core.settings import Settings
 from gateway.explorer.assets import ASSETS, CDN, INSTALL
+from gateway.policy.startup import load_api
 
 _FOLDER = files("gateway.explorer")
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
@@ -24,7 +27,7 @@ async def page(request: Request) -> Response:
         "assets": [{"url": one.url(settings), "integrity": one.integrity} for one in ASSETS],
         "install": INSTALL,
         "demo": settings.demo,
-        "examples": examples(),
+        "examples": request.app.state.services.areas.derived(_served_examples),
     }
     nonce = secrets.token_urlsafe(16)
     html = Template(_text("page.html")).substitute(
@@ -54,6 +57,13 @@ def examples() -> list[dict[str, Any]]:
         for area, listed in tomllib.loads(_text("examples.toml")).items()
         for example in listed
     ]
+
+
+def _served_examples(areas: Areas) -> list[dict[str, Any]]:
+    if areas.served == areas.installed:
+        return examples()
+    schema = load_api(areas).schema
+    return [one for one in examples() if not validate(schema, parse(one["query"]))]
 
 
 def _policy(settings: Settings, nonce: str) -> str:

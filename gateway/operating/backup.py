@@ -11,7 +11,7 @@ from datasources.backups import files, saving
 from datasources.backups.archive import FORMAT, Manifest, new_archive, write_manifest
 from datasources.embedded.servers import running_servers
 from datasources.files.blobs import Blobs
-from gateway.operating.keys import keys_set, require_database, variable
+from gateway.operating.keys import area_secrets, keys_set, require_database, variable
 from gateway.operating.wording import counted
 
 
@@ -30,7 +30,8 @@ async def save(settings: Settings, archive: ZipFile, with_keys: bool) -> tuple[M
     url, made_at = str(settings.database_url), Clock(settings.timezone).now()
     async with saving.one_moment(url) as db:
         snapshot = await saving.save_rows(db, archive)
-        uploads, needed = await files.uploads(db), await saving.secrets_in_use(db)
+        uploads = await files.uploads(db)
+        needed = await saving.secrets_in_use(db, area_secrets(settings))
     missing = await files.save_files(Blobs(settings), archive, uploads)
     keys = keys_set(settings)
     manifest = Manifest(

@@ -4,14 +4,15 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack
 
+from core.areas import parts_of
 from core.errors import ApiError, SetupError
 from core.findings import Finding
 from core.settings import Settings
 from datasources.checkups import pooler, providers, servers, stored
+from datasources.checkups.areas import check_extra_areas
 from datasources.embedded.servers import has_database, running_servers
-from gateway.operating.keys import open_database
+from gateway.operating.keys import area_secrets, open_database
 from gateway.operating.settings_checks import check_settings
-from resolvers.billing.prices import prices
 
 
 def examine(settings: Settings, report: Callable[[Finding], None]) -> None:
@@ -34,13 +35,12 @@ def examine(settings: Settings, report: Callable[[Finding], None]) -> None:
 
 
 async def _findings(settings: Settings) -> AsyncIterator[Finding]:
+    served = settings.loaded_areas().served
     checks = [
         *([_database(settings)] if settings.database_url else []),
         *([servers.check_redis(settings)] if settings.redis_url else []),
         providers.check_sign_in(settings),
-        providers.check_stripe(settings, prices(settings)),
-        providers.check_portone(settings),
-        providers.check_kakao(settings),
+        *(check(settings) for check in parts_of(served, lambda area: area.checkups)),
         providers.check_models(settings),
     ]
     for check in checks:
@@ -63,9 +63,10 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
         async with open_database(settings) as db:
             for check in (
                 pooler.check_sessions(db),
+                check_extra_areas(db, settings),
                 servers.check_jobs(db),
                 stored.check_secret(db, settings),
-                stored.check_billing_keys(db, settings),
+                *(secret.check(db, settings) for secret in area_secrets(settings)),
                 stored.check_files(db, settings),
             ):
                 async for finding in check:

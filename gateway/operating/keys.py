@@ -5,16 +5,23 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, contextmanager
 
+from core.areas import parts_of
 from core.errors import SetupError
 from core.settings import Settings
 from datasources import keyring
-from datasources.billing.portone.resealing import Sealed, reseal
 from datasources.connections import connect
 from datasources.database import Database
 from datasources.embedded.servers import has_database, running_servers
-from datasources.migrations import revision_of, revisions
+from datasources.migrations import BUILT_IN, revision_of
+from datasources.stored_secrets import StoredSecret
 
-SECRETS = ("secret_key", "billing_key_secret")
+
+def area_secrets(settings: Settings) -> list[StoredSecret]:
+    return parts_of(settings.loaded_areas().installed, lambda area: area.secrets)
+
+
+def secret_names(settings: Settings) -> list[str]:
+    return ["secret_key", *(secret.setting for secret in area_secrets(settings))]
 
 
 def variable(setting: str) -> str:
@@ -49,12 +56,13 @@ async def _require_current(url: str) -> None:
         await db.close()
     if revision is None:
         raise SetupError("Moim has never used this database; check MOIM_DATABASE_URL")
-    if revision != revisions()[-1]:
+    if revision != BUILT_IN.revisions()[-1]:
         raise SetupError("the database is at another release's migration; see `moim doctor`")
 
 
 def keys_set(settings: Settings) -> dict[str, str]:
-    names = (*SECRETS, *(f"previous_{name}" for name in SECRETS))
+    current = secret_names(settings)
+    names = (*current, *(f"previous_{name}" for name in current))
     return {name: value for name in names if (value := getattr(settings, name))}
 
 
@@ -66,16 +74,3 @@ async def keys_in_use(settings: Settings) -> dict[str, str]:
     async with open_database(settings) as database:
         stored = await keyring.stored_secret(database)
     return ({"secret_key": stored} if stored else {}) | keys_set(settings)
-
-
-async def reseal_billing_keys(settings: Settings) -> int:
-    if not settings.billing_key_secret:
-        raise SetupError("set MOIM_BILLING_KEY_SECRET first")
-    async with open_database(settings) as database:
-        found = await reseal(database, settings)
-    if found[Sealed.UNKNOWN]:
-        raise SetupError(
-            f"neither secret opens {found[Sealed.UNKNOWN]} of the billing keys;"
-            " put the one that sealed them in MOIM_PREVIOUS_BILLING_KEY_SECRET and run it again"
-        )
-    return found[Sealed.PREVIOUS]

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from collections.abc import Collection
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -11,27 +12,34 @@ from datasources import keyring
 from datasources.backups.archive import Manifest, opened_archive
 from datasources.backups.files import load_files
 from datasources.backups.loading import load_rows
-from datasources.billing.portone.resealing import reseal
 from datasources.database import Database
 from datasources.embedded.servers import private_folder, running_servers
 from datasources.files.blobs import Blobs
 from datasources.migrations import migrating
-from gateway.operating.keys import SECRETS, as_environment, open_database, variable
+from gateway.operating.keys import (
+    area_secrets,
+    as_environment,
+    open_database,
+    secret_names,
+    variable,
+)
 from gateway.operating.wording import counted
 
 Kept = dict[str, str | None]
 
 
-def restore(settings: Settings, path: Path) -> list[str]:
+def restore(settings: Settings, path: Path, without_areas: Collection[str] = ()) -> list[str]:
     """Returns the lines to print."""
     with opened_archive(path) as (archive, manifest), running_servers(settings) as running:
+        for name in without_areas:
+            manifest.snapshot.areas.pop(name, None)
         return asyncio.run(_load(running, archive, manifest))
 
 
 async def _load(settings: Settings, archive: ZipFile, manifest: Manifest) -> list[str]:
     # The rows commit last, so a restore that fails can simply be run again.
     async with migrating(str(settings.database_url), "restore") as migration:
-        tables = await load_rows(migration, archive, manifest.snapshot)
+        tables = await load_rows(migration, archive, manifest.snapshot, settings.loaded_areas())
         await load_files(Blobs(settings), archive)
         notes = _hand_over(settings, manifest.keys)
     async with open_database(settings) as database:
@@ -46,7 +54,9 @@ async def _load(settings: Settings, archive: ZipFile, manifest: Manifest) -> lis
 
 def _hand_over(settings: Settings, kept: Kept) -> list[str]:
     """Gives the operator the backup's secrets that are not set here."""
-    unset = [name for name in SECRETS if name in kept and not getattr(settings, name)]
+    unset = [
+        name for name in secret_names(settings) if name in kept and not getattr(settings, name)
+    ]
     notes = [
         f"The backup lacks {variable(name)}. Set it as it was before you start Moim."
         for name in unset
@@ -68,11 +78,11 @@ def _hand_over(settings: Settings, kept: Kept) -> list[str]:
 
 async def _rekey(database: Database, settings: Settings, kept: Kept) -> list[str]:
     """Where other secrets are set here, the restored data is rotated to them."""
-    if settings.billing_key_secret:
-        for name in ("billing_key_secret", "previous_billing_key_secret"):
-            if old := kept.get(name):
-                both = settings.model_copy(update={"previous_billing_key_secret": old})
-                await reseal(database, both)
+    for stored in area_secrets(settings):
+        previous = f"previous_{stored.setting}"
+        for old in (kept.get(stored.setting), kept.get(previous)):
+            if old and getattr(settings, stored.setting):
+                await stored.reseal(database, settings.model_copy(update={previous: old}))
     secret = settings.secret_key
     if secret and not await keyring.lasting_key(database, secret):
         old = kept.get("secret_key", await keyring.stored_secret(database))

@@ -1,4 +1,4 @@
-"""The steps of every root field: sign-in, subject, rule, input, rate, resolver."""
+"""The steps of every root field: sign-in, subject, rule, input, rate, hooks, resolver."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from core.errors import unauthenticated
 from datasources.rates import Rate
 from gateway.policy.bindings import Binding
+from gateway.policy.hooks import call_hooked
 from gateway.policy.inputs import load_row, read_arguments, subject_input
 from permissions.checks import needs_sign_in, require
-from resolvers.admin import overrides
 from resolvers.context import Context
 from schema.kit.directives import RateScope
 from schema.kit.roots import Mutate
@@ -42,7 +42,6 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         group = subject.group_id if rate.per is RateScope.CALLER_IN_GROUP and subject else ""
         limit = Rate(binding.name, rate.limit, rate.seconds, rate.fail_closed)
         await ctx.services.rates.spend(limit, f"{who}:{group}")
-    if ctx.viewer.super_admin and isinstance(root, Mutate) and root.in_transaction:
-        async with overrides.audited(ctx, binding.name, binding.rule, subject):
-            return Called(await root.call(ctx, **keywords), subject)
+    if isinstance(root, Mutate):
+        return Called(await call_hooked(ctx, binding, root, subject, keywords), subject)
     return Called(await root.call(ctx, **keywords), subject)

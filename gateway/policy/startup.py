@@ -1,7 +1,6 @@
 """Refuses a schema whose policy has a hole, before the server starts."""
 
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import strawberry
@@ -15,40 +14,54 @@ from graphql import (
     is_non_null_type,
 )
 
+from core.areas import Areas, areas_from_environment
 from core.errors import SetupError
 from gateway.policy.bindings import Api, Binding, Input, directive, rule_of, shape_of
+from gateway.policy.declarations import declaration_problems, rules_in
 from gateway.policy.guards import guard_problems
+from gateway.policy.hooks import hook_problems
 from gateway.policy.inputs import subject_input
 from gateway.policy.joints.outputs import output_problems
 from gateway.policy.joints.parameters import parameter_problems
-from permissions.checks import CHECKS, RULES
+from permissions.checks import CHECKS
 from permissions.rule import Rule
 from schema.kit.directives import Public, RateScope
 from schema.kit.roots import Mutate
 from schema.root import build_schema
 
 
-@cache
-def load_api() -> Api:
-    return checked_api(build_schema())
+def load_api(areas: Areas | None = None) -> Api:
+    """The schema of `areas`, or of those that the environment names. It is built once."""
+    return (areas or areas_from_environment()).derived(_api_of)
 
 
-def schema_text() -> str:
+def schema_text(areas: Areas | None = None) -> str:
     """The content of `schema.graphql`."""
-    declared = build_schema()
-    checked_api(declared)
-    return declared.as_str() + "\n"
+    served: Any = load_api(areas).schema
+    return f"{served._strawberry_schema.as_str()}\n"
+
+
+def _api_of(areas: Areas) -> Api:
+    declared = build_schema(areas)
+    _refuse(declaration_problems(declared._schema, areas))
+    api = checked_api(declared)
+    _refuse(hook_problems(api, areas))
+    return api
+
+
+def _refuse(found: Iterable[str]) -> None:
+    if problems := list(dict.fromkeys(found)):
+        raise SetupError(f"the schema is not safe to serve: {'; '.join(problems)}")
 
 
 def checked_api(declared: strawberry.Schema) -> Api:
     api = Api(declared)
-    if problems := list(_problems(api)):
-        raise SetupError(f"the schema is not safe to serve: {'; '.join(problems)}")
+    _refuse(_problems(api))
     return api
 
 
 def _problems(api: Api) -> Iterator[str]:
-    yield from (f"rule {rule} has no check" for rule in RULES if rule not in CHECKS)
+    yield from (f"rule {rule} has no check" for rule in rules_in(api.schema) if rule not in CHECKS)
     roots = (api.schema.query_type, api.schema.mutation_type, api.schema.subscription_type)
     for kind in api.objects:
         if any(interface.name == "Node" for interface in kind.interfaces) and not _declared(kind):
@@ -120,4 +133,4 @@ def _declared(element: Any) -> bool:
 
 def _can_judge(rule: Rule | None, model: type | None) -> bool:
     about = CHECKS[rule].about if rule in CHECKS else ()
-    return not about or model in about
+    return not about or (model is not None and issubclass(model, about))

@@ -1,5 +1,6 @@
 """The rules of platform administration."""
 
 from permissions.admin import roles
+from permissions.checks import Rules
 
-CHECKS = roles.CHECKS
+RULES = Rules(roles.CHECKS)

@@ -1,5 +1,6 @@
 """The rules of cohorts. A super admin counts as an admin of every cohort, but has no seat."""
 
+from permissions.checks import Rules
 from permissions.cohorts import content, members
 
-CHECKS = members.CHECKS | content.CHECKS
+RULES = Rules(members.CHECKS | content.CHECKS)

@@ -1,5 +1,6 @@
 """The rules of guides. No platform role opens a guide."""
 
+from permissions.checks import Rules
 from permissions.places import content, members
 
-CHECKS = members.CHECKS | content.CHECKS
+RULES = Rules(members.CHECKS | content.CHECKS)

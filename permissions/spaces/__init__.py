@@ -1,5 +1,9 @@
-"""The rules of spaces."""
+"""The rules of spaces. They alone let an API key in."""
 
+from dataclasses import replace
+
+from permissions.checks import Rules
 from permissions.spaces import chat, members
 
-CHECKS = members.CHECKS | chat.CHECKS
+_CHECKS = members.CHECKS | chat.CHECKS
+RULES = Rules({rule: replace(check, api_keys=True) for rule, check in _CHECKS.items()})

@@ -1,5 +1,6 @@
 """The rules of cards, quizzes, stats and shares."""
 
+from permissions.checks import Rules
 from permissions.study import owners
 
-CHECKS = owners.CHECKS
+RULES = Rules(owners.CHECKS)

@@ -1,5 +1,6 @@
 """The rules of teams and writings. No platform role opens a team or a writing."""
 
+from permissions.checks import Rules
 from permissions.writings import catalog, teams, work
 
-CHECKS = teams.CHECKS | work.CHECKS | catalog.CHECKS
+RULES = Rules(teams.CHECKS | work.CHECKS | catalog.CHECKS)

@@ -11,7 +11,7 @@ from permissions.rule import Ask, Check, Checks, Verdict, given_facts
 from permissions.writings.rules import WritingRule
 from permissions.writings.teams import acting_student, is_self, owner, standings_of
 
-_PARTS: tuple[type, ...] = (WritingComment, *events.AboutWriting.__subclasses__())
+_PARTS = (WritingComment, events.AboutWriting)
 
 
 def reads_class(me: Standing) -> bool:

@@ -8,7 +8,6 @@ from core.errors import ApiError, Code, UserError, UserErrorCode
 from datasources.accounts.queries import OWN_API_KEYS
 from datasources.accounts.tables import API_KEYS, ApiKey, PlanTier
 from datasources.listing import Items
-from datasources.spaces.personal import OWNED_SPACES
 from permissions.viewer import API_KEY_PREFIX, Viewer, token_digest
 from resolvers import paging
 from resolvers.accounts.profile import locked_self
@@ -43,7 +42,3 @@ async def revoke(ctx: Context, api_key: ApiKey) -> UUID:
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
     return [OWN_API_KEYS.of(viewer.user_id) for viewer in viewers]
-
-
-async def spaces(ctx: Context, roots: Sequence[None]) -> list[Items]:
-    return [OWNED_SPACES.of(ctx.user_id) for _ in roots]

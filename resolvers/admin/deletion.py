@@ -11,7 +11,6 @@ from resolvers.accounts.profile import locked_self, own_rows
 from resolvers.admin import audit, personal, roles
 from resolvers.admin.users import require_not_deleted
 from resolvers.context import Context
-from resolvers.personal_data import still_owns
 
 
 async def delete_own(ctx: Context, user: User) -> bool:
@@ -55,14 +54,9 @@ async def decline_request(ctx: Context, user: User, reason: str) -> User:
 async def erase(ctx: Context, user: User) -> User:
     """Needs the user's lock. Every area commits together, or none does."""
     await roles.require_successor(ctx, user)
-    areas = personal.all_areas()
-    owned = [
-        name for one in areas if one.owned_groups for name in await one.owned_groups(ctx, user.id)
-    ]
-    if owned:
-        raise still_owns(owned)
+    await personal.require_no_groups(ctx, user.id)
     as_user = ctx.as_viewer(Viewer(user.id, user.kind))
-    for area in areas:
+    for area in personal.all_areas(ctx.services.areas):
         await area.erase(as_user, user.id)
     cleared = ("email", "phone", "photo_id", "role", "plan_expires_at", "deletion_requested_at")
     return await USERS.update(
@@ -76,5 +70,5 @@ async def erase(ctx: Context, user: User) -> User:
 
 
 async def _proves_identity(ctx: Context, user: User) -> bool:
-    checks = [one.sole_holder for one in personal.all_areas() if one.sole_holder]
+    checks = [one.sole_holder for one in personal.all_areas(ctx.services.areas) if one.sole_holder]
     return any([await check(ctx, user.id) for check in checks])

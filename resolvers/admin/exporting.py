@@ -49,7 +49,7 @@ async def write_archive(ctx: Context, out: IO[bytes]) -> None:
         return dict(value)
 
     data: dict[str, Any] = {"exported_at": ctx.now}
-    for area in personal.all_areas():
+    for area in personal.all_areas(ctx.services.areas):
         lists = await area.export(ctx, ctx.user_id)
         if found := {name: rows for name, rows in lists.items() if rows}:
             data.setdefault(area.area, {}).update(found)

@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from datasources.admin import reports
+from datasources.admin.settings import AdminSettings
 from datasources.services import Services
 from resolvers.jobs import Job, Schedule
 
@@ -10,7 +11,8 @@ _BATCH = 1_000
 
 
 async def clear_snapshots(services: Services) -> None:
-    before = services.clock.now() - timedelta(days=services.settings.report_snapshot_days)
+    days = services.settings.of(AdminSettings).report_snapshot_days
+    before = services.clock.now() - timedelta(days=days)
     while await reports.clear_snapshots(services.database, before, _BATCH) >= _BATCH:
         pass
 

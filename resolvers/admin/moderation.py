@@ -15,9 +15,10 @@ from datasources.files.tables import File
 from datasources.listing import Items
 from resolvers.admin import audit
 from resolvers.admin.log import StreamOwner, stream_owner
-from resolvers.admin.reporting import BY_TYPE, no_such_target, parse_target
+from resolvers.admin.reporting import installed_kinds, no_such_target, parse_target
 from resolvers.context import Context
 from resolvers.feeds import Durable
+from resolvers.reportable import Reportable
 
 
 async def queue(ctx: Context) -> StreamOwner:
@@ -47,16 +48,19 @@ def target_id(report: Report) -> str:
     return global_id(report.target_type, report.target_id)
 
 
-def removable(report: Report) -> bool:
-    kind = BY_TYPE.get(report.target_type)
-    return kind is not None and kind.remove is not None
+async def removable(ctx: Context, filed: Sequence[Report]) -> list[bool]:
+    kinds = [_kinds(ctx).get(report.target_type) for report in filed]
+    return [kind is not None and kind.remove is not None for kind in kinds]
 
 
 async def resolve(
     ctx: Context, report: Report, remove_content: bool | None = False, note: str | None = None
 ) -> Report:
     _require_open(report)
-    if remove_content and not removable(report):
+    if remove_content and report.target_type not in _kinds(ctx):
+        message = f"The area that holds each {report.target_type} is not installed."
+        raise UserError(UserErrorCode.INVALID, message, "removeContent")
+    if remove_content and _kinds(ctx)[report.target_type].remove is None:
         message = "A person cannot be removed. An admin can edit or suspend their account."
         raise UserError(UserErrorCode.INVALID, message, "removeContent")
     row = await _remove(ctx, report.target_type, report.target_id) if remove_content else None
@@ -74,14 +78,18 @@ async def dismiss(ctx: Context, report: Report, note: str | None = None) -> Repo
 
 async def remove_content(ctx: Context, target_id: str, reason: str) -> str:
     """Shows the admin nothing of it: a role opens no private content."""
-    type_name, key = parse_target(target_id)
-    if BY_TYPE[type_name].remove is None:
+    type_name, key = parse_target(_kinds(ctx), target_id)
+    if _kinds(ctx)[type_name].remove is None:
         raise UserError(UserErrorCode.INVALID, "A person cannot be removed.", "targetId")
     await lock(ctx.db, key)
     if (row := await _remove(ctx, type_name, key)) is None:
         raise no_such_target()
     await _close(ctx, await reports.open_reports(ctx.db, key), ReportStatus.RESOLVED, reason, row)
     return target_id
+
+
+def _kinds(ctx: Context) -> dict[str, Reportable]:
+    return ctx.services.areas.derived(installed_kinds)
 
 
 def _require_open(report: Report) -> None:
@@ -92,7 +100,7 @@ def _require_open(report: Report) -> None:
 
 async def _remove(ctx: Context, type_name: str, key: UUID) -> Any:
     """The row as it was, or None if it was gone."""
-    kind = BY_TYPE[type_name]
+    kind = _kinds(ctx)[type_name]
     assert kind.remove
     row = await ctx.locked(kind.table, key)
     if row is not None:

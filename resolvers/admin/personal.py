@@ -1,19 +1,15 @@
 """Every area's personal data, starting with the account itself and its reports."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
+from core.areas import Area, Areas, parts_of
 from datasources.accounts import queries
 from datasources.accounts.tables import API_KEYS, IDENTITIES, TOKENS, USERS
 from datasources.admin import reports
 from datasources.files.tables import FILES
-from resolvers.cohorts import personal as cohorts
 from resolvers.context import Context
-from resolvers.memberships import personal as memberships
-from resolvers.personal_data import Export, PersonalData, records
-from resolvers.places import personal as places
-from resolvers.spaces import personal as spaces
-from resolvers.study import personal as study
-from resolvers.writings import personal as writings
+from resolvers.personal_data import Export, PersonalData, records, still_owns
 
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
@@ -44,7 +40,22 @@ async def _erase(ctx: Context, user_id: UUID) -> None:
     await reports.forget_reporter(ctx.db, user_id)
 
 
-def all_areas() -> list[PersonalData]:
-    areas = (spaces, places, memberships, study, cohorts, writings)
-    declared = [one for area in areas for one in area.PERSONAL_DATA]
+def all_areas(areas: Areas) -> list[PersonalData]:
+    """Also those that are turned off. An extra area is erased before the rows that it names."""
+    built_in = [area for area in areas.installed if area not in areas.extra]
+    declared = parts_of((*reversed(areas.extra), *built_in), lambda area: area.personal_data)
     return [*declared, PersonalData("account", _export, _erase)]
+
+
+async def require_no_groups(ctx: Context, user_id: UUID) -> None:
+    areas = ctx.services.areas
+    if owned := await _owned_groups(ctx, user_id, areas.served):
+        raise still_owns(owned)
+    for area in areas.installed:
+        if area not in areas.served and (owned := await _owned_groups(ctx, user_id, [area])):
+            raise still_owns(owned, f" For that, this server's operator must turn {area.name} on.")
+
+
+async def _owned_groups(ctx: Context, user_id: UUID, areas: Sequence[Area]) -> list[str]:
+    finders = [one.owned_groups for one in parts_of(areas, lambda area: area.personal_data)]
+    return [name for find in finders if find for name in await find(ctx, user_id)]

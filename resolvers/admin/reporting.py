@@ -1,9 +1,10 @@
-"""Everything that can be reported, and filing a report."""
+"""What can be reported, and filing a report."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 from uuid import UUID
 
+from core.areas import Area, Areas, parts_of
 from core.errors import ApiError, Code, UserError, UserErrorCode
 from core.ids import split_id
 from datasources.accounts.tables import USERS, User
@@ -14,13 +15,9 @@ from datasources.database import lock
 from datasources.listing import Items
 from permissions.checks import require
 from permissions.viewer import Viewer
-from resolvers.cohorts import reporting as cohorts
 from resolvers.context import Context
 from resolvers.nodes import Entities
-from resolvers.places import reporting as places
 from resolvers.reportable import Reportable, Snapshot
-from resolvers.spaces import reporting as spaces
-from resolvers.writings import reporting as writings
 
 
 async def _profile(ctx: Context, user: User) -> Snapshot:
@@ -28,20 +25,29 @@ async def _profile(ctx: Context, user: User) -> Snapshot:
     return Snapshot(user.display_name, user.id, user.display_name, photos)
 
 
-BY_TYPE = {
-    one.table.model.__name__: one
-    for area in (spaces, places, cohorts, writings)
-    for one in area.REPORTABLE
-} | {"User": Reportable(USERS, _profile)}
+REPORTABLE = [Reportable(USERS, _profile)]
 
 
-def parse_target(target_id: str) -> tuple[str, UUID]:
+def served_kinds(areas: Areas) -> dict[str, Reportable]:
+    return _by_type(areas.served)
+
+
+def installed_kinds(areas: Areas) -> dict[str, Reportable]:
+    """A moderator can still remove content from an area that has been turned off."""
+    return _by_type(areas.installed)
+
+
+def _by_type(areas: Sequence[Area]) -> dict[str, Reportable]:
+    return {one.table.model.__name__: one for one in parts_of(areas, lambda area: area.reportable)}
+
+
+def parse_target(kinds: Collection[str], target_id: str) -> tuple[str, UUID]:
     try:
         type_name, key = split_id(target_id)
     except ApiError as error:
         raise UserError(UserErrorCode.INVALID, error.message, "targetId") from None
-    if type_name not in BY_TYPE:
-        message = f"Give the id of one of these: {', '.join(sorted(BY_TYPE))}."
+    if type_name not in kinds:
+        message = f"Give the id of one of these: {', '.join(sorted(kinds))}."
         raise UserError(UserErrorCode.INVALID, message, "targetId")
     return type_name, key
 
@@ -53,10 +59,11 @@ def no_such_target() -> UserError:
 async def file(
     ctx: Context, entities: Entities, target_id: str, reason: ReportReason, note: str | None = None
 ) -> UUID:
-    type_name, key = parse_target(target_id)
+    kinds = ctx.services.areas.derived(served_kinds)
+    type_name, key = parse_target(kinds, target_id)
     await lock(ctx.db, key)
     row = await _visible(ctx, entities, type_name, key)
-    snapshot = await BY_TYPE[type_name].snapshot(ctx, row)
+    snapshot = await kinds[type_name].snapshot(ctx, row)
     said = {
         "reporter_id": ctx.user_id,
         "reason": reason,

@@ -17,6 +17,7 @@ from datasources.billing.tables import (
     SubscriptionKind,
     SubscriptionState,
 )
+from datasources.memberships.settings import MembershipSettings
 from datasources.table import Row
 from resolvers.billing import entitlement
 from resolvers.billing.changes import announce
@@ -100,7 +101,7 @@ def _problem(ctx: Context, order: Order, charge: Charge) -> str | None:
         return "It is for another product."
     if not (0 <= charge.amount <= price if charge.prorated else charge.amount == price):
         return f"The price is {price:,}."
-    if charge.test_money and not ctx.services.settings.portone_test_payments:
+    if charge.test_money and not ctx.services.settings.of(MembershipSettings).portone_test_payments:
         return "It was paid through a test channel."
     return None
 

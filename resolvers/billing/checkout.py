@@ -20,6 +20,7 @@ from datasources.billing.tables import (
     SubscriptionKind,
     SubscriptionState,
 )
+from datasources.memberships.settings import MembershipSettings
 from resolvers.billing import prices, sync
 from resolvers.billing.lease import Lease
 from resolvers.billing.sync import Synced
@@ -103,7 +104,7 @@ def outcome(lease: Lease, synced: Synced, *, charged: bool = True) -> Checkout:
         return Checkout(CheckoutStatus.DONE)
     if charged or order.provider is not PaymentProvider.PORTONE:
         return Checkout(CheckoutStatus.PROCESSING)
-    settings = lease.services.settings
+    settings = lease.services.settings.of(MembershipSettings)
     # The settings refuse PortOne's secret without these two.
     assert settings.portone_store_id
     assert settings.portone_channel_key

@@ -9,6 +9,7 @@ from datasources.billing import queries
 from datasources.billing.events import BillingTopic
 from datasources.billing.tables import ACCOUNTS, KINDS, PaymentStatus, SubscriptionKind
 from datasources.database import lock
+from datasources.memberships.settings import MembershipSettings
 from resolvers.billing.changes import announce
 from resolvers.context import Context
 
@@ -59,7 +60,7 @@ async def _paid(ctx: Context, user_id: UUID) -> list[_Hold]:
         for record in await queries.records_of_user(ctx.db, user_id)
         if KINDS[record.product] is SubscriptionKind.PLAN and record.status in _KEPT
     ]
-    grace = timedelta(days=ctx.services.settings.billing_grace_days)
+    grace = timedelta(days=ctx.services.settings.of(MembershipSettings).billing_grace_days)
     orders = await ctx.reads.one(queries.live_orders, user_id)
     for order in orders:
         plan = order.kind is SubscriptionKind.PLAN

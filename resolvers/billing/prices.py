@@ -7,8 +7,9 @@ from core.settings import Settings
 from datasources.accounts.tables import PlanTier
 from datasources.billing.providers import configured
 from datasources.billing.tables import CURRENCY, PaymentProvider, Product
+from datasources.memberships.settings import MembershipSettings
+from resolvers.accounts.plans import PLANS
 from resolvers.context import Context
-from resolvers.spaces.plans import PLANS
 
 
 class PaidMembershipType(Choice):
@@ -27,16 +28,18 @@ class Offer:
 
 
 def prices(settings: Settings) -> dict[Product, int]:
+    own = settings.of(MembershipSettings)
     return {
-        Product.MONTHLY: settings.membership_monthly_price,
-        Product.YEARLY: settings.membership_yearly_price,
+        Product.MONTHLY: own.membership_monthly_price,
+        Product.YEARLY: own.membership_yearly_price,
         Product.PRO: PLANS[PlanTier.PRO].monthly_price,
         Product.PREMIUM: PLANS[PlanTier.PREMIUM].monthly_price,
     }
 
 
 def most_charges(settings: Settings, product: Product) -> int | None:
-    return {Product.MONTHLY: settings.membership_monthly_charges, Product.YEARLY: 1}.get(product)
+    monthly = settings.of(MembershipSettings).membership_monthly_charges
+    return {Product.MONTHLY: monthly, Product.YEARLY: 1}.get(product)
 
 
 async def offers(ctx: Context) -> list[Offer]:

@@ -13,10 +13,11 @@ from datasources.billing.events import billing_stream
 from datasources.billing.tables import ACCOUNTS, Order, SubscriptionKind, SubscriptionState
 from datasources.listing import Items
 from datasources.memberships.queries import ENTRIES
+from datasources.memberships.settings import MembershipSettings
 from permissions.memberships.billing import BillingOwner
 from resolvers import streams
+from resolvers.accounts.plans import PLANS, Plan
 from resolvers.context import Context
-from resolvers.spaces.plans import PLANS, Plan
 
 Owners = Sequence[BillingOwner]
 
@@ -83,7 +84,7 @@ async def plan_subscriptions(ctx: Context, found: Owners) -> list[Order | None]:
 
 
 async def grace_ends(ctx: Context, orders: Sequence[Order]) -> list[datetime | None]:
-    grace = timedelta(days=ctx.services.settings.billing_grace_days)
+    grace = timedelta(days=ctx.services.settings.of(MembershipSettings).billing_grace_days)
     return [
         one.paid_until + grace
         if one.paid_until and one.state is SubscriptionState.PAST_DUE

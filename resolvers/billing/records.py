@@ -20,6 +20,7 @@ from datasources.billing.tables import (
     PaymentStatus,
 )
 from datasources.listing import Items
+from datasources.memberships.settings import MembershipSettings
 from datasources.memberships.tables import BillingAction
 from resolvers.admin import audit
 from resolvers.billing.jobs import sync_soon
@@ -82,7 +83,9 @@ async def refund(
 def _references(ctx: Context, record: BillingRecord, order: Order) -> References:
     key = order.sealed_key and STARS
     with suppress(ApiError):
-        key = (plain := keys.unseal(ctx.services.settings, order)) and mask_id(plain)
+        key = (
+            plain := keys.unseal(ctx.services.settings.of(MembershipSettings), order)
+        ) and mask_id(plain)
     return References(
         order.provider,
         mask_id(record.reference),

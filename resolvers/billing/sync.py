@@ -14,6 +14,7 @@ from datasources.billing import queries
 from datasources.billing.provider import Charge, Declined, Provider, Snapshot
 from datasources.billing.providers import provider_of
 from datasources.billing.tables import ORDERS, RECORDS, BillingRecord, Order, SubscriptionState
+from datasources.memberships.settings import MembershipSettings
 from resolvers.billing import books, decisions
 from resolvers.billing.lease import Lease
 from resolvers.context import Context
@@ -84,7 +85,7 @@ async def _due(ctx: Context, lease: Lease, order: Order, seen: Snapshot) -> _Ste
     records = {one.reference: one for one in await queries.records_of_order(ctx.db, order.id)}
     if order.live:
         closed = (await queries.account_of(ctx.db, order.user_id)).closed
-        grace = timedelta(days=ctx.services.settings.billing_grace_days)
+        grace = timedelta(days=ctx.services.settings.of(MembershipSettings).billing_grace_days)
         if closed or decisions.must_end(order, seen, records, ctx.now, grace):
             return partial(end, lease, order, forget=closed)
         # An admin needs no lease to ask.

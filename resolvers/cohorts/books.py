@@ -7,6 +7,7 @@ from core.choice import Choice
 from datasources.cohorts import activity
 from datasources.cohorts.books import book_key, folded
 from datasources.cohorts.kakao import Kakao
+from datasources.cohorts.settings import CohortSettings
 from datasources.cohorts.tables import Cohort
 from resolvers.context import Context
 
@@ -27,7 +28,7 @@ class Found(NamedTuple):
 async def search(ctx: Context, cohort: Cohort, query: str, first: int) -> Found:
     words = query.casefold().split()
     ours = await activity.find_books(ctx.db, cohort.id, [folded(word) for word in words], first)
-    if not ctx.services.settings.kakao_api_key:
+    if not ctx.services.settings.of(CohortSettings).kakao_api_key:
         return Found(ours, BookCatalogueStatus.NOT_CONFIGURED)
     theirs = await ctx.services.part(Kakao).search(" ".join(words))
     if theirs is None:

@@ -6,6 +6,7 @@ from uuid import UUID
 import structlog
 
 from datasources.cohorts import events, matches
+from datasources.cohorts.settings import CohortSettings
 from datasources.cohorts.tables import MATCHES, Cohort
 from datasources.database import lock
 from datasources.services import Services
@@ -20,7 +21,7 @@ async def match_daily(services: Services) -> None:
     now = services.clock.now().astimezone(services.clock.zone)
     for match in await matches.unannounced(services.database, now.date()):
         await _announce(services, match.id)
-    if now.hour < services.settings.match_hour:
+    if now.hour < services.settings.of(CohortSettings).match_hour:
         return
     for cohort in await matches.unmatched(services.database, now.date()):
         try:

@@ -1,52 +1,23 @@
-"""Plans, and the limits that an owner's plan puts on their spaces."""
+"""The limits that an owner's plan puts on their spaces."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from core.choice import Choice
 from core.errors import ApiError, Code, UserError, UserErrorCode
 from datasources.accounts.tables import USERS, AccountStatus, PlanTier, User
 from datasources.database import lock
 from datasources.spaces import queries
 from permissions.viewer import Viewer
+from resolvers.accounts.plans import PLANS, Plan, PlanFeature
 from resolvers.accounts.profile import own_rows
 from resolvers.context import Context
-
-
-class PlanFeature(Choice):
-    """Something that only some plans include."""
-
-    BRANDING = "BRANDING", "A logo and a colour for each space."
-    STATS = "STATS", "Stats and their export."
-    API_KEYS = "API_KEYS", "Keys for server-to-server access."
-    PRIORITY_SUPPORT = "PRIORITY_SUPPORT", "Support ahead of other plans."
-
-
-@dataclass(frozen=True)
-class Plan:
-    tier: PlanTier
-    monthly_price: int
-    max_spaces: int | None
-    max_present: int
-    features: tuple[PlanFeature, ...]
-    currency: str = "KRW"
 
 
 @dataclass(frozen=True)
 class Usage:
     owned_spaces: int
     can_create_space: bool
-
-
-PLANS = {
-    plan.tier: plan
-    for plan in (
-        Plan(PlanTier.FREE, 0, 1, 10, ()),
-        Plan(PlanTier.PRO, 29_000, 5, 50, (PlanFeature.BRANDING, PlanFeature.STATS)),
-        Plan(PlanTier.PREMIUM, 99_000, None, 200, tuple(PlanFeature)),
-    )
-}
 
 
 async def all_plans(ctx: Context) -> list[Plan]:

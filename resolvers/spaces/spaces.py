@@ -8,11 +8,12 @@ from uuid import UUID
 from core.absent import ABSENT, Absent, given
 from datasources.listing import Items
 from datasources.spaces import events, listings, queries
+from datasources.spaces.personal import OWNED_SPACES
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceRole
 from permissions.viewer import Viewer
+from resolvers.accounts.plans import PlanFeature
 from resolvers.context import Context
 from resolvers.spaces import invites, plans
-from resolvers.spaces.plans import PlanFeature
 
 _BRANDING_COLUMNS = ("logo_id", "logo_url", "color")
 _BRANDING = attrgetter(*_BRANDING_COLUMNS)
@@ -92,3 +93,7 @@ async def _allow_branding(ctx: Context, space: Space, branding: Mapping[str, Any
     """Clearing it needs no plan."""
     if branding and any(branding.values()):
         await plans.require_feature(ctx, space.id, PlanFeature.BRANDING)
+
+
+async def of_api_key(ctx: Context, roots: Sequence[None]) -> list[Items]:
+    return [OWNED_SPACES.of(ctx.user_id) for _ in roots]

@@ -8,9 +8,9 @@ from core.errors import ApiError
 from datasources.sheets.exporting import to_csv
 from datasources.spaces import queries
 from datasources.spaces.tables import AREA, Space, SpaceAction
+from resolvers.accounts.plans import PlanFeature
 from resolvers.context import Context
 from resolvers.spaces import live, members, plans
-from resolvers.spaces.plans import PlanFeature
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 from datetime import datetime
 
-import strawberry
-
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, UserKind
 from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
@@ -9,6 +7,7 @@ from resolvers.accounts import api_keys, profile, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
+from schema.kit.extending import extends
 from schema.kit.fields import field, link, related
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import root
@@ -42,7 +41,7 @@ class ApiKey(Node):
     created_at: datetime = field("When it was made.")
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerAccount:
     user: User | None = link(USERS, "user_id", "The viewer's profile. Null when signed out.")
     role: PlatformRole | None = field("The viewer's platform role, if any.")
@@ -58,7 +57,6 @@ class ViewerAccount:
     )
 
 
-@strawberry.type
 class AccountQueries:
     sign_in_providers: list[str] = root(
         sign_in.provider_names, "The providers that `/auth/NAME/login` accepts.", PUBLIC

@@ -3,8 +3,6 @@ from typing import TYPE_CHECKING
 
 from strawberry import ID
 
-import datasources.migrations.models  # noqa: F401  Loads every area's actions before they are merged.
-from core.choice import merged
 from datasources import audit
 from datasources.accounts.tables import USERS
 from datasources.admin.tables import AUDIT_LOG
@@ -13,6 +11,7 @@ from resolvers import streams
 from resolvers.admin import log
 from schema.accounts.types import User
 from schema.kit.directives import requires
+from schema.kit.extending import open_enum
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import opaque, ref, value
 from schema.kit.relay import Connection, Node, entity, paged
@@ -20,7 +19,7 @@ from schema.kit.relay import Connection, Node, entity, paged
 if TYPE_CHECKING:
     from datasources.audit import AuditAction
 else:
-    AuditAction = merged(audit.AuditAction)
+    AuditAction = open_enum(audit.AuditAction)
 
 AUDITOR = requires(AdminRule.AUDIT_READ)
 
@@ -38,7 +37,7 @@ class AuditChange:
 class AuditLogEntry(Node):
     """One act of an admin or a moderator. Entries are never changed or removed."""
 
-    action: AuditAction = field("What was done.", get=lambda row: AuditAction(row.action))
+    action: AuditAction = field("What was done.", get=lambda row: row.action)
     actor: User | None = link(USERS, "actor_id", "Who did it. Null for the command line.")
     target_id: ID | None = field("What it was done to. That may be gone.", get=log.target_id)
     target_user: User | None = related(log.target_users, "The target, if it is a user.")

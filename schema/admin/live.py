@@ -1,5 +1,3 @@
-import strawberry
-
 from datasources.admin import events
 from datasources.admin.tables import AUDIT_LOG, REPORTS
 from resolvers.admin import log, moderation
@@ -42,7 +40,6 @@ class _AfterLog:
     after: str | None = after("AuditLog.eventCursor")
 
 
-@strawberry.type
 class AdminSubscriptions:
     moderation_events: ModerationEvent | None = root(
         moderation.watch, "Reports as they are filed and closed.", READER, args=_AfterQueue

@@ -1,25 +1,22 @@
 from datetime import datetime
 
-import strawberry
 from strawberry import ID
 
 from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, UserKind
 from datasources.admin.tables import GroupKind
-from permissions.accounts import AccountRule
 from permissions.admin.roles import PlatformPermission
 from permissions.admin.rules import AdminRule
-from resolvers.accounts import api_keys
 from resolvers.admin import deletion, log, moderation, reporting, roles, users
 from schema.accounts.access import ACCOUNT, SIGNED_IN
 from schema.admin.accounts import GroupSummary, PlatformRoleInfo, UserAccount
 from schema.admin.audit import AUDITOR, AuditLog
 from schema.admin.reports import READER, FiledReport, ModerationQueue
 from schema.kit.directives import PUBLIC, Cost, requires
+from schema.kit.extending import extends
 from schema.kit.fields import field, related
 from schema.kit.inputs import line, ref, subject, value
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import root
-from schema.spaces.space import Space
 
 _USERS_READ = requires(AdminRule.USERS_READ)
 _SEARCH = Cost(weight=100)
@@ -45,7 +42,6 @@ class _GroupFilter:
     owner_id: ID | None = ref(USERS, "Only this user's groups.")
 
 
-@strawberry.type
 class AdminQueries:
     platform_roles: list[PlatformRoleInfo] = root(
         roles.all_roles, "Every platform role, highest first.", PUBLIC
@@ -68,14 +64,9 @@ class AdminQueries:
     )
     moderation_queue: ModerationQueue | None = root(moderation.queue, "The reports.", READER)
     audit_log: AuditLog | None = root(log.whole_log, "What admins have done.", AUDITOR)
-    api_key_spaces: Connection[Space] | None = paged(
-        api_keys.spaces,
-        "The spaces that this request's API key opens, oldest first.",
-        requires(AccountRule.API_KEY),
-    )
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerAdmin:
     permissions: list[PlatformPermission] = field(
         "What the viewer's platform role allows.", get=roles.permissions

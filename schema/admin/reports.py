@@ -47,7 +47,7 @@ class Report(Node):
         "Null once it is cleared, some time after the report is closed.",
         get=lambda report: None if report.snapshot_text is None else report,
     )
-    can_remove_content: bool = field("False for a person.", get=moderation.removable)
+    can_remove_content: bool = related(moderation.removable, "False for a person.")
     status: ReportStatus = field("Where it stands.")
     content_removed: bool = field("Whether closing it removed the content.")
     closed_by: User | None = link(USERS, "closed_by", "Who closed it.")

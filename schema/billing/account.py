@@ -12,11 +12,11 @@ from datasources.memberships.tables import MEMBERSHIPS
 from permissions.memberships.billing import BillingOwner
 from permissions.memberships.rules import MembershipRule
 from resolvers.billing import reading
+from schema.accounts.plans import Plan
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Connection, paged
 from schema.memberships.membership import Membership, MembershipEntry
-from schema.spaces.plans import Plan
 
 
 @object_type()

@@ -1,4 +1,3 @@
-import strawberry
 from strawberry import ID
 
 from datasources.cohorts import events
@@ -120,7 +119,6 @@ class _Inbox:
     after: str | None = after("Participant.inboxCursor")
 
 
-@strawberry.type
 class CohortSubscriptions:
     cohort_events: CohortEvent | None = root(
         cohorts.watch, "Notices, submissions and daily matches.", MEMBER, args=_Cohort

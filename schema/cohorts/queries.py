@@ -1,6 +1,5 @@
 import datetime as dt
 
-import strawberry
 from strawberry import ID
 
 from datasources.cohorts.kakao import MOST_RESULTS
@@ -15,6 +14,7 @@ from schema.cohorts.match import DailyMatchPreview
 from schema.cohorts.message import MessageInspection
 from schema.cohorts.stats import CohortStats
 from schema.kit.directives import Cost, per_minute
+from schema.kit.extending import extends
 from schema.kit.inputs import line, number, reason, ref, subject, value
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
@@ -41,7 +41,6 @@ class _Inspection:
     reason: str | None = reason("Why. It stays in the log for good.")
 
 
-@strawberry.type
 class CohortQueries:
     cohort: Cohort | None = lookup(COHORTS, "A cohort by its id.")
     cohorts: Connection[Cohort] | None = paged(
@@ -75,7 +74,7 @@ class CohortQueries:
     )
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerCohort:
     cohorts: Connection[Cohort] | None = paged(
         cohorts.of_viewers,

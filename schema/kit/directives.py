@@ -6,12 +6,13 @@ import strawberry
 from strawberry.schema_directive import Location
 
 from core.choice import Choice
-from permissions.checks import RULES
+from permissions import rule
+from schema.kit.extending import open_enum
 
 if TYPE_CHECKING:
     from permissions.rule import Rule
 else:
-    Rule = RULES
+    Rule = open_enum(rule.Rule)
 
 _GUARDED = [Location.FIELD_DEFINITION, Location.OBJECT]
 

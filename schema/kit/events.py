@@ -18,10 +18,3 @@ class StreamEvent:
 
 def after(owner_field: str) -> Any:
     return opaque(f"An event's `cursor`, or `{owner_field}`. Without it: from now.")
-
-
-def event_types(kind: type = StreamEvent) -> list[type]:
-    """No field returns an event's own type, so the schema must be told of each."""
-    children: list[type] = kind.__subclasses__()
-    found = [cls for child in children for cls in (child, *event_types(child))]
-    return [cls for cls in dict.fromkeys(found) if cls.__module__.startswith("schema.")]

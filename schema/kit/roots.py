@@ -1,13 +1,12 @@
 """Root fields. Each takes its access directive as a required argument."""
 
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
 import strawberry
 from strawberry.annotation import StrawberryAnnotation
-from strawberry.tools import create_type
 from strawberry.types.field import StrawberryField
 from strawberry.utils.str_converters import to_snake_case
 
@@ -100,12 +99,11 @@ def mutation(
     return build
 
 
-def mutation_type(modules: Iterable[ModuleType], description: str) -> type:
-    """Collects every mutation that the modules declare."""
-    fields = [
+def mutations_in(declared: object) -> list[StrawberryField]:
+    """The mutation itself, or every one that a module declares."""
+    members = vars(declared).values() if isinstance(declared, ModuleType) else [declared]
+    return [
         member
-        for module in modules
-        for member in vars(module).values()
+        for member in members
         if isinstance(member, StrawberryField) and isinstance(member.metadata.get(SOURCE), Mutate)
     ]
-    return create_type("Mutation", fields, description=description)

@@ -1,5 +1,3 @@
-import strawberry
-
 from datasources.billing import events
 from resolvers.billing import changes, reading
 from schema.accounts.access import FULL_ACCOUNT
@@ -21,7 +19,6 @@ class _After:
     after: str | None = after("Billing.eventCursor")
 
 
-@strawberry.type
 class MembershipSubscriptions:
     billing_changes: BillingChange | None = root(
         changes.watch,

@@ -1,4 +1,3 @@
-import strawberry
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
@@ -10,6 +9,7 @@ from schema.accounts.access import ADMIN, FULL_ACCOUNT
 from schema.billing.account import Billing
 from schema.billing.record import BillingRecord
 from schema.kit.directives import PUBLIC
+from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import line, ref, subject, text, value
 from schema.kit.relay import Connection, paged
@@ -31,7 +31,6 @@ class _RecordFilter:
     status: PaymentStatus | None = value("Only those with this status.")
 
 
-@strawberry.type
 class MembershipQueries:
     membership_offers: list[MembershipOffer] = root(
         prices.offers, "The memberships on sale, with today's prices.", PUBLIC
@@ -50,7 +49,7 @@ class MembershipQueries:
     )
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerMembership:
     status: MembershipStatus = related(own.statuses, "Whether the viewer is a member.")
     membership: Membership | None = related(

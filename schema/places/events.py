@@ -1,4 +1,3 @@
-import strawberry
 from strawberry import ID
 
 from datasources.places import events
@@ -117,7 +116,6 @@ def _watching(cursor_field: str) -> type:
     return Arguments
 
 
-@strawberry.type
 class GuideSubscriptions:
     guide_moderation_queue: GuideQueueEvent | None = root(
         live.watch_queue,

@@ -1,21 +1,19 @@
-import strawberry
-
 from datasources.places.tables import GUIDES, PLACES
 from resolvers.places import guides
 from schema.accounts.access import ACCOUNT
+from schema.kit.extending import extends
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup
 from schema.places.guide import Guide
 from schema.places.place import Place
 
 
-@strawberry.type
 class PlaceQueries:
     guide: Guide | None = lookup(GUIDES, "A guide by its id.")
     place: Place | None = lookup(PLACES, "A place by its id.")
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerGuides:
     guides: Connection[Guide] | None = paged(
         guides.of_viewers,

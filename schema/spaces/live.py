@@ -1,4 +1,3 @@
-import strawberry
 from strawberry import ID
 
 from datasources.spaces.tables import MEMBERS, SPACES
@@ -43,7 +42,6 @@ class _InSpaceAfter:
     after: str | None = after("Space.eventCursor")
 
 
-@strawberry.type
 class SpaceSubscriptions:
     space_events: SpaceEvent | None = root(
         live.watch_events,

@@ -1,15 +1,17 @@
-import strawberry
 from strawberry import ID
 
 from datasources.spaces.tables import SPACES
+from permissions.accounts import AccountRule
 from resolvers.spaces import invites, plans, spaces
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
-from schema.kit.directives import PUBLIC, guess_limit
+from schema.accounts.plans import Plan
+from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.kit.extending import extends
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import text
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
-from schema.spaces.plans import Plan, PlanUsage
+from schema.spaces.plans import PlanUsage
 from schema.spaces.space import Space
 
 
@@ -27,7 +29,6 @@ class _Code:
     code: str = text("An invite code. Case, spaces and hyphens are ignored.", most=64)
 
 
-@strawberry.type
 class SpaceQueries:
     space: Space | None = lookup(SPACES, "A space by its id.")
     space_invite: SpaceInvite | None = root(
@@ -36,7 +37,7 @@ class SpaceQueries:
     plans: list[Plan] = root(plans.all_plans, "Every plan, cheapest first.", PUBLIC)
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerSpaces:
     spaces: Connection[Space] | None = paged(
         spaces.of_viewers,
@@ -45,3 +46,12 @@ class ViewerSpaces:
     )
     plan: Plan | None = related(plans.of_viewers, "The viewer's plan.", FULL_ACCOUNT)
     plan_usage: PlanUsage | None = related(plans.usages, "How much of it they use.", FULL_ACCOUNT)
+
+
+@extends("Query", after="auditLog")
+class ApiKeyQueries:
+    api_key_spaces: Connection[Space] | None = paged(
+        spaces.of_api_key,
+        "The spaces that this request's API key opens, oldest first.",
+        requires(AccountRule.API_KEY),
+    )

@@ -1,4 +1,3 @@
-import strawberry
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
@@ -9,6 +8,7 @@ from resolvers.study.catalogue import finding
 from resolvers.study.shares import opening, shares
 from schema.accounts.access import ACCOUNT
 from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute
+from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import opaque, subject, text
 from schema.kit.relay import Connection, paged
@@ -39,7 +39,6 @@ class _Token:
     token: str = opaque("A share's token.")
 
 
-@strawberry.type
 class StudyQueries:
     study_items: Connection[StudyItem] = paged(
         finding.search,
@@ -74,7 +73,7 @@ class StudyQueries:
     )
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerStudy:
     study: Learner | None = related(
         learners.of_viewers, "The viewer's cards, stats and quizzes.", ACCOUNT

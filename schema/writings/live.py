@@ -1,7 +1,6 @@
 from datetime import datetime
 from operator import attrgetter
 
-import strawberry
 from strawberry import ID
 
 from datasources.writings.tables.teams import MOST_STUDENTS, STUDENTS, TEAMS
@@ -62,7 +61,6 @@ class _OfTeam:
     after: str | None = after("Team.eventCursor")
 
 
-@strawberry.type
 class WritingSubscriptions:
     student_events: StudentEvent | None = root(
         live.watch_student,

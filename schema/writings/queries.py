@@ -1,5 +1,3 @@
-import strawberry
-
 from datasources.writings.tables.learning import LESSONS, STICKERS, LessonCategory, StickerCategory
 from datasources.writings.tables.teams import MOST_LEVEL, STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDifficulty, TopicScope
@@ -9,6 +7,7 @@ from resolvers.writings.progress import lessons, stickers
 from resolvers.writings.teams import links, teams
 from resolvers.writings.work import reading, topics
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
+from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import number, value
 from schema.kit.relay import Connection, paged
@@ -41,7 +40,6 @@ class _Stickers:
     include_inactive: bool = value(_INACTIVE, default=False)
 
 
-@strawberry.type
 class WritingQueries:
     team: Team | None = lookup(TEAMS, "A team by its id.")
     student: Student | None = lookup(STUDENTS, "A student by their id.")
@@ -60,7 +58,7 @@ class WritingQueries:
     )
 
 
-@strawberry.type
+@extends("Viewer")
 class ViewerWriting:
     student: Student | None = related(
         own.students_of_viewers,

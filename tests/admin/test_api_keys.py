@@ -110,7 +110,9 @@ async def test_a_key_reaches_nothing_else_of_its_owners(moim, room):
     # Whatever rules an area adds, a key passes none that needs a sign-in.
     reads = Reads(moim.database, moim.clock)
     viewer = await identify(reads, token_digest(bot.token))
-    closed = [r for r, check in CHECKS.items() if not check.signed_out and r not in spaces.CHECKS]
+    closed = [
+        r for r, check in CHECKS.items() if not check.signed_out and r not in spaces.RULES.members
+    ]
     passed = [rule for rule in closed if not any(await verdicts(reads, rule, [(viewer, None)]))]
     assert passed == ["API_KEY"]
 

@@ -6,7 +6,6 @@ from datetime import timedelta
 import asyncpg
 import pytest
 
-from core.choice import members_of
 from datasources.audit import AuditAction
 from tests.admin.helpers import WHO, acts_on
 
@@ -98,4 +97,6 @@ async def test_a_super_admin_is_logged_in_other_peoples_spaces_only(room, staff)
 
 async def test_every_areas_actions_are_in_the_schema(moim):
     shown = await moim.visitor.query('{ __type(name: "AuditAction") { enumValues { name } } }')
-    assert sorted(one["name"] for one in shown["enumValues"]) == members_of(AuditAction)
+    assert sorted(one["name"] for one in shown["enumValues"]) == sorted(
+        action for kind in AuditAction.__subclasses__() for action in kind
+    )

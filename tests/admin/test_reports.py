@@ -3,7 +3,8 @@
 import asyncio
 from uuid import uuid4
 
-from resolvers.admin.reporting import BY_TYPE
+from core.areas import load_areas
+from resolvers.admin.reporting import served_kinds
 from schema.nodes import entities
 from tests.admin.helpers import NODE, guide_with, read_report, report, review
 from tests.support.files import fetch_image, picture, upload_image
@@ -16,7 +17,10 @@ async def outcome(client, target):
 
 
 def test_every_reportable_type_has_a_rule_to_ask():
-    assert all(entities()[name][0] is one.table for name, one in BY_TYPE.items())
+    assert all(
+        entities(load_areas())[name][0] is one.table
+        for name, one in served_kinds(load_areas()).items()
+    )
 
 
 async def test_only_what_one_can_see_can_be_reported(moim, room, staff):

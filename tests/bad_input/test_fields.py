@@ -6,7 +6,8 @@ from random import Random
 import pytest
 
 from core import ids, text
-from gateway.jobs import JOBS
+from core.areas import load_areas
+from gateway.jobs import jobs_of
 from gateway.policy import inputs
 from resolvers.jobs import Schedule
 from tests.bad_input.extent import SEED, WHOLE, whole_only
@@ -56,7 +57,7 @@ async def _use_what_was_taken(run, every):
         if made.outcome == "OK":
             assert (await moim.http.get(made.value["url"])).status_code == 200
     await moim.run_queued()
-    for job in JOBS:
+    for job in jobs_of(load_areas()):
         if isinstance(job, Schedule):
             await job.run(moim.services)
 

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 from core.errors import UserError
 from datasources.cohorts.phones import e164
-from gateway.cli import app
 from tests.cohorts.helpers import node
+from tests.support.commands import app
 from tests.support.files import table, upload_table, workbook
 
 SAMPLES = Path(__file__).with_name("samples")

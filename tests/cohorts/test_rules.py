@@ -1,6 +1,7 @@
 """Every role against every act, and every way into another cohort."""
 
-from schema.nodes import entity_types
+from core.areas import load_areas
+from schema.nodes import entities
 from tests.cohorts.helpers import Club, day, new_phone, node
 from tests.support.files import upload_table
 
@@ -115,7 +116,11 @@ async def test_nothing_of_another_cohort_can_be_reached(moim, club):
         *(notice["notice"]["id"], match["match"]["id"]),
         (await club.logged("COHORT_CREATED", "id"))[0]["id"],
     ]
-    ours = {kind.__name__ for kind in entity_types() if ".cohorts." in kind.__module__}
+    ours = {
+        name
+        for name, (table, _) in entities(load_areas()).items()
+        if ".cohorts." in table.model.__module__
+    }
     assert {id.partition("_")[0] for id in everything} == ours
 
     other = await Club.create(moim)

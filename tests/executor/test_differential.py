@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from graphql import get_named_type, is_leaf_type
 
+from core.areas import load_areas
 from core.errors import forbidden
 from datasources.reads import Reads
 from gateway.executor import breadth_first
@@ -27,7 +28,7 @@ REFUSED = {"GRAPHQL_PARSE_FAILED", "GRAPHQL_VALIDATION_FAILED"}
 
 def faulty_api(seed):
     """One field in eight fails: for all its parents, or for some, and in one of several ways."""
-    api = checked_api(build_schema())
+    api = checked_api(build_schema(load_areas()))
     for bindings in api.bindings.values():
         for name, binding in bindings.items():
             if not binding.root and Random(f"{seed} {binding.name}").random() < 0.125:

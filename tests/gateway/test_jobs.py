@@ -22,7 +22,7 @@ async def test_a_task_runs_if_it_was_committed_and_again_if_it_fails(moim, monke
     async def drained():
         return not await moim.database.fetch("SELECT FROM pgqueuer")
 
-    monkeypatch.setattr(jobs, "JOBS", [Task("note", note)])
+    monkeypatch.setattr(jobs, "jobs_of", lambda areas: [Task("note", note)])
     with suppress(ZeroDivisionError):
         async with as_operator(moim.services) as ctx:
             await ctx.enqueue("note", undone)

@@ -125,7 +125,7 @@ async def test_the_job_runner_and_its_queue_are_counted(start, monkeypatch, logs
         if key == failing and not logs:
             raise ConnectionError
 
-    monkeypatch.setattr(jobs, "JOBS", [Task("note", note)])
+    monkeypatch.setattr(jobs, "jobs_of", lambda areas: [Task("note", note)])
     async with as_operator(moim.services) as ctx:
         await ctx.enqueue("note", uuid4())
         await ctx.enqueue("note", failing)

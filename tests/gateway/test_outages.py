@@ -213,7 +213,9 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
         return opened[-1]
 
     note = Task("note", lambda services, key: used.append(services) or done.put(key))
-    monkeypatch.setattr(jobs, "JOBS", [note, Schedule("rare", "0 0 1 1 *", jobs.prune)])
+    monkeypatch.setattr(
+        jobs, "jobs_of", lambda areas: [note, Schedule("rare", "0 0 1 1 *", jobs.prune)]
+    )
     monkeypatch.setattr(jobs, "_RETRY_SECONDS", 0.01)
     monkeypatch.setattr("datasources.jobs._LOOK_EVERY", timedelta(hours=1))
     monkeypatch.setattr("datasources.jobs.connect", connect)

@@ -9,7 +9,6 @@ from datasources.accounts.tables import TOKENS, USERS
 from gateway.policy.startup import checked_api
 from permissions.accounts import AccountRule
 from permissions.checks import CHECKS
-from permissions.spaces.rules import SpaceRule
 from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute, requires
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import input_type, line, value
@@ -173,9 +172,9 @@ def test_a_hole_is_refused(problem, broken, sound):
 
 
 def test_a_rule_without_a_check_is_refused(monkeypatch):
-    monkeypatch.delitem(CHECKS, SpaceRule.SPACE_STAFF)
-    with pytest.raises(SetupError, match="rule SPACE_STAFF has no check"):
-        checked_api(beside_query())
+    monkeypatch.delitem(CHECKS, AccountRule.SIGNED_IN)
+    with pytest.raises(SetupError, match="rule SIGNED_IN has no check"):
+        checked_api(query(int | None, root(answer, "A thing.", SIGNED_IN)))
 
 
 async def test_directives_guard_ordinary_strawberry_resolvers(start):

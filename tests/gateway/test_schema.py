@@ -13,8 +13,9 @@ from graphql import (
     is_specified_scalar_type,
 )
 
-from datasources.migrations import config, engine, revisions
-from datasources.migrations.models import METADATA, is_ours
+from core.areas import load_areas
+from datasources.migrations import BUILT_IN, config, engine
+from datasources.migrations.models import comparison
 from gateway.policy.startup import schema_text
 
 COMMITTED = Path(__file__).parents[2] / "schema.graphql"
@@ -64,8 +65,10 @@ def test_mutations_take_one_input_and_return_user_errors(schema):
 
 async def test_the_models_equal_the_migrated_database(servers):
     def differences(connection):
-        options = {"include_name": is_ours, "compare_server_default": True}
-        return compare_metadata(MigrationContext.configure(connection, opts=options), METADATA)
+        options = comparison(load_areas(), BUILT_IN) | {"compare_server_default": True}
+        return compare_metadata(
+            MigrationContext.configure(connection, opts=options), options["target_metadata"]
+        )
 
     async with engine(servers.database_url).connect() as connection:
         assert await connection.run_sync(differences) == []
@@ -73,4 +76,4 @@ async def test_the_models_equal_the_migrated_database(servers):
 
 def test_migrations_run_in_the_order_of_their_file_names():
     scripts = ScriptDirectory.from_config(config(None)).walk_revisions()
-    assert [script.revision for script in scripts][::-1] == revisions()
+    assert [script.revision for script in scripts][::-1] == BUILT_IN.revisions()

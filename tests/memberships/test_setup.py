@@ -7,9 +7,9 @@ from typer.testing import CliRunner
 
 from core.errors import SetupError
 from core.settings import load_settings
-from gateway.cli import app
 from gateway.commands import memberships
 from tests.memberships.helpers import MONTH_PRICE, has, on
+from tests.support.commands import app
 
 
 async def test_new_prices_need_setup_and_leave_running_subscriptions_alone(

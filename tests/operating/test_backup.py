@@ -10,7 +10,7 @@ import pytest
 from core.errors import SetupError
 from datasources.backups import saving
 from datasources.connections import connect
-from datasources.migrations import migrating, revision_of, revisions
+from datasources.migrations import BUILT_IN, migrating, revision_of
 from gateway.operating.backup import back_up
 from gateway.operating.restore import restore
 from tests.operating.helpers import NEW, OLD, rented_database, store_billing_key
@@ -94,9 +94,9 @@ def rewritten(data, change):
 
 async def test_an_older_backup_is_migrated_and_a_bad_one_changes_nothing(servers, tmp_path):
     source, target = [await empty_database(servers.database_url) for _ in range(2)]
-    older = revisions()[3]
+    older = BUILT_IN.revisions()[3]
     async with migrating(source) as migration:
-        await migration.upgrade(older)
+        await migration.upgrade(BUILT_IN, older)
     await execute(source, "CREATE TABLE notes (text text)")
     settings = servers.model_copy(update={"database_url": source, "secret_key": OLD})
     await asyncio.to_thread(back_up, settings, file := tmp_path / "moim.zip", False)
@@ -134,7 +134,7 @@ async def test_an_older_backup_is_migrated_and_a_bad_one_changes_nothing(servers
     ]
     with pytest.raises(SetupError, match="never overwrites"):
         await load(good)
-    for url, revision in ((source, older), (target, revisions()[-1])):
+    for url, revision in ((source, older), (target, BUILT_IN.revisions()[-1])):
         db = await connect(url)
         assert await revision_of(db) == revision
         await db.close()

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from datasources.migrations import migrating, revisions
+from datasources.migrations import BUILT_IN, migrating
 from gateway.operating.doctor import examine
 from tests.operating.helpers import NEW, OLD, environment, store_billing_key
 from tests.support.assistant import serving_json
@@ -30,7 +30,7 @@ async def test_each_fault_is_named_with_its_cure(start_demo, servers, run, tmp_p
     )
     empty, older, newer = [await empty_database(servers.database_url) for _ in range(3)]
     async with migrating(older) as migration:
-        await migration.upgrade(revisions()[0])
+        await migration.upgrade(BUILT_IN, BUILT_IN.revisions()[0])
     await execute(newer, "CREATE TABLE alembic_version AS SELECT '9999' AS version_num")
     (tmp_path / "blocked").write_text("")
     before = await dump(moim.database)

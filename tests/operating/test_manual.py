@@ -5,8 +5,8 @@ import re
 import typer
 
 from core.settings import Settings
-from gateway.cli import app
 from gateway.operating.keys import variable
+from tests.support.commands import app
 from tests.support.manual import DOCS, page
 
 
@@ -25,7 +25,7 @@ def test_every_command_is_listed():
 
 def test_every_setting_is_named():
     named = set(re.findall(r"`(MOIM_\w+)`", page("settings")))
-    assert named == set(map(variable, Settings.model_fields))
+    assert named == set(map(variable, type(Settings()).model_fields))
 
 
 def shown(default):
@@ -38,5 +38,6 @@ def test_the_docs_list_every_setting_with_its_default():
     pages = "\n".join(path.read_text("utf-8") for path in DOCS.glob("*.md"))
     rows = re.findall(r"^\| `(MOIM_\w+)` \| (.+?) \| \S.+ \|$", pages, re.MULTILINE)
     assert dict(rows) == {
-        variable(name): shown(field.default) for name, field in Settings.model_fields.items()
+        variable(name): shown(field.default)
+        for name, field in type(Settings()).model_fields.items()
     }

@@ -6,7 +6,8 @@ import secrets
 import pytest
 
 from core.errors import ApiError, SetupError
-from gateway.operating.keys import current_database, reseal_billing_keys
+from gateway.operating.keys import current_database
+from gateway.operating.memberships import reseal_billing_keys
 from tests.operating.helpers import NEW, OLD, environment, store_billing_key
 from tests.support.database import empty_database, execute
 from tests.support.files import upload_image

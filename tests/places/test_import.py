@@ -8,8 +8,8 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from datasources.places.place_files import read_places
-from gateway.cli import app
 from resolvers.places import importing
+from tests.support.commands import app
 from tests.support.files import table, upload_image, upload_table, workbook
 from tests.support.places import faults, race
 

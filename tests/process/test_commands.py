@@ -7,7 +7,8 @@ from uuid import uuid4
 
 import asyncpg
 
-from gateway.jobs import JOBS
+from core.areas import load_areas
+from gateway.jobs import jobs_of
 from resolvers.context import as_operator
 from tests.support.processes import until
 from tests.support.spaces import Room
@@ -49,7 +50,7 @@ async def test_the_job_runner_prunes_only_what_has_expired_and_runs_a_task(run, 
         await db.execute(
             "INSERT INTO pgqueuer_schedules (entrypoint, expression, next_run)"
             " VALUES ('prune', $1, now() - interval '1 minute')",
-            next(job.cron for job in JOBS if job.name == "prune"),
+            next(job.cron for job in jobs_of(load_areas()) if job.name == "prune"),
         )
         async with as_operator(moim.services) as ctx:
             await ctx.enqueue("billing-webhook", uuid4())

@@ -12,10 +12,11 @@ import httpx2
 import psutil
 import pytest
 
+from core.areas import load_areas
 from core.ids import split_id
 from datasources.database import Database
 from datasources.embedded import postgres, valkey
-from schema.nodes import entity_types
+from schema.nodes import entities
 from tests.support.processes import alive, kill, until
 
 pytestmark = pytest.mark.timeout(400)
@@ -94,7 +95,7 @@ async def test_the_demo_works_as_printed(run, tmp_path):
 
 async def dangling(ids, database_url):
     """Asks the database, because some ids are of things that no persona may see."""
-    tables = {cls.__name__: cls.shape.table for cls in entity_types()}
+    tables = {name: table for name, (table, _) in entities(load_areas()).items()}
     async with Database.open(database_url, 2, 60_000) as db:
         return [
             name

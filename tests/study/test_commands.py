@@ -3,8 +3,8 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from gateway.cli import app
 from tests.study.helpers import drift, learner, study_one
+from tests.support.commands import app
 from tests.support.processes import commands
 
 

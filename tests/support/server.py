@@ -4,16 +4,16 @@ import asyncio
 import socket
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
 from datetime import UTC, datetime, timedelta
-from uuid import UUID
 
 from core.clock import Clock
 from core.ids import global_id
 from datasources.accounts.tables import USERS, PlanTier, PlatformRole, UserKind
 from gateway.app import create_app
-from gateway.jobs import JOBS
+from gateway.jobs import jobs_of
 from gateway.worker import Worker
 from resolvers.accounts import tokens
 from resolvers.context import as_operator
+from resolvers.jobs import run_queued
 from tests.support.client import Endpoint
 from tests.support.lockstep import lockstep
 
@@ -56,15 +56,17 @@ class Moim(Endpoint):
 
     async def run_queued(self):
         """Does what the job runner would do with the queue. Returns the names of the tasks run."""
-        tasks, done = {job.name: job.run for job in JOBS}, []
+        tasks, done = {job.name: job for job in jobs_of(self.services.areas)}, []
         oldest = "DELETE FROM pgqueuer WHERE id = (SELECT min(id) FROM pgqueuer) RETURNING *"
         while rows := await self.database.fetch(oldest):
-            await tasks[rows[0]["entrypoint"]](self.services, UUID(bytes=rows[0]["payload"]))
+            await run_queued(tasks[rows[0]["entrypoint"]], self.services, rows[0]["payload"])
             done.append(rows[0]["entrypoint"])
         return done
 
     async def run_scheduled(self, name):
-        await next(job for job in JOBS if job.name == name).run(self.services)
+        await next(job for job in jobs_of(self.services.areas) if job.name == name).run(
+            self.services
+        )
 
     async def statements(self, work):
         """How many SQL statements `work` takes. Open streams would add their own."""

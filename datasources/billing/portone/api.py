@@ -8,6 +8,7 @@ from typing import Any
 
 from core.settings import Settings
 from datasources.billing.provider import Declined, UnknownMethod, failed
+from datasources.memberships.settings import MembershipSettings
 
 _REFUSALS = {
     "PgProviderError": Declined,
@@ -19,7 +20,7 @@ _REFUSALS = {
 
 class PortOneApi:
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings = settings.of(MembershipSettings)
         self._loading = asyncio.Lock()
         self._client: Any = None
         self.sdk: Any = None

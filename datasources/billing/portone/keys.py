@@ -2,15 +2,15 @@
 
 from core.errors import unavailable
 from core.keys import Keys
-from core.settings import Settings
 from datasources.billing.tables import Order
+from datasources.memberships.settings import MembershipSettings
 
 
-def seal(settings: Settings, order: Order, key: str) -> str:
+def seal(settings: MembershipSettings, order: Order, key: str) -> str:
     return _keys(settings).seal(str(order.id), key.encode())
 
 
-def unseal(settings: Settings, order: Order) -> str | None:
+def unseal(settings: MembershipSettings, order: Order) -> str | None:
     if order.sealed_key is None:
         return None
     key = _keys(settings).open(str(order.id), order.sealed_key)
@@ -19,6 +19,6 @@ def unseal(settings: Settings, order: Order) -> str | None:
     return key.decode()
 
 
-def _keys(settings: Settings) -> Keys:
+def _keys(settings: MembershipSettings) -> Keys:
     secrets = (settings.billing_key_secret, settings.previous_billing_key_secret)
     return Keys(*((secret or "").encode() for secret in secrets))

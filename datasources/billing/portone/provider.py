@@ -13,6 +13,7 @@ from datasources.billing.portone.api import PortOneApi
 from datasources.billing.portone.reading import payment_id, status_of
 from datasources.billing.provider import NAMES, Charge, Notice, Snapshot, UnknownMethod
 from datasources.billing.tables import CURRENCY, Order, Product, SubscriptionState
+from datasources.memberships.settings import MembershipSettings
 from datasources.services import Services
 
 _RETRY_AFTER = timedelta(days=1)
@@ -34,7 +35,7 @@ _NO_REFUND = (
 
 class PortOne:
     def __init__(self, services: Services) -> None:
-        self._settings = services.settings
+        self._settings = services.settings.of(MembershipSettings)
         self._clock = services.clock
         self._api = PortOneApi(services.settings)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from core.settings import Settings
 from datasources.billing.provider import Declined, UnknownMethod, failed
+from datasources.memberships.settings import MembershipSettings
 
 Json = dict[str, Any]
 
@@ -20,7 +21,7 @@ class MustConfirm(Declined):
 
 class StripeApi:
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings = settings.of(MembershipSettings)
         self._sdk: Any = None
 
     async def sdk(self) -> Any:

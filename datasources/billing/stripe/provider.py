@@ -13,6 +13,7 @@ from datasources.billing.stripe import reading
 from datasources.billing.stripe.api import Json, MustConfirm, StripeApi
 from datasources.billing.stripe.catalog import price_id
 from datasources.billing.tables import CURRENCY, KINDS, Order, Product, SubscriptionState
+from datasources.memberships.settings import MembershipSettings
 from datasources.services import Services
 
 _TOLERANCE_SECONDS = 300
@@ -22,7 +23,7 @@ _UPGRADE = "subscription_update"
 class Stripe:
     def __init__(self, services: Services) -> None:
         self.api = StripeApi(services.settings)
-        self._secret = services.settings.stripe_webhook_secret
+        self._secret = services.settings.of(MembershipSettings).stripe_webhook_secret
         self._zone = services.clock.zone
 
     async def verify(self, body: bytes, headers: Mapping[str, str]) -> Notice | None:

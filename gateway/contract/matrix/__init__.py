@@ -89,11 +89,11 @@ class Matrix:
         return chosen
 
 
-def read_matrix(folder: Path = COMMITTED) -> Matrix:
+def read_matrix(folder: Path = COMMITTED, *more: Path) -> Matrix:
     matrix = Matrix()
     if not (paths := sorted(folder.glob("*.toml"))):
         raise SetupError(f"there are no .toml files in {folder}")
-    for path in paths:
+    for path in (*paths, *more):
         try:
             part = _File.model_validate(tomllib.loads(read_text(path)))
         except tomllib.TOMLDecodeError as error:

@@ -12,6 +12,7 @@ from core.errors import ApiError
 from core.text import fit_line
 from datasources.assistant import Assistant
 from datasources.cohorts.matches import Candidate
+from datasources.cohorts.settings import CohortSettings
 from datasources.services import Services
 from resolvers.cohorts.matching.local import Pair
 from resolvers.cohorts.matching.rotation import FEATURED
@@ -52,7 +53,9 @@ async def pairs(
         "people": await asyncio.to_thread(_anonymous, aliases, names),
         "mustInclude": [alias for alias, person in aliases.items() if person.id in required],
     }
-    instructions = _INSTRUCTIONS.format(language=_LANGUAGES[services.settings.match_language])
+    instructions = _INSTRUCTIONS.format(
+        language=_LANGUAGES[services.settings.of(CohortSettings).match_language]
+    )
     try:
         chosen = await services.part(Assistant).answer(ChosenPairs, instructions, data)
     except ApiError:

@@ -10,6 +10,7 @@ from core.errors import UserError, UserErrorCode
 from core.keys import Keys
 from datasources.cohorts import matches, seats
 from datasources.cohorts.choices import MatchMethod
+from datasources.cohorts.settings import CohortSettings
 from resolvers.cohorts.matching import local, model, rotation
 from resolvers.cohorts.matching.local import Pair
 from resolvers.context import Context
@@ -45,7 +46,7 @@ async def propose(
             return Proposal(similar=chosen[0], opposite=chosen[1], method=MatchMethod.MODEL)
     earlier = [ids for one in past for ids in (one.similar_ids, one.opposite_ids)]
     similar, opposite = await asyncio.to_thread(
-        local.pairs, people, required, earlier, settings.match_language
+        local.pairs, people, required, earlier, settings.of(CohortSettings).match_language
     )
     return Proposal(similar=similar, opposite=opposite, method=MatchMethod.LOCAL)
 

@@ -8,6 +8,7 @@ from datasources.listing import Items
 from datasources.study.cards import listings, queries
 from datasources.study.cards.tables import SESSIONS, StudySession
 from datasources.study.catalogue.queries import shelf_sizes
+from datasources.study.settings import StudySettings
 from datasources.study.words.entry import SHELVES, JlptLevel, StudyItemKind
 from permissions.study.allowance import Allowance, allowances
 from permissions.study.owners import Learner
@@ -36,7 +37,7 @@ async def are_open(ctx: Context, sessions: Sequence[StudySession]) -> list[bool]
 
 async def start(ctx: Context, level: JlptLevel, kind: StudyItemKind | None = None) -> StudySession:
     learner = await learners.lock_own(ctx)
-    today, settings = ctx.services.clock.today(), ctx.services.settings
+    today, settings = ctx.services.clock.today(), ctx.services.settings.of(StudySettings)
     (await allowances(ctx.reads, [ctx.viewer], today))[0].require()
     # Someone with one session a day should keep it for a level that has work for them.
     (waiting,) = await queue.entries(ctx, [queue.Queue(learner, level, kind, today)], 1)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from core.errors import ApiError, Code
 from datasources.writings import assistance
+from datasources.writings.settings import WritingSettings
 from datasources.writings.tables.writings import Writing, WritingHint, WritingPicture
 from resolvers.context import Context
 
@@ -14,7 +15,7 @@ Work = Writing | WritingHint | WritingPicture
 
 async def try_spend(ctx: Context, kind: Kind, work: Work) -> bool:
     """The team has a quota too, as anyone with its code may be able to make new students."""
-    settings, today = ctx.services.settings, ctx.services.clock.today()
+    settings, today = ctx.services.settings.of(WritingSettings), ctx.services.clock.today()
     each: int = getattr(settings, f"writing_daily_{kind}")
     limits = {work.student_id: each, work.home_id: each * settings.writing_team_quotas}
     used = await assistance.used(ctx.db, today, kind, list(limits))

@@ -15,14 +15,13 @@ from schema.kit.inputs import opaque, reason, subject, text, value
 from schema.kit.roots import mutation
 from schema.nodes import entities
 
-_TYPES = ", ".join(sorted(reporting.BY_TYPE))
 _NOTE = "For other moderators and the audit log."
 
 
 async def _file(
     ctx: Context, target_id: str, reason: ReportReason, note: str | None = None
 ) -> UUID:
-    return await reporting.file(ctx, entities(), target_id, reason, note)
+    return await reporting.file(ctx, ctx.services.areas.derived(entities), target_id, reason, note)
 
 
 @mutation(_file, SIGNED_IN, per_minute(10, RateScope.CALLER))
@@ -33,7 +32,7 @@ class CreateReport:
     """
 
     class Input:
-        target_id: ID = opaque(f"The id of one of these: {_TYPES}.")
+        target_id: ID = opaque("The id of one of these: {reportable}.")
         reason: ReportReason = value("What is wrong.")
         note: str | None = text("More about it, for moderators.", most=1_000, least=0)
 

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from pydantic import BaseModel, Field, PositiveInt, ValidationInfo, field_validator
 
 from core.settings.forms import SecureUrl
@@ -33,6 +35,7 @@ class MembershipSettings(BaseModel):
     billing_key_secret: str | None = Field(
         default=None, min_length=32, repr=False, validate_default=True
     )
+    previous_billing_key_secret: str | None = Field(default=None, min_length=32, repr=False)
 
     @field_validator(*_NEEDED_WITH)
     @classmethod
@@ -41,3 +44,10 @@ class MembershipSettings(BaseModel):
         if value is None and info.data.get(switch):
             raise ValueError(f"must be set together with MOIM_{switch.upper()}")
         return value
+
+    def doubts(self) -> Iterator[tuple[str, str]]:
+        if self.portone_test_payments:
+            yield (
+                "PortOne's test payments buy real memberships",
+                "Unset MOIM_PORTONE_TEST_PAYMENTS.",
+            )
