@@ -16,7 +16,7 @@ from datasources.table import Row
 class AuditAction(Choice):
     """Something that an admin or a moderator did."""
 
-    # No members here: each area declares a subclass in its `datasources/AREA/tables.py`.
+    # No members here: each area names a subclass in its `audit_actions`.
 
 
 class AuditEntry(Row, table=True):

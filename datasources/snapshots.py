@@ -17,29 +17,36 @@ ORIGINAL = "demo_original"
 _QUEUE = "pgqueuer"
 # Streams only ever move forward, and the queue's other tables are its own bookkeeping.
 _TABLES = r"""
-    SELECT tablename FROM pg_tables WHERE schemaname = 'public'
+    SELECT tablename FROM pg_tables WHERE schemaname = $1
     AND tablename NOT IN ('installation', 'streams', 'events') AND tablename NOT LIKE 'pgqueuer\_%'
 """
 _DELETE_MATCHING = "for _, key in ipairs(redis.call('KEYS', KEYS[1])) do redis.call('DEL', key) end"
 _LOCK_TRIES = 100
-_REMAKE = "start `moim serve --demo` on a new data folder or database"
+_UPGRADE = "start `moim serve --demo` on it once, with every area that it has had"
 
 
 async def keep_original(db: Session) -> None:
     await db.fetch(f"CREATE SCHEMA {ORIGINAL}")
     await db.fetch(f"CREATE TABLE {ORIGINAL}.redis (prefix text)")
-    for (table,) in await db.fetch(_TABLES):
-        await db.fetch(f'CREATE TABLE {ORIGINAL}."{table}" AS TABLE public."{table}"')
+    await copy_tables(db, "public")
+
+
+async def copy_tables(db: Any, schema: str, but: str = "") -> None:
+    """Makes the tables of `schema` the original."""
+    for (table,) in await db.fetch(_TABLES, schema):
+        if table != but:
+            await db.fetch(f'DROP TABLE IF EXISTS {ORIGINAL}."{table}"')
+            await db.fetch(f'CREATE TABLE {ORIGINAL}."{table}" AS TABLE {schema}."{table}"')
     # The sweep spares what a foreign key points at. A reset could not bring a picture's bytes back.
     await db.fetch(f"ALTER TABLE {ORIGINAL}.files ADD FOREIGN KEY (id) REFERENCES public.files")
 
 
 async def note_start(db: Session, token_digests: Sequence[bytes], redis_prefix: str) -> None:
     """Keeps what may differ from one start to the next, so that a reset needs no secret."""
-    if await _has_original(db):
+    if await has_original(db):
         await db.fetch(f"DELETE FROM {ORIGINAL}.redis")
         await db.fetch(f"INSERT INTO {ORIGINAL}.redis VALUES ($1)", redis_prefix)
-        if await _same_version(db):
+        if await same_version(db):
             await db.fetch(
                 f"INSERT INTO {ORIGINAL}.access_tokens SELECT * FROM access_tokens"
                 f" WHERE digest = ANY($1) AND id NOT IN (SELECT id FROM {ORIGINAL}.access_tokens)",
@@ -47,11 +54,11 @@ async def note_start(db: Session, token_digests: Sequence[bytes], redis_prefix: 
             )
 
 
-async def _has_original(db: Any) -> bool:
+async def has_original(db: Any) -> bool:
     return bool(await fetch_value(db, "SELECT to_regnamespace($1) IS NOT NULL", ORIGINAL))
 
 
-async def _same_version(db: Any) -> bool:
+async def same_version(db: Any) -> bool:
     now, then = [
         (await revision_of(db, schema=schema), await area_revisions(db, schema))
         for schema in ("public", ORIGINAL)
@@ -74,13 +81,13 @@ class Snapshots:
     async def open(cls, database_url: str, redis_url: str) -> AsyncIterator["Snapshots"]:
         connection = await connect(database_url)
         try:
-            if not await _has_original(connection):
+            if not await has_original(connection):
                 raise SetupError("this database is not a demo, so nothing was changed")
-            if not await _same_version(connection):
+            if not await same_version(connection):
                 raise SetupError(
-                    f"this demo was made by an older Moim, or with other areas; {_REMAKE}"
+                    f"this demo was made by an older Moim, or with other areas; {_UPGRADE}"
                 )
-            tables = [row[0] for row in await connection.fetch(_TABLES)]
+            tables = [row[0] for row in await connection.fetch(_TABLES, "public")]
             prefix = await connection.fetchval(f"TABLE {ORIGINAL}.redis")
             async with Store.open(redis_url, prefix) as store:
                 yield cls(connection, tables, store)

@@ -1,1 +1,127 @@
-"""x"""
+"""The supported Python API for extending Moim. docs/extending.md describes each name.
+
+Nothing is removed from this package or renamed. All other packages of Moim are internal.
+"""
+
+from strawberry import ID
+
+from core.areas import Area
+from core.choice import Choice
+from core.errors import (
+    ApiError,
+    UserError,
+    UserErrorCode,
+    bad_input,
+    forbidden,
+    not_found,
+    unavailable,
+)
+from core.ids import global_id
+from datasources.batches import row_for, rows_for, value_for
+from datasources.listing import BY_AGE, Items, Listing
+from datasources.outbox import Event, head_sql
+from datasources.services import Services
+from datasources.table import Row, Table
+from gateway.commands.common import Command, Data, Group, run_with_services
+from gateway.demo.cast import Cast
+from permissions.checks import Rules
+from permissions.rule import Rule, Verdict, at_once, given_facts
+from permissions.viewer import Viewer
+from resolvers.context import Context, as_operator
+from resolvers.feeds import Durable
+from resolvers.hooks import Guard
+from resolvers.jobs import EventHandler, Schedule, Task
+from resolvers.personal_data import Export, PersonalData, records
+from resolvers.reportable import Reportable, Snapshot
+from resolvers.streams import cursors_of_owners
+from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute, requires
+from schema.kit.events import StreamEvent, after
+from schema.kit.extending import extends
+from schema.kit.fields import field, id_of, interface, link, object_type, related
+from schema.kit.inputs import input_type, line, many, number, ref, subject, text, value
+from schema.kit.keys import CALLER, NOW, TODAY, Argument, Constant
+from schema.kit.relay import Connection, Node, entity, paged
+from schema.kit.roots import lookup, mutation, root
+
+__all__ = [
+    "BY_AGE",
+    "CALLER",
+    "ID",
+    "NOW",
+    "PUBLIC",
+    "TODAY",
+    "ApiError",
+    "Area",
+    "Argument",
+    "Cast",
+    "Choice",
+    "Command",
+    "Connection",
+    "Constant",
+    "Context",
+    "Cost",
+    "Data",
+    "Durable",
+    "Event",
+    "EventHandler",
+    "Export",
+    "Group",
+    "Guard",
+    "Items",
+    "Listing",
+    "Node",
+    "PersonalData",
+    "RateScope",
+    "Reportable",
+    "Row",
+    "Rule",
+    "Rules",
+    "Schedule",
+    "Services",
+    "Snapshot",
+    "StreamEvent",
+    "Table",
+    "Task",
+    "UserError",
+    "UserErrorCode",
+    "Verdict",
+    "Viewer",
+    "after",
+    "as_operator",
+    "at_once",
+    "bad_input",
+    "cursors_of_owners",
+    "entity",
+    "extends",
+    "field",
+    "forbidden",
+    "given_facts",
+    "global_id",
+    "head_sql",
+    "id_of",
+    "input_type",
+    "interface",
+    "line",
+    "link",
+    "lookup",
+    "many",
+    "mutation",
+    "not_found",
+    "number",
+    "object_type",
+    "paged",
+    "per_minute",
+    "records",
+    "ref",
+    "related",
+    "requires",
+    "root",
+    "row_for",
+    "rows_for",
+    "run_with_services",
+    "subject",
+    "text",
+    "unavailable",
+    "value",
+    "value_for",
+]

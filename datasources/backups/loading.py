@@ -48,7 +48,7 @@ async def load_rows(
             raise SetupError(
                 f"the backup and migration {snapshot.revision} differ in {table}.{min(odd)[0]}"
             )
-    async with _unguarded(db, ours):
+    async with unguarded(db, ours):
         # Migrations add starter rows, which the backup has as they were edited.
         await db.execute(f"TRUNCATE {', '.join(map(quoted, ours))}")
         for table in (*ours, QUEUE):
@@ -71,7 +71,7 @@ async def _load(db: Connection, archive: ZipFile, snapshot: Snapshot, table: str
 
 
 @asynccontextmanager
-async def _unguarded(db: Connection, tables: Collection[str]) -> AsyncIterator[None]:
+async def unguarded(db: Connection, tables: Collection[str]) -> AsyncIterator[None]:
     """Takes off triggers and foreign keys, which form cycles. It needs no superuser.
 
     Putting a key back checks every row.

@@ -1,7 +1,7 @@
 """Brings a database up to date. Safe to run from several processes at once."""
 
-import io
 import re
+from argparse import Namespace
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -153,7 +153,7 @@ def config(connection: Connection | None, history: History = BUILT_IN, **options
     from alembic.config import Config
 
     options |= {"connection": connection, "version_table": history.version_table}
-    settings = Config(attributes={"options": options}, stdout=io.StringIO())
+    settings = Config(attributes={"options": options}, cmd_opts=Namespace(quiet=True))
     settings.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     settings.set_main_option("version_locations", str(history.folder).replace("%", "%%"))
     settings.set_main_option("path_separator", "newline")

@@ -4,8 +4,9 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 from uuid import UUID
 
-from core.ids import global_id
+from core.ids import global_id, key_of
 from datasources.accounts.tables import USERS, PlatformRole, User
+from datasources.table import R, Table
 from permissions.viewer import Viewer
 from resolvers.accounts.profile import create_account
 from resolvers.context import Context
@@ -31,6 +32,10 @@ class Cast:
 
     def acting(self, user: User) -> Context:
         return self.ctx.as_viewer(Viewer(user.id, user.kind, user.role))
+
+    async def named(self, name: str, table: Table[R]) -> R:
+        """The row that an earlier area gave this name."""
+        return await self.ctx.row(table, key_of(table.model.__name__, self.ids[name]))
 
     def name(self, name: str, row: Any) -> None:
         self.ids[name] = global_id(type(row).__name__, row.id)

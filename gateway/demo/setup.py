@@ -19,6 +19,7 @@ from datasources.accounts.tables import USERS, AccountStatus
 from datasources.database import lock
 from datasources.embedded.servers import private_folder
 from datasources.services import open_services
+from datasources.snapshot_upgrade import upgrade_original
 from gateway.demo.cast import Cast
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
@@ -33,6 +34,7 @@ _EXAMPLE = (
 async def prepare_demo(settings: Settings, url: str) -> list[str]:
     """Returns the lines to print."""
     path = private_folder(settings.data) / "demo.json"
+    await upgrade_original(str(settings.database_url), settings.loaded_areas())
     async with open_services(settings) as services, as_operator(services) as ctx:
         await lock(ctx.db, "demo")
         demo = await installation.get(ctx.db, "demo")

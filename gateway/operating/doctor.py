@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack
+from importlib import import_module
 
 from core.areas import parts_of
 from core.errors import ApiError, SetupError
@@ -10,6 +11,7 @@ from core.findings import Finding
 from core.settings import Settings
 from datasources.checkups import pooler, providers, servers, stored
 from datasources.checkups.areas import check_extra_areas
+from datasources.database import Database
 from datasources.embedded.servers import has_database, running_servers
 from gateway.operating.keys import area_secrets, open_database
 from gateway.operating.settings_checks import check_settings
@@ -64,6 +66,7 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
             for check in (
                 pooler.check_sessions(db),
                 check_extra_areas(db, settings),
+                _extra_sql(db, settings),
                 servers.check_jobs(db),
                 stored.check_secret(db, settings),
                 *(secret.check(db, settings) for secret in area_secrets(settings)),
@@ -75,3 +78,19 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
         advice = f"A pooler needs ignore_startup_parameters. {pooler.SEE_DOCS}"
         pooled = "startup parameter" in str(error)
         yield Finding("fail", "postgres", str(error), advice if pooled else "Read Postgres's log.")
+
+
+async def _extra_sql(db: Database, settings: Settings) -> AsyncIterator[Finding]:
+    """Moim's own SQL is prepared by its tests. An extra area's may never have been."""
+    if not settings.extra_areas:
+        return
+    from gateway.policy.joints.statements import sql_problems
+    from gateway.policy.startup import load_api
+
+    try:
+        api = load_api(settings.loaded_areas())
+        problems = await sql_problems(db, api, map(import_module, settings.extra_areas))
+    except SetupError as error:
+        problems = [str(error)]
+    for problem in problems:
+        yield Finding("fail", "area code", problem, "Put the area's code or migrations right.")

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from datetime import date
-from uuid import uuid4
+from typing import NamedTuple
+from uuid import UUID, uuid4
 
 from datasources import audit
 from datasources.admin.events import AUDIT_STREAM, AuditEntryAdded
@@ -15,10 +16,17 @@ Changes = Mapping[str, tuple[object, object]]
 """The value before and after, by the field's name in the schema. None means no value."""
 
 
+class Target(NamedTuple):
+    """Stands for a row that the caller has not read."""
+
+    type_name: str
+    id: UUID
+
+
 async def record(
     ctx: Context,
     action: AuditAction,
-    target: Row | None,
+    target: Row | Target | None,
     *,
     changes: Changes | None = None,
     reason: str | None = None,
@@ -28,10 +36,12 @@ async def record(
     Call it last: it holds the stream's lock until commit. Nothing can ever be taken out of the
     log, so `changes` must hold no secret and no personal data.
     """
+    if target is not None and not isinstance(target, Target):
+        target = Target(type(target).__name__, target.id)
     entry_id = uuid4()
     await ctx.emit(AUDIT_STREAM, AuditEntryAdded(entry_id=entry_id))
     details = {
-        "target_type": None if target is None else type(target).__name__,
+        "target_type": target and target.type_name,
         "reason": reason or None,
         "changes": [
             [name, _text(before), _text(after)] for name, (before, after) in (changes or {}).items()

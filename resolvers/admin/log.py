@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from core.ids import global_id, split_id
@@ -53,6 +53,11 @@ async def entries(
     target = None if target_id is None else split_id(target_id)[1]
     filters = (action, actor.id if actor else None, target, since, until)
     return [AUDIT_ENTRIES.of(ctx.user_id, *filters) for _ in logs]
+
+
+def action(entry: AuditLogEntry) -> Any:
+    """A member of an enum that exists only once the schema is built, given by its value."""
+    return entry.action
 
 
 def target_id(entry: AuditLogEntry) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
-from datasources.spaces.tables import Space, SpaceAuditAction
+from datasources.spaces.tables import SpaceAuditAction
 from permissions.checks import verdicts
 from permissions.rule import Rule
 from permissions.spaces import RULES
@@ -23,7 +23,7 @@ async def audited(ctx: Context, mutation: str, rule: Rule, subject: Any) -> Asyn
         overridden = any(await verdicts(ctx.reads, rule, [(ordinary, subject)]))
     yield
     if overridden:
-        space = Space.model_construct(id=subject.group_id)  # The log takes only its type and id.
+        space = audit.Target("Space", subject.group_id)
         changes = {"mutation": (None, mutation)}
         await audit.record(ctx, SpaceAuditAction.SPACE_OVERRIDDEN, space, changes=changes)
 

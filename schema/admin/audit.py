@@ -37,7 +37,7 @@ class AuditChange:
 class AuditLogEntry(Node):
     """One act of an admin or a moderator. Entries are never changed or removed."""
 
-    action: AuditAction = field("What was done.", get=lambda row: row.action)
+    action: AuditAction = field("What was done.", get=log.action)
     actor: User | None = link(USERS, "actor_id", "Who did it. Null for the command line.")
     target_id: ID | None = field("What it was done to. That may be gone.", get=log.target_id)
     target_user: User | None = related(log.target_users, "The target, if it is a user.")

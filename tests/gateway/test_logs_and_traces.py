@@ -14,7 +14,6 @@ from core.settings import Settings
 from gateway import jobs
 from gateway.logs import configure_logs
 from gateway.observing.traces import tracer_of
-from resolvers.jobs import Task
 from tests.support.transports import send_over
 
 SECRET = "moim_" + "Zq3x" * 10
@@ -116,7 +115,7 @@ async def test_a_trace_joins_the_callers_and_holds_nothing_private(collector, st
         raise ValueError("my diary")
 
     with pytest.raises(ValueError, match="diary"), structlog.testing.capture_logs():
-        await jobs._observed(Task("fail", fail), moim.services)
+        await jobs._observed("fail", fail, moim.services)
     await tracer_of(moim.services).aclose()
 
     spans = {

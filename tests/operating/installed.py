@@ -15,7 +15,7 @@ from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 MOIM = Path(sys.prefix, "bin/moim")
-PACKAGES = ("gateway", "schema", "resolvers", "permissions", "datasources", "core")
+PACKAGES = ("moim", "gateway", "schema", "resolvers", "permissions", "datasources", "core")
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("MOIM_", "PYTHON"))}
 
 

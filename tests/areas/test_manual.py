@@ -1,0 +1,67 @@
+"""docs/extending.md names all of the `moim` package, and the example uses nothing else."""
+
+import ast
+import dataclasses
+import pkgutil
+import re
+import sys
+from importlib import import_module
+from types import SimpleNamespace
+
+import moim
+from tests.admin.helpers import guide_with, review
+from tests.support.manual import DOCS, examples, page
+
+# These serve the built-in areas, and are not offered.
+INTERNAL_PARTS = {"always_on", "amendments", "audit_actions", "secrets", "checkups"}
+
+
+def named_in(text):
+    return set(re.findall(r"`(\w+)[`(]", text))
+
+
+def test_every_name_of_the_package_is_on_the_page():
+    text = page("extending").split("## The `moim` package")[1].split("\n## ")[0]
+    assert named_in(text.split("| For | Names |")[1].split("\n\n")[0]) - {"by"} == set(moim.__all__)
+    for one in pkgutil.iter_modules(moim.__path__):
+        (row,) = re.findall(rf"^\| `moim\.{one.name}` \|(.*?)\|(.*)", text, re.MULTILINE)
+        types = named_in(row[0])
+        shown = {*types, *(f"{name}Row" for name in types), *named_in(row[1])}
+        assert shown == set(import_module(f"moim.{one.name}").__all__)
+
+
+def test_every_part_of_an_area_is_on_the_page():
+    table = page("extending").split("| Part of `Area` |")[1].split("\n\n")[0]
+    parts = named_in(" ".join(line.split("|")[1] for line in table.splitlines()[1:]))
+    assert parts == {one.name for one in dataclasses.fields(moim.Area)} - INTERNAL_PARTS
+
+
+def test_the_example_imports_only_moim_and_public_libraries():
+    imported = set()
+    for path in (DOCS.parent / "examples/bookmarks/moim_bookmarks").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = (
+                    [node.module]
+                    if isinstance(node, ast.ImportFrom)
+                    else [a.name for a in node.names]
+                )
+                imported.update(name.partition(".")[0] for name in names)
+    libraries = {"alembic", "pydantic", "sqlalchemy", "sqlmodel"}
+    assert imported - sys.stdlib_module_names - libraries == {"moim", "moim_bookmarks"}
+
+
+async def test_the_guard_and_the_handler_on_the_page_work(start, monkeypatch, capsys):
+    made = {"moim": moim}
+    for block in examples("extending", "python"):
+        if "GUARD =" in block or "HANDLER =" in block:
+            exec(block, made)
+    area = moim.Area(name="page", hooks=[made["GUARD"]], jobs=[made["HANDLER"]])
+    monkeypatch.setitem(sys.modules, "from_the_page", SimpleNamespace(AREA=area))
+    server = await start(extra_areas=["from_the_page"])
+    guide = await guide_with(server)
+    link = {"placeId": guide.place, "tier": "A", "body": "See https://example.com"}
+    assert (await guide.owner.attempt("createReview", **link)).outcome == "INVALID"
+    await review(guide.owner, guide, "Fine")
+    assert await server.run_queued() == ["tags-on-review"]
+    assert capsys.readouterr().out == "F\n"
