@@ -1,14 +1,12 @@
 """API keys, with which a PREMIUM customer's servers run their spaces."""
 
 import secrets
-from collections.abc import Sequence
 from uuid import UUID
 
 from core.errors import ApiError, Code, UserError, UserErrorCode
 from datasources.accounts.queries import OWN_API_KEYS
 from datasources.accounts.tables import API_KEYS, ApiKey, PlanTier
-from datasources.listing import Items
-from permissions.viewer import API_KEY_PREFIX, Viewer, token_digest
+from permissions.viewer import API_KEY_PREFIX, token_digest
 from resolvers import paging
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
@@ -38,7 +36,3 @@ async def create(ctx: Context, label: str) -> tuple[ApiKey, str]:
 async def revoke(ctx: Context, api_key: ApiKey) -> UUID:
     await API_KEYS.delete(ctx.db, api_key.id)
     return api_key.id
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [OWN_API_KEYS.of(viewer.user_id) for viewer in viewers]

@@ -7,10 +7,8 @@ from typing import NamedTuple
 from uuid import UUID
 
 from core.errors import forbidden
-from datasources.accounts.queries import LIVE_TOKENS
 from datasources.accounts.tables import TOKENS, AccessToken, AccountStatus, User
-from datasources.listing import Items
-from permissions.viewer import Viewer, token_digest
+from permissions.viewer import token_digest
 from resolvers.context import Context
 
 LIFETIME = timedelta(days=14)
@@ -38,10 +36,6 @@ async def issue(
         expires_at=ctx.now + LIFETIME,
     )
     return SignedIn(token, row.expires_at, user)
-
-
-async def live_tokens(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [LIVE_TOKENS.of(viewer.user_id, ctx.now) for viewer in viewers]
 
 
 async def are_current(ctx: Context, tokens: Sequence[AccessToken]) -> list[bool]:

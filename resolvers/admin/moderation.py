@@ -6,13 +6,11 @@ from uuid import UUID
 
 from core.errors import UserError, UserErrorCode
 from core.ids import global_id
-from datasources.accounts.tables import User
-from datasources.admin import listings, reports
+from datasources.admin import reports
 from datasources.admin.events import MODERATION_STREAM, ReportClosed
-from datasources.admin.tables import REPORTS, AdminAction, Report, ReportReason, ReportStatus
+from datasources.admin.tables import REPORTS, AdminAction, Report, ReportStatus
 from datasources.database import lock
 from datasources.files.tables import File
-from datasources.listing import Items
 from resolvers.admin import audit
 from resolvers.admin.log import StreamOwner, stream_owner
 from resolvers.admin.reporting import installed_kinds, no_such_target, parse_target
@@ -27,17 +25,6 @@ async def queue(ctx: Context) -> StreamOwner:
 
 async def watch(ctx: Context, after: str | None = None) -> Durable:
     return Durable(MODERATION_STREAM, after)
-
-
-async def listed(
-    ctx: Context,
-    queues: Sequence[StreamOwner],
-    status: ReportStatus | None = None,
-    reason: ReportReason | None = None,
-    author: User | None = None,
-) -> list[Items]:
-    filters = (status or ReportStatus.OPEN, reason, author.id if author else None)
-    return [listings.QUEUE.of(*filters) for _ in queues]
 
 
 async def pictures(ctx: Context, filed: Sequence[Report]) -> list[list[File]]:

@@ -8,13 +8,11 @@ from core.areas import Area, Areas, parts_of
 from core.errors import ApiError, Code, UserError, UserErrorCode
 from core.ids import split_id
 from datasources.accounts.tables import USERS, User
-from datasources.admin import listings, reports
+from datasources.admin import reports
 from datasources.admin.events import MODERATION_STREAM, ReportFiled
 from datasources.admin.tables import REPORTS, ReportReason
 from datasources.database import lock
-from datasources.listing import Items
 from permissions.checks import require
-from permissions.viewer import Viewer
 from resolvers.context import Context
 from resolvers.nodes import Entities
 from resolvers.reportable import Reportable, Snapshot
@@ -88,10 +86,6 @@ async def file(
         await reports.add_files(ctx.db, report.id, snapshot.file_ids)
     await ctx.emit(MODERATION_STREAM, ReportFiled(report_id=report.id))
     return report.id
-
-
-async def filed(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [listings.FILED_REPORTS.of(viewer.user_id) for viewer in viewers]
 
 
 async def _visible(ctx: Context, entities: Entities, type_name: str, key: UUID) -> Any:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime
 from typing import Any
 
 from core.absent import ABSENT, Absent, given
@@ -44,10 +43,6 @@ async def search(
     return [listings.ACCOUNTS.of(ctx.user_id, *filters) for _ in roots]
 
 
-async def admins(ctx: Context, roots: Sequence[None]) -> list[Items]:
-    return [listings.ADMINS.of(ctx.user_id) for _ in roots]
-
-
 async def account(ctx: Context, user: User) -> User:
     return user
 
@@ -65,10 +60,6 @@ async def groups(
 
 async def plans(ctx: Context, accounts: Sequence[User]) -> list[PlanTier]:
     return [user.plan_at(ctx.now) for user in accounts]
-
-
-async def last_activity(ctx: Context, accounts: Sequence[User]) -> list[datetime | None]:
-    return await ctx.reads.many(users.last_activity, [user.id for user in accounts])
 
 
 async def suspension_reasons(ctx: Context, accounts: Sequence[User]) -> list[str | None]:

@@ -11,8 +11,6 @@ from datasources.accounts.tables import USERS, PlanTier, User
 from datasources.billing import queries
 from datasources.billing.events import billing_stream
 from datasources.billing.tables import ACCOUNTS, Order, SubscriptionKind, SubscriptionState
-from datasources.listing import Items
-from datasources.memberships.queries import ENTRIES
 from datasources.memberships.settings import MembershipSettings
 from permissions.memberships.billing import BillingOwner
 from resolvers import streams
@@ -41,14 +39,6 @@ async def of_user(ctx: Context, user: User) -> BillingOwner:
 
 async def cursors(ctx: Context, found: Owners) -> list[str]:
     return await streams.cursors_at(ctx, [(billing_stream(o.user_id), o.head) for o in found])
-
-
-async def ledgers(ctx: Context, found: Owners) -> list[Items]:
-    return [ENTRIES.of(owner.user_id) for owner in found]
-
-
-async def payments(ctx: Context, found: Owners) -> list[Items]:
-    return [queries.PAYMENTS.of(owner.user_id) for owner in found]
 
 
 async def plans(ctx: Context, found: Owners) -> list[Plan]:

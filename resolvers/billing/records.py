@@ -7,8 +7,6 @@ from uuid import uuid4
 
 from core.errors import ApiError, UserError, UserErrorCode
 from core.masking import STARS, mask_id
-from datasources.accounts.tables import User
-from datasources.billing import queries
 from datasources.billing.portone import keys
 from datasources.billing.providers import chosen
 from datasources.billing.tables import (
@@ -19,7 +17,6 @@ from datasources.billing.tables import (
     PaymentProvider,
     PaymentStatus,
 )
-from datasources.listing import Items
 from datasources.memberships.settings import MembershipSettings
 from datasources.memberships.tables import BillingAction
 from resolvers.admin import audit
@@ -34,15 +31,6 @@ class References:
     order: str
     customer: str
     billing_key: str | None
-
-
-async def search(
-    ctx: Context,
-    roots: Sequence[object],
-    user: User | None = None,
-    status: PaymentStatus | None = None,
-) -> list[Items]:
-    return [queries.ALL_RECORDS.of(user.id if user else None, status)] * len(roots)
 
 
 async def references(ctx: Context, records: Sequence[BillingRecord]) -> list[References | None]:

@@ -8,25 +8,15 @@ from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from datasources.cohorts import activity, listings, seats
+from datasources.cohorts import activity, seats
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.tables import COHORTS, MOST_DAYS, Cohort, CohortQuestion
 from datasources.database import lock
-from datasources.listing import Items
-from permissions.viewer import Viewer
 from resolvers.cohorts import log
 from resolvers.context import Context
 from resolvers.feeds import Durable
 
 Questions = Sequence[Mapping[str, Any]] | None
-
-
-async def every(ctx: Context, roots: Sequence[Any], running_on: date | None = None) -> list[Items]:
-    return [listings.ALL_COHORTS.of(running_on) for _ in roots]
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [listings.COHORTS_OF_USER.of(viewer.user_id, viewer.scope_id) for viewer in viewers]
 
 
 async def elapsed_days(ctx: Context, cohorts: Sequence[Cohort]) -> list[int]:
@@ -36,13 +26,6 @@ async def elapsed_days(ctx: Context, cohorts: Sequence[Cohort]) -> list[int]:
 async def questions(ctx: Context, cohorts: Sequence[Cohort]) -> list[list[CohortQuestion]]:
     found = await ctx.reads.many(seats.questions, [cohort.id for cohort in cohorts])
     return [sorted(rows, key=lambda row: row.day) for rows in found]
-
-
-async def question_on(
-    ctx: Context, cohorts: Sequence[Cohort], date: date | None = None
-) -> list[str | None]:
-    day = date or ctx.services.clock.today()
-    return await ctx.reads.many(seats.question_on, [(cohort.id, day) for cohort in cohorts])
 
 
 async def watch(ctx: Context, cohort: Cohort, after: str | None = None) -> Durable:

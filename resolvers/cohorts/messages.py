@@ -5,7 +5,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode
-from datasources.cohorts import activity, events, listings
+from datasources.cohorts import activity, events
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.tables import (
     CONVERSATIONS,
@@ -16,7 +16,6 @@ from datasources.cohorts.tables import (
     DirectMessage,
     Participant,
 )
-from datasources.listing import Items
 from datasources.outbox import Event
 from resolvers import streams
 from resolvers.cohorts import log
@@ -31,16 +30,8 @@ class Inspection(NamedTuple):
     participant_id: UUID | None
 
 
-async def inboxes(ctx: Context, people: Sequence[Participant]) -> list[Items]:
-    return [listings.INBOX.of(seat.tenure_id) for seat in people]
-
-
 async def inbox_cursors(ctx: Context, people: Sequence[Participant]) -> list[str]:
     return await streams.cursors_at(ctx, [(seat.tenure_id, seat.event_head) for seat in people])
-
-
-async def unread_in_all(ctx: Context, people: Sequence[Participant]) -> list[int]:
-    return await ctx.reads.many(activity.unread, [(seat.tenure_id, None) for seat in people])
 
 
 async def unread(ctx: Context, talks: Sequence[Conversation]) -> list[int]:
@@ -60,14 +51,6 @@ async def are_closed(ctx: Context, talks: Sequence[Conversation]) -> list[bool]:
         other is None or other.removed_at is not None or other.tenure_id not in talk.tenures
         for other, talk in zip(await others(ctx, talks), talks, strict=True)
     ]
-
-
-async def of_conversations(ctx: Context, talks: Sequence[Conversation]) -> list[Items]:
-    return [listings.CONVERSATION_MESSAGES.of(talk.id) for talk in talks]
-
-
-async def latest(ctx: Context, talks: Sequence[Conversation]) -> list[DirectMessage | None]:
-    return await ctx.reads.many(activity.last_message, [talk.id for talk in talks])
 
 
 async def watch(ctx: Context, cohort: Cohort, after: str | None = None) -> Durable:
@@ -129,10 +112,6 @@ async def inspect(
         action = CohortAction.COHORT_MESSAGES_INSPECTED
         await actor.record(action, cohort, seat_id=seat_id, reason=reason)
     return Inspection(cohort.id, seat_id)
-
-
-async def inspected(ctx: Context, inspections: Sequence[Inspection]) -> list[Items]:
-    return [listings.INSPECTED_MESSAGES.of(*inspection) for inspection in inspections]
 
 
 async def _conversation(ctx: Context, first: Participant, second: Participant) -> Conversation:

@@ -6,18 +6,13 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from datasources.cohorts import activity, events, listings
+from datasources.cohorts import activity, events
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.tables import NOTICES, Cohort, CohortNotice
 from datasources.files.tables import File
-from datasources.listing import Items
 from resolvers.cohorts import log
 from resolvers.cohorts.own import viewer_seats
 from resolvers.context import Context
-
-
-async def of_cohorts(ctx: Context, cohorts: Sequence[Cohort]) -> list[Items]:
-    return [listings.COHORT_NOTICES.of(cohort.id) for cohort in cohorts]
 
 
 async def images(ctx: Context, notices: Sequence[CohortNotice]) -> list[list[File]]:

@@ -6,20 +6,13 @@ from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from datasources.cohorts import activity, events, listings, seats
+from datasources.cohorts import activity, events, seats
 from datasources.cohorts.choices import CohortAction, Mbti
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import SEATS, Cohort, Participant
-from datasources.listing import Items
 from permissions.cohorts.members import may_touch
 from resolvers.cohorts import lockouts, log
 from resolvers.context import Context
-
-
-async def of_cohorts(
-    ctx: Context, cohorts: Sequence[Cohort], role: ParticipantRole | None = None
-) -> list[Items]:
-    return [listings.PARTICIPANTS.of(cohort.id, role) for cohort in cohorts]
 
 
 async def submitted_today(ctx: Context, people: Sequence[Participant]) -> list[bool]:

@@ -8,7 +8,7 @@ from uuid import UUID
 from datasources.cohorts import stats
 from datasources.cohorts.counting import EVERY_COHORT, Scope
 from datasources.cohorts.tables import COHORTS, Cohort, Participant
-from datasources.listing import Items, Listing, Slice
+from datasources.listing import Slice
 from resolvers.context import Context
 
 Scopes = Sequence[Scope]
@@ -56,17 +56,6 @@ def figure(name: str, over: str | None = None) -> Callable[[Context, Scopes], Aw
     return values
 
 
-def listed(listing: Listing[Any]) -> Callable[[Context, Scopes], Awaitable[list[Items]]]:
-    async def lists(ctx: Context, scopes: Scopes) -> list[Items]:
-        return [listing.of(*scope) for scope in scopes]
-
-    return lists
-
-
-async def not_submitted(ctx: Context, scopes: Scopes, date: dt.date | None = None) -> list[Items]:
-    return [stats.NOT_SUBMITTED.of(*scope, date or ctx.services.clock.today()) for scope in scopes]
-
-
 async def daily(
     ctx: Context, scopes: Scopes, days: int, until: dt.date | None = None
 ) -> list[list[Day]]:
@@ -85,10 +74,6 @@ async def hours(ctx: Context, scopes: Scopes) -> list[list[Hour]]:
     keys = [(*scope, ctx.services.clock.zone.key) for scope in scopes]
     found = [dict(row[:2] for row in rows) for rows in await ctx.reads.many(stats.hours, keys)]
     return [[Hour(hour, counts.get(hour, 0)) for hour in range(24)] for counts in found]
-
-
-async def review_lengths(ctx: Context, scopes: Scopes) -> list[Any]:
-    return await ctx.reads.many(stats.review_lengths, scopes)
 
 
 def buckets(lengths: Any) -> list[Bucket]:

@@ -1,8 +1,7 @@
 """Reading submissions, and their drafts."""
 
 import re
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
@@ -16,10 +15,8 @@ from datasources.cohorts.tables import (
     SEATS,
     SUBMISSIONS,
     Cohort,
-    Participant,
     ReadingSubmission,
 )
-from datasources.listing import Items
 from resolvers import paging
 from resolvers.cohorts.cohorts import outside_dates
 from resolvers.cohorts.own import own_seat
@@ -28,20 +25,6 @@ from resolvers.context import Context
 SHORTEST_REVIEW = 40
 MOST_DRAFTS = 30
 _PADDING = re.compile("[\\s\u115f\u1160\u200b-\u200f\u2060\u3164\ufeff\uffa0]+")
-
-
-async def of_cohorts(
-    ctx: Context, cohorts: Sequence[Cohort], date: date | None = None
-) -> list[Items]:
-    return [listings.COHORT_SUBMISSIONS.of(cohort.id, date) for cohort in cohorts]
-
-
-async def of_people(ctx: Context, people: Sequence[Participant]) -> list[Items]:
-    return [listings.SEAT_SUBMISSIONS.of(seat.id) for seat in people]
-
-
-async def drafts(ctx: Context, people: Sequence[Participant]) -> list[Items]:
-    return [listings.DRAFTS.of(seat.id, seat.tenure_id) for seat in people]
 
 
 async def create(
@@ -55,7 +38,7 @@ async def create(
 ) -> ReadingSubmission:
     me, today = await own_seat(ctx, cohort), ctx.services.clock.today()
     if status is ReadingStatus.DRAFT:
-        (kept,) = await paging.counts(ctx, await drafts(ctx, [me]))
+        (kept,) = await paging.counts(ctx, [listings.DRAFTS.of(me.id, me.tenure_id)])
         if kept >= MOST_DRAFTS:
             message = f"You have {MOST_DRAFTS} drafts. Submit or delete one."
             raise UserError(UserErrorCode.LIMIT_REACHED, message)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from core.errors import bad_input
 from datasources.listing import Items
-from datasources.places import listings
 from datasources.places.search import EARTH_RADIUS_METERS, PlaceSort, folded, search
-from datasources.places.tables import SCORES, Guide, Place, PlaceStatus, RatingTier
+from datasources.places.tables import SCORES, Guide, Place, RatingTier
 from resolvers.context import Context
 
 _TIERS = {score: tier for tier, score in SCORES.items()}
@@ -44,14 +43,6 @@ async def active(
         **(near or {}),
     }
     return [search(guide.id, sort, **filters) for guide in guides]
-
-
-async def hidden(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
-    return [listings.PLACES_BY_STATUS.of(guide.id, PlaceStatus.HIDDEN) for guide in guides]
-
-
-async def deleted(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
-    return [listings.PLACES_BY_STATUS.of(guide.id, PlaceStatus.DELETED) for guide in guides]
 
 
 def average(place: Place) -> float | None:

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from datasources.listing import Items
-from datasources.places import listings, queries, stats
+from datasources.places import stats
 from datasources.places.tables import GUIDES, MEMBERS, Guide, GuideAction, GuideRole, RatingTier
-from permissions.viewer import Viewer
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.places import log
@@ -20,16 +18,8 @@ class RatingLabel:
     label: str
 
 
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [listings.GUIDES_OF_USER.of(viewer.user_id) for viewer in viewers]
-
-
 def labels(guide: Guide) -> list[RatingLabel]:
     return [RatingLabel(tier, guide.labels.get(tier, tier.value)) for tier in RatingTier]
-
-
-async def categories(ctx: Context, guides: Sequence[Guide]) -> list[list[str]]:
-    return await ctx.reads.many(queries.categories, [guide.id for guide in guides])
 
 
 async def create(ctx: Context, name: str, nickname: str, description: str | None = None) -> Guide:

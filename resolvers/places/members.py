@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from core.errors import UserError, UserErrorCode
 from datasources.accounts.tables import USERS, UserKind
-from datasources.listing import Items
-from datasources.places import events, listings, queries
+from datasources.places import events, queries
 from datasources.places.tables import (
     AUTHORS,
     GUIDES,
@@ -21,12 +20,6 @@ from resolvers.context import Context
 from resolvers.places import log
 from resolvers.places.live import tell_owner
 from resolvers.places.own import own_member
-
-
-async def of_guides(
-    ctx: Context, guides: Sequence[Guide], role: GuideRole | None = None
-) -> list[Items]:
-    return [listings.GUIDE_MEMBERS.of(guide.id, role) for guide in guides]
 
 
 async def owners(ctx: Context, guides: Sequence[Guide]) -> list[GuideAuthor | None]:

@@ -12,7 +12,6 @@ from datasources.places import events, listings, queries, stats
 from datasources.places.tables import (
     PLACES,
     REVIEWS,
-    Guide,
     GuideAction,
     Place,
     RatingTier,
@@ -35,16 +34,8 @@ async def of_places(
     ]
 
 
-async def hidden(ctx: Context, guides: Sequence[Guide]) -> list[Items]:
-    return [listings.HIDDEN_REVIEWS.of(guide.id) for guide in guides]
-
-
 async def photos(ctx: Context, reviews: Sequence[Review]) -> list[list[File]]:
     return await ctx.reads.many(queries.review_photos, [review.id for review in reviews])
-
-
-async def place_photos(ctx: Context, places: Sequence[Place]) -> list[Items]:
-    return [listings.PLACE_PHOTOS.of(place.id) for place in places]
 
 
 async def create(

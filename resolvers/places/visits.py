@@ -1,13 +1,11 @@
 """Visits to places."""
 
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
-from datasources.places import listings, stats
+from datasources.places import stats
 from datasources.places.tables import PLACES, VISITS, Place, RevisitIntent, Visit
 from resolvers.context import Context
 from resolvers.places.own import own_member
@@ -15,10 +13,6 @@ from resolvers.places.places import require_active
 
 # Lets a client send "today at noon" in any time zone.
 _CLOCK_SLACK = timedelta(days=1)
-
-
-async def of_places(ctx: Context, places: Sequence[Place]) -> list[Items]:
-    return [listings.PLACE_VISITS.of(place.id) for place in places]
 
 
 async def create(

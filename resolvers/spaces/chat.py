@@ -47,16 +47,6 @@ def content(message: ChatMessage) -> str | None:
     return None if message.deleted_at else message.content
 
 
-async def senders(ctx: Context, messages: Sequence[ChatMessage]) -> list[SpaceMember | None]:
-    keys = [(m.space_id, m.sender_id) if m.sender_id else None for m in messages]
-    return await ctx.reads.optional(queries.memberships, keys)
-
-
-async def targets(ctx: Context, messages: Sequence[ChatMessage]) -> list[SpaceMember | None]:
-    keys = [(m.space_id, m.target_id) if m.target_id else None for m in messages]
-    return await ctx.reads.optional(queries.memberships, keys)
-
-
 async def send(
     ctx: Context,
     space: Space,

@@ -7,9 +7,8 @@ from typing import Any
 from uuid import UUID
 
 from datasources.accounts.tables import USERS, User
-from datasources.listing import Items
-from datasources.spaces import listings, queries
-from datasources.spaces.tables import Space, SpaceMember, SpaceRestriction, SpaceRole
+from datasources.spaces import listings
+from datasources.spaces.tables import Space, SpaceMember, SpaceRestriction
 from permissions.spaces.roles import SpacePermission, permissions_of
 from permissions.spaces.standing import Standing, acting_roles, standings
 from resolvers import paging
@@ -38,23 +37,8 @@ async def viewer_permissions(ctx: Context, spaces: Sequence[Space]) -> list[list
     return [permissions_of(me.role) for me in await viewer_standings(ctx, spaces)]
 
 
-async def owners(ctx: Context, spaces: Sequence[Space]) -> list[SpaceMember | None]:
-    return await ctx.reads.many(queries.owners, [space.id for space in spaces])
-
-
-async def active(
-    ctx: Context, spaces: Sequence[Space], role: SpaceRole | None = None
-) -> list[Items]:
-    return [listings.ACTIVE_MEMBERS.of(space.id, role) for space in spaces]
-
-
 async def counts(ctx: Context, spaces: Sequence[Space]) -> list[int]:
-    return await paging.counts(ctx, await active(ctx, spaces))
-
-
-async def banned(ctx: Context, spaces: Sequence[Space]) -> list[Items]:
-    now = ctx.now
-    return [listings.BANNED_MEMBERS.of(space.id, now) for space in spaces]
+    return await paging.counts(ctx, [listings.ACTIVE_MEMBERS.of(one.id, None) for one in spaces])
 
 
 async def names(ctx: Context, members: Sequence[SpaceMember]) -> list[str]:

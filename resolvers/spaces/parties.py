@@ -1,20 +1,9 @@
 """Parties: small groups inside a space. A member is in one at most."""
 
-from collections.abc import Sequence
-
-from datasources.listing import Items
-from datasources.spaces import listings, queries
+from datasources.spaces import queries
 from datasources.spaces.tables import MEMBERS, PARTIES, SPACES, Space, SpaceMember, SpaceParty
 from resolvers.context import Context
 from resolvers.spaces.own import own_member
-
-
-async def of_spaces(ctx: Context, spaces: Sequence[Space]) -> list[Items]:
-    return [listings.SPACE_PARTIES.of(space.id) for space in spaces]
-
-
-async def members(ctx: Context, parties: Sequence[SpaceParty]) -> list[Items]:
-    return [listings.PARTY_MEMBERS.of(party.id) for party in parties]
 
 
 async def create(ctx: Context, space: Space, name: str) -> SpaceParty:

@@ -6,21 +6,14 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from datasources.listing import Items
-from datasources.spaces import events, listings, queries
-from datasources.spaces.personal import OWNED_SPACES
+from datasources.spaces import events, queries
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceRole
-from permissions.viewer import Viewer
 from resolvers.accounts.plans import PlanFeature
 from resolvers.context import Context
 from resolvers.spaces import invites, plans
 
 _BRANDING_COLUMNS = ("logo_id", "logo_url", "color")
 _BRANDING = attrgetter(*_BRANDING_COLUMNS)
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [listings.SPACES_OF_USER.of(viewer.user_id, viewer.scope_id) for viewer in viewers]
 
 
 async def brandings(ctx: Context, spaces: Sequence[Space]) -> list[Space | None]:
@@ -93,7 +86,3 @@ async def _allow_branding(ctx: Context, space: Space, branding: Mapping[str, Any
     """Clearing it needs no plan."""
     if branding and any(branding.values()):
         await plans.require_feature(ctx, space.id, PlanFeature.BRANDING)
-
-
-async def of_api_key(ctx: Context, roots: Sequence[None]) -> list[Items]:
-    return [OWNED_SPACES.of(ctx.user_id) for _ in roots]

@@ -1,14 +1,16 @@
 from datetime import datetime
 
+from datasources.accounts import queries
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, UserKind
 from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
-from resolvers.accounts import api_keys, profile, sign_in, tokens
+from resolvers.accounts import profile, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, link, related
+from schema.kit.keys import NOW
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import root
 
@@ -48,12 +50,13 @@ class ViewerAccount:
     email: str | None = related(profile.emails, "The viewer's private email address.", ACCOUNT)
     phone: str | None = related(profile.phones, "The viewer's private phone number.", ACCOUNT)
     tokens: Connection[AccessToken] | None = paged(
-        tokens.live_tokens, "The viewer's unexpired tokens, newest first.", ACCOUNT
+        queries.LIVE_TOKENS,
+        "The viewer's unexpired tokens, newest first.",
+        ACCOUNT,
+        by=("user_id", NOW),
     )
     api_keys: Connection[ApiKey] | None = paged(
-        api_keys.of_viewers,
-        "The viewer's API keys, newest first.",
-        FULL_ACCOUNT,
+        queries.OWN_API_KEYS, "The viewer's API keys, newest first.", FULL_ACCOUNT, by="user_id"
     )
 
 

@@ -5,6 +5,7 @@ from strawberry import ID
 from core.ids import global_id
 from datasources.accounts.tables import USERS, AccountStatus, PlanTier, PlatformRole
 from datasources.admin.tables import GroupKind
+from datasources.admin.users import last_activity
 from permissions.admin.roles import PlatformPermission
 from permissions.admin.rules import AdminRule
 from resolvers.admin import roles, users
@@ -26,7 +27,7 @@ class UserAccount:
     permissions: list[PlatformPermission] = field("What that role allows.", get=roles.permissions)
     plan: PlanTier = related(users.plans, "The plan they have now.")
     last_active_at: datetime | None = related(
-        users.last_activity,
+        last_activity,
         "Their latest logged act, or the latest sign-in whose token is still held if that is"
         " later. Reading leaves no trace.",
     )

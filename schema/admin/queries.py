@@ -3,10 +3,11 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, UserKind
+from datasources.admin import listings
 from datasources.admin.tables import GroupKind
 from permissions.admin.roles import PlatformPermission
 from permissions.admin.rules import AdminRule
-from resolvers.admin import deletion, log, moderation, reporting, roles, users
+from resolvers.admin import deletion, log, moderation, roles, users
 from schema.accounts.access import ACCOUNT, SIGNED_IN
 from schema.admin.accounts import GroupSummary, PlatformRoleInfo, UserAccount
 from schema.admin.audit import AUDITOR, AuditLog
@@ -15,6 +16,7 @@ from schema.kit.directives import PUBLIC, Cost, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, related
 from schema.kit.inputs import line, ref, subject, value
+from schema.kit.keys import CALLER
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import root
 
@@ -53,7 +55,10 @@ class AdminQueries:
         users.search, "Accounts, newest first.", _USERS_READ, _SEARCH, args=_UserFilter
     )
     admins: Connection[UserAccount] | None = paged(
-        users.admins, "Everyone with a platform role, oldest account first.", _USERS_READ
+        listings.ADMINS,
+        "Everyone with a platform role, oldest account first.",
+        _USERS_READ,
+        by=CALLER,
     )
     groups: Connection[GroupSummary] | None = paged(
         users.groups,
@@ -72,7 +77,7 @@ class ViewerAdmin:
         "What the viewer's platform role allows.", get=roles.permissions
     )
     reports: Connection[FiledReport] | None = paged(
-        reporting.filed, "The reports they filed, newest first.", ACCOUNT
+        listings.FILED_REPORTS, "The reports they filed, newest first.", ACCOUNT, by="user_id"
     )
     deletion_requested_at: datetime | None = related(
         deletion.requested_at,

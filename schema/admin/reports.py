@@ -3,6 +3,7 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
+from datasources.admin import listings
 from datasources.admin.tables import REPORTS, ReportReason, ReportStatus
 from permissions.admin.rules import AdminRule
 from resolvers import streams
@@ -12,6 +13,7 @@ from schema.files import Image
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, id_of, link, object_type, related
 from schema.kit.inputs import ref, value
+from schema.kit.keys import Argument, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 
 READER = requires(AdminRule.REPORTS_READ)
@@ -81,4 +83,13 @@ class ModerationQueue:
         streams.cursors_of_owners,
         "Pass it to `moderationEvents` as `after` to get all that follows this result.",
     )
-    reports: Connection[Report] = paged(moderation.listed, "Oldest first.", args=_Filter)
+    reports: Connection[Report] = paged(
+        listings.QUEUE,
+        "Oldest first.",
+        args=_Filter,
+        by=(
+            Argument("status", Constant(ReportStatus.OPEN)),
+            Argument("reason"),
+            Argument("author"),
+        ),
+    )

@@ -1,6 +1,7 @@
 from datetime import datetime
 
 from datasources.accounts.tables import PlanTier
+from datasources.billing.queries import PAYMENTS
 from datasources.billing.tables import (
     CURRENCY,
     PaymentProvider,
@@ -8,6 +9,7 @@ from datasources.billing.tables import (
     Product,
     SubscriptionState,
 )
+from datasources.memberships import queries
 from datasources.memberships.tables import MEMBERSHIPS
 from permissions.memberships.billing import BillingOwner
 from permissions.memberships.rules import MembershipRule
@@ -54,7 +56,7 @@ class Billing:
 
     membership: Membership | None = link(MEMBERSHIPS, "user_id", "Their membership, if any.")
     ledger: Connection[MembershipEntry] = paged(
-        reading.ledgers, "What their membership is made of, newest first."
+        queries.ENTRIES, "What their membership is made of, newest first.", by="user_id"
     )
     plan: Plan = related(reading.plans, "Their plan now: the better of paid and granted.")
     plan_expires_at: datetime | None = related(
@@ -67,7 +69,7 @@ class Billing:
     plan_subscription: PaidSubscription | None = related(
         reading.plan_subscriptions, "Their plan's payments."
     )
-    payments: Connection[Payment] = paged(reading.payments, "Their payments, newest first.")
+    payments: Connection[Payment] = paged(PAYMENTS, "Their payments, newest first.", by="user_id")
     portone_customer_id: str = field(
         "The `customer.customerId` to issue a billing key with.", get=reading.portone_customer
     )

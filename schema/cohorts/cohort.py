@@ -1,11 +1,12 @@
 import datetime as dt
 
+from datasources.cohorts import listings, seats
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.counting import Scope
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, LOG, MOST_DAYS
-from resolvers import group_log, streams
-from resolvers.cohorts import cohorts, notices, own, participants, submissions
+from resolvers import streams
+from resolvers.cohorts import cohorts, own
 from resolvers.cohorts.matching import library as matching
 from schema.cohorts.access import ADMIN, MEMBER
 from schema.cohorts.log import CohortLogEntry
@@ -17,6 +18,7 @@ from schema.cohorts.submission import ReadingSubmission
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import value
+from schema.kit.keys import TODAY, Argument
 from schema.kit.relay import Connection, Node, entity, paged
 
 
@@ -49,7 +51,9 @@ class Cohort(Node):
     end_date: dt.date = field("Its last day.")
     day_count: int = field("How many days it has.", get=lambda row: row.days_through(row.end_date))
     elapsed_days: int = related(cohorts.elapsed_days, "How many have begun, today included.")
-    question: str | None = related(cohorts.question_on, "A day's question.", args=OnDate)
+    question: str | None = related(
+        seats.question_on, "A day's question.", args=OnDate, by=("id", Argument("date", TODAY))
+    )
     questions: list[CohortQuestion] = related(
         cohorts.questions, "Every day's question, in order.", Cost(items=MOST_DAYS)
     )
@@ -57,11 +61,14 @@ class Cohort(Node):
         own.viewer_seats, "The viewer's seat. Null for a super admin without one."
     )
     participants: Connection[Participant] = paged(
-        participants.of_cohorts, "Everyone with a seat, by name.", args=_ByRole
+        listings.PARTICIPANTS, "Everyone with a seat, by name.", args=_ByRole
     )
-    notices: Connection[CohortNotice] = paged(notices.of_cohorts, "Newest first.")
+    notices: Connection[CohortNotice] = paged(listings.COHORT_NOTICES, "Newest first.")
     submissions: Connection[ReadingSubmission] = paged(
-        submissions.of_cohorts, "Approved submissions, newest first.", args=_ByDate
+        listings.COHORT_SUBMISSIONS,
+        "Approved submissions, newest first.",
+        args=_ByDate,
+        by=("id", Argument("date")),
     )
     library: DailyLibrary = related(
         matching.on_day, "A day's match, or why there is none.", Cost(weight=20), args=OnDate
@@ -76,5 +83,5 @@ class Cohort(Node):
     access_code: str | None = field("The four digits that its people sign in with.", ADMIN)
     stats: CohortStats | None = field("Its figures.", ADMIN, get=lambda row: Scope.of(row.id))
     log: Connection[CohortLogEntry] | None = paged(
-        group_log.entries(LOG), "Its admins' acts, newest first.", ADMIN, args=_ByAction
+        LOG.listing, "Its admins' acts, newest first.", ADMIN, args=_ByAction
     )

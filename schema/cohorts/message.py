@@ -4,7 +4,7 @@ from typing import Annotated
 import strawberry
 from strawberry import ID
 
-from datasources.cohorts import tables
+from datasources.cohorts import activity, listings, tables
 from datasources.cohorts.tables import CONVERSATIONS, MESSAGES, SEATS
 from resolvers.cohorts import messages
 from schema.cohorts.access import ADMIN, PARTY
@@ -44,8 +44,8 @@ class Conversation(Node):
         " a message to them starts a new conversation.",
     )
     unread_count: int = related(messages.unread, "How many messages the viewer has not read.")
-    last_message: DirectMessage | None = related(messages.latest, "The newest message.")
-    messages: Connection[DirectMessage] = paged(messages.of_conversations, "Oldest first.")
+    last_message: DirectMessage | None = related(activity.last_message, "The newest message.")
+    messages: Connection[DirectMessage] = paged(listings.CONVERSATION_MESSAGES, "Oldest first.")
 
 
 @object_type(ADMIN, of=tables.InspectedMessage)
@@ -61,4 +61,6 @@ class InspectedMessage(_Message):
 class MessageInspection:
     """One audited look at a cohort's direct messages."""
 
-    messages: Connection[InspectedMessage] = paged(messages.inspected, "Newest first.")
+    messages: Connection[InspectedMessage] = paged(
+        listings.INSPECTED_MESSAGES, "Newest first.", by=("cohort_id", "participant_id")
+    )

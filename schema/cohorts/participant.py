@@ -1,12 +1,12 @@
 from datetime import datetime
 
+from datasources.cohorts import activity, listings
 from datasources.cohorts.choices import Mbti
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, SEATS
 from datasources.files.tables import FILES
 from permissions.cohorts.rules import CohortRule
 from resolvers.cohorts import messages, participants
-from resolvers.cohorts import submissions as readings
 from schema.cohorts.access import HOLDER, MEMBER
 from schema.cohorts.book import Book
 from schema.cohorts.lazy import LazyCohort
@@ -15,6 +15,7 @@ from schema.cohorts.submission import ReadingSubmission
 from schema.files import Image
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, related
+from schema.kit.keys import Constant
 from schema.kit.relay import Connection, Node, entity, paged
 
 _PRIVATE = requires(CohortRule.COHORT_SEAT_HOLDER_OR_ADMIN)
@@ -38,7 +39,7 @@ class Participant(Node):
         participants.submitted_today, "Whether they have an approved submission for today."
     )
     submissions: Connection[ReadingSubmission] = paged(
-        readings.of_people, "Their approved submissions, newest first."
+        listings.SEAT_SUBMISSIONS, "Their approved submissions, newest first."
     )
     removed_at: datetime | None = field("When they were removed. What they submitted stays.")
     phone: str | None = field("Their phone in E.164, such as +821012345678.", _PRIVATE)
@@ -49,13 +50,19 @@ class Participant(Node):
         get=lambda seat: seat.account_id is not None,
     )
     drafts: Connection[ReadingSubmission] | None = paged(
-        readings.drafts, "Their drafts, newest first.", HOLDER
+        listings.DRAFTS, "Their drafts, newest first.", HOLDER, by=("id", "tenure_id")
     )
     conversations: Connection[Conversation] | None = paged(
-        messages.inboxes, "Their conversations, the one with the newest message first.", HOLDER
+        listings.INBOX,
+        "Their conversations, the one with the newest message first.",
+        HOLDER,
+        by="tenure_id",
     )
     unread_message_count: int | None = related(
-        messages.unread_in_all, "How many direct messages they have not read.", HOLDER
+        activity.unread,
+        "How many direct messages they have not read.",
+        HOLDER,
+        by=("tenure_id", Constant(None)),
     )
     inbox_cursor: str | None = related(
         messages.inbox_cursors,

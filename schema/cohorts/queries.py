@@ -2,9 +2,10 @@ import datetime as dt
 
 from strawberry import ID
 
+from datasources.cohorts import listings
 from datasources.cohorts.kakao import MOST_RESULTS
 from datasources.cohorts.tables import COHORTS, SEATS
-from resolvers.cohorts import books, cohorts, messages, stats
+from resolvers.cohorts import books, messages, stats
 from resolvers.cohorts.matching import library
 from schema.accounts.access import SIGNED_IN, SUPER_ADMIN
 from schema.cohorts.access import ADMIN, MEMBER
@@ -44,7 +45,7 @@ class _Inspection:
 class CohortQueries:
     cohort: Cohort | None = lookup(COHORTS, "A cohort by its id.")
     cohorts: Connection[Cohort] | None = paged(
-        cohorts.every, "Every cohort, latest start first.", SUPER_ADMIN, args=_Running
+        listings.ALL_COHORTS, "Every cohort, latest start first.", SUPER_ADMIN, args=_Running, by=()
     )
     all_cohort_stats: CohortStats | None = root(
         stats.of_everything, "The figures of all cohorts together.", SUPER_ADMIN, Cost(weight=1_000)
@@ -77,7 +78,8 @@ class CohortQueries:
 @extends("Viewer")
 class ViewerCohort:
     cohorts: Connection[Cohort] | None = paged(
-        cohorts.of_viewers,
+        listings.COHORTS_OF_USER,
         "The cohorts that the viewer has a seat in, latest start first.",
         SIGNED_IN,
+        by=("user_id", "scope_id"),
     )

@@ -1,9 +1,9 @@
 import datetime as dt
 
-from datasources.cohorts.stats import BOOKS, PEOPLE, PEOPLE_BY_COUNT
+from datasources.cohorts.stats import BOOKS, NOT_SUBMITTED, PEOPLE, PEOPLE_BY_COUNT, review_lengths
 from resolvers.cohorts import book_list, stats
 from resolvers.cohorts.book_list import BookListFormat
-from resolvers.cohorts.stats import figure, listed
+from resolvers.cohorts.stats import figure
 from schema.cohorts.figures import (
     BookListFile,
     BookTally,
@@ -18,9 +18,11 @@ from schema.cohorts.participant import Participant
 from schema.kit.directives import Cost
 from schema.kit.fields import object_type, related
 from schema.kit.inputs import number, value
+from schema.kit.keys import TODAY, Argument
 from schema.kit.relay import Connection, paged
 
 _WEIGHT = 20
+_SCOPE = ("low", "high")
 
 
 class OnDate:
@@ -64,21 +66,24 @@ class CohortStats:
         stats.hours, "All 24 hours, from midnight.", Cost(weight=_WEIGHT, items=24)
     )
     review_lengths: ReviewLengths = related(
-        stats.review_lengths, "How long the reviews are.", Cost(weight=_WEIGHT)
+        review_lengths, "How long the reviews are.", Cost(weight=_WEIGHT), by=_SCOPE
     )
     top_books: list[BookTally] = related(
         stats.top_books, "Most submitted first.", Cost(weight=_WEIGHT, sized_by="first"), args=_Top
     )
-    board: Connection[SubmissionBoardRow] = paged(listed(PEOPLE), "People by day, by name.")
-    participants: Connection[Participant] = paged(listed(PEOPLE), "The people, by name.")
+    board: Connection[SubmissionBoardRow] = paged(PEOPLE, "People by day, by name.", by=_SCOPE)
+    participants: Connection[Participant] = paged(PEOPLE, "The people, by name.", by=_SCOPE)
     participant_tallies: Connection[ParticipantTally] = paged(
-        listed(PEOPLE_BY_COUNT), "The people with their counts, most submissions first."
+        PEOPLE_BY_COUNT, "The people with their counts, most submissions first.", by=_SCOPE
     )
     not_submitted: Connection[Participant] = paged(
-        stats.not_submitted, "Who has not submitted on a day of their cohort, by name.", args=OnDate
+        NOT_SUBMITTED,
+        "Who has not submitted on a day of their cohort, by name.",
+        args=OnDate,
+        by=(*_SCOPE, Argument("date", TODAY)),
     )
     books: Connection[BookTally] = paged(
-        listed(BOOKS), "Every book, most submitted first.", Cost(weight=_WEIGHT)
+        BOOKS, "Every book, most submitted first.", Cost(weight=_WEIGHT), by=_SCOPE
     )
     book_list_file: BookListFile | None = related(
         book_list.export,

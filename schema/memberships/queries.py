@@ -1,9 +1,10 @@
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
+from datasources.billing import queries
 from datasources.billing.tables import PaymentProvider, PaymentStatus
 from permissions.memberships.status import MembershipStatus
-from resolvers.billing import prices, reading, records
+from resolvers.billing import prices, reading
 from resolvers.memberships import gift_codes, own
 from schema.accounts.access import ADMIN, FULL_ACCOUNT
 from schema.billing.account import Billing
@@ -12,6 +13,7 @@ from schema.kit.directives import PUBLIC
 from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import line, ref, subject, text, value
+from schema.kit.keys import Argument
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import root
 from schema.memberships.membership import GiftCode, Membership, MembershipOffer
@@ -42,7 +44,11 @@ class MembershipQueries:
         gift_codes.search, "Gift codes, newest first.", ADMIN, args=_CodeFilter
     )
     billing_records: Connection[BillingRecord] | None = paged(
-        records.search, "Everyone's payments, newest first.", ADMIN, args=_RecordFilter
+        queries.ALL_RECORDS,
+        "Everyone's payments, newest first.",
+        ADMIN,
+        args=_RecordFilter,
+        by=Argument("user"),
     )
     user_billing: Billing | None = root(
         reading.of_user, "A user's billing, as they see it.", ADMIN, args=_User

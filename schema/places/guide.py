@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from datasources.places import listings, queries
 from datasources.places.place_files import CATEGORY_LENGTH
 from datasources.places.search import PlaceSort
 from datasources.places.tables import (
@@ -8,13 +9,15 @@ from datasources.places.tables import (
     ChangeRequestStatus,
     GuideAction,
     GuideRole,
+    PlaceStatus,
     RatingTier,
 )
-from resolvers import group_log, streams
-from resolvers.places import finding, guides, live, members, own, requests, reviews
+from resolvers import streams
+from resolvers.places import finding, guides, live, members, own, requests
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number, text, value
+from schema.kit.keys import Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.places.access import MEMBER, OWNER
 from schema.places.geography import BoundsInput, PointInput
@@ -65,7 +68,7 @@ class Guide(Node):
     description: str | None = field("What it is about.")
     rating_labels: list[RatingLabel] = field("From S to F.", Cost(items=5), get=guides.labels)
     categories: list[str] = related(
-        guides.categories, "The 100 categories its places use most.", Cost(weight=100)
+        queries.categories, "The 100 categories its places use most.", Cost(weight=100)
     )
     created_at: datetime = field("When it was created.")
     places: Connection[Place] = paged(
@@ -90,11 +93,17 @@ class Guide(Node):
         live.queue_cursors, "The same for `guideModerationQueue`.", OWNER
     )
     members: Connection[GuideMember] | None = paged(
-        members.of_guides, "Its people, in order of joining.", OWNER, args=_ByRole
+        listings.GUIDE_MEMBERS, "Its people, in order of joining.", OWNER, args=_ByRole
     )
-    hidden_places: Connection[Place] | None = paged(finding.hidden, "By name.", OWNER)
-    deleted_places: Connection[Place] | None = paged(finding.deleted, "By name.", OWNER)
-    hidden_reviews: Connection[Review] | None = paged(reviews.hidden, "Last hidden first.", OWNER)
+    hidden_places: Connection[Place] | None = paged(
+        listings.PLACES_BY_STATUS, "By name.", OWNER, by=("id", Constant(PlaceStatus.HIDDEN))
+    )
+    deleted_places: Connection[Place] | None = paged(
+        listings.PLACES_BY_STATUS, "By name.", OWNER, by=("id", Constant(PlaceStatus.DELETED))
+    )
+    hidden_reviews: Connection[Review] | None = paged(
+        listings.HIDDEN_REVIEWS, "Last hidden first.", OWNER
+    )
     log: Connection[GuideLogEntry] | None = paged(
-        group_log.entries(LOG), "Its owners' acts, newest first.", OWNER, args=_ByAction
+        LOG.listing, "Its owners' acts, newest first.", OWNER, args=_ByAction
     )

@@ -2,7 +2,6 @@ from datetime import datetime
 
 from datasources.places.queries import memberships
 from datasources.places.tables import LOG, MEMBERS, PLACES, REQUESTS, REVIEWS, GuideAction
-from resolvers import group_log
 from resolvers.group_log import detail, detail_row
 from schema.kit.fields import field, related
 from schema.kit.relay import Node, entity
@@ -19,7 +18,7 @@ class GuideLogEntry(Node):
 
     action: GuideAction = field("What was done.")
     actor: GuideMember | None = related(
-        group_log.member("actor_id", memberships), "The owner at the time."
+        memberships, "The owner at the time.", by=("scope_id", "actor_id")
     )
     member: GuideMember | None = related(
         detail_row("GuideMember", MEMBERS), "The person concerned."

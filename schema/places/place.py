@@ -1,8 +1,9 @@
 from datetime import datetime
 
+from datasources.places import listings
 from datasources.places.tables import AUTHORS, GUIDES, PLACES, PlaceSource, PlaceStatus, RatingTier
 from permissions.places.rules import GuideRule
-from resolvers.places import finding, reviews, visits
+from resolvers.places import finding, reviews
 from schema.files import Image
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, link, object_type, related
@@ -59,9 +60,11 @@ class Place(Node):
     stats: PlaceStats = field("Its public figures.", get=lambda place: place)
     created_by: GuideAuthor | None = link(AUTHORS, "created_by", "Who added it.", MEMBER)
     photos: Connection[Image] | None = paged(
-        reviews.place_photos, "The photos of its reviews, newest review first.", MEMBER
+        listings.PLACE_PHOTOS, "The photos of its reviews, newest review first.", MEMBER
     )
     reviews: Connection[Review] | None = paged(
         reviews.of_places, "The reviews the viewer may read, newest first.", MEMBER, args=_ByTier
     )
-    visits: Connection[Visit] | None = paged(visits.of_places, "Its visits, latest first.", MEMBER)
+    visits: Connection[Visit] | None = paged(
+        listings.PLACE_VISITS, "Its visits, latest first.", MEMBER
+    )

@@ -1,5 +1,5 @@
+from datasources.places import listings
 from datasources.places.tables import GUIDES, PLACES
-from resolvers.places import guides
 from schema.accounts.access import ACCOUNT
 from schema.kit.extending import extends
 from schema.kit.relay import Connection, paged
@@ -16,7 +16,8 @@ class PlaceQueries:
 @extends("Viewer")
 class ViewerGuides:
     guides: Connection[Guide] | None = paged(
-        guides.of_viewers,
+        listings.GUIDES_OF_USER,
         "The guides the viewer has joined, approved or not, last joined first.",
         ACCOUNT,
+        by="user_id",
     )

@@ -5,7 +5,6 @@ from strawberry import ID
 from datasources.accounts.tables import USERS
 from datasources.spaces.queries import memberships
 from datasources.spaces.tables import LOG, MESSAGES, SpaceAction
-from resolvers import group_log
 from resolvers.group_log import detail
 from resolvers.spaces import log
 from schema.accounts.types import User
@@ -22,7 +21,7 @@ class SpaceLogEntry(Node):
     action: SpaceAction = field("What was done.")
     actor: User | None = link(USERS, "actor_id", "Who did it.")
     target: SpaceMember | None = related(
-        group_log.member("target_id", memberships), "The member it was done to."
+        memberships, "The member it was done to.", by=("scope_id", "target_id")
     )
     reason: str | None = field("The reason given.", get=detail("reason", str))
     until: datetime | None = field(

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 import strawberry
 
 from datasources.accounts.tables import USERS
+from datasources.spaces import listings
 from datasources.spaces.tables import MEMBERS, PARTIES, SPACES, SpaceRestriction, SpaceRole
 from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
-from resolvers.spaces import live, members, parties
+from resolvers.spaces import live, members
 from schema.accounts.types import User
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, related
@@ -52,4 +53,4 @@ class SpaceParty(Node):
 
     name: str = field("The party's name.")
     created_at: datetime = field("When it was created.")
-    members: Connection[SpaceMember] = paged(parties.members, "Who is in it now.")
+    members: Connection[SpaceMember] = paged(listings.PARTY_MEMBERS, "Who is in it now.")

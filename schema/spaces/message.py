@@ -1,6 +1,7 @@
 from datetime import datetime
 
 from datasources.accounts.tables import USERS
+from datasources.spaces import queries
 from datasources.spaces.tables import MESSAGES, PARTIES, SPACES, ChatMessageType, ChatSenderKind
 from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat
@@ -21,9 +22,13 @@ class ChatMessage(Node):
     sender_name: str = field("The sender's name when it was sent.")
     sender_kind: ChatSenderKind = field("Whether the sender was a user or a guest.")
     sender: SpaceMember | None = related(
-        chat.senders, "The sender. Null for the server, and for a super admin who never joined."
+        queries.memberships,
+        "The sender. Null for the server, and for a super admin who never joined.",
+        by=("space_id", "sender_id"),
     )
-    whisper_to: SpaceMember | None = related(chat.targets, "The target of a whisper.")
+    whisper_to: SpaceMember | None = related(
+        queries.memberships, "The target of a whisper.", by=("space_id", "target_id")
+    )
     party: SpaceParty | None = link(PARTIES, "party_id", "The party it went to, while that lasts.")
     created_at: datetime = field("When it was sent.")
     deleted_at: datetime | None = field("When it was deleted.")

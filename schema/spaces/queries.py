@@ -1,14 +1,16 @@
 from strawberry import ID
 
+from datasources.spaces import listings, personal
 from datasources.spaces.tables import SPACES
 from permissions.accounts import AccountRule
-from resolvers.spaces import invites, plans, spaces
+from resolvers.spaces import invites, plans
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
 from schema.accounts.plans import Plan
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import text
+from schema.kit.keys import CALLER
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
 from schema.spaces.plans import PlanUsage
@@ -40,9 +42,10 @@ class SpaceQueries:
 @extends("Viewer")
 class ViewerSpaces:
     spaces: Connection[Space] | None = paged(
-        spaces.of_viewers,
+        listings.SPACES_OF_USER,
         "The viewer's spaces, last joined first.",
         SIGNED_IN,
+        by=("user_id", "scope_id"),
     )
     plan: Plan | None = related(plans.of_viewers, "The viewer's plan.", FULL_ACCOUNT)
     plan_usage: PlanUsage | None = related(plans.usages, "How much of it they use.", FULL_ACCOUNT)
@@ -51,7 +54,8 @@ class ViewerSpaces:
 @extends("Query", after="auditLog")
 class ApiKeyQueries:
     api_key_spaces: Connection[Space] | None = paged(
-        spaces.of_api_key,
+        personal.OWNED_SPACES,
         "The spaces that this request's API key opens, oldest first.",
         requires(AccountRule.API_KEY),
+        by=CALLER,
     )

@@ -1,15 +1,17 @@
 from datetime import datetime
 
 from datasources.files.tables import FILES
+from datasources.spaces import listings, queries
 from datasources.spaces.tables import LOG, SPACES, ChatMessageType, SpaceAction, SpaceRole
 from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
-from resolvers import group_log, streams
-from resolvers.spaces import chat, invites, live, members, parties, spaces, stats
+from resolvers import streams
+from resolvers.spaces import chat, invites, live, members, spaces, stats
 from schema.files import Image
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import value
+from schema.kit.keys import NOW
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.spaces.access import MEMBER, STAFF, VIEW_LIMITED_STATS, VIEW_LOG
 from schema.spaces.log import SpaceLogEntry
@@ -63,20 +65,22 @@ class Space(Node):
         "Pass it to `spaceEvents` as `after` to get all that follows this result.",
         MEMBER,
     )
-    owner: SpaceMember | None = related(members.owners, "Its owner.", MEMBER)
+    owner: SpaceMember | None = related(queries.owners, "Its owner.", MEMBER)
     present_count: int | None = related(live.present_counts, "How many are present now.", MEMBER)
-    banned_members: Connection[SpaceMember] | None = paged(members.banned, "Who is banned.", STAFF)
+    banned_members: Connection[SpaceMember] | None = paged(
+        listings.BANNED_MEMBERS, "Who is banned.", STAFF, by=("id", NOW)
+    )
     members: Connection[SpaceMember] | None = paged(
-        members.active, "Its members, in order of joining.", MEMBER, args=_ByRole
+        listings.ACTIVE_MEMBERS, "Its members, in order of joining.", MEMBER, args=_ByRole
     )
     messages: Connection[ChatMessage] | None = paged(
         chat.history, "The messages the viewer may read, oldest first.", MEMBER, args=_ByType
     )
     parties: Connection[SpaceParty] | None = paged(
-        parties.of_spaces, "Its parties, oldest first.", MEMBER
+        listings.SPACE_PARTIES, "Its parties, oldest first.", MEMBER
     )
     log: Connection[SpaceLogEntry] | None = paged(
-        group_log.entries(LOG), "Its management acts, newest first.", VIEW_LOG, args=_ByAction
+        LOG.listing, "Its management acts, newest first.", VIEW_LOG, args=_ByAction
     )
     stats: SpaceStats | None = related(
         stats.of_spaces,

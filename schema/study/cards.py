@@ -1,8 +1,9 @@
 from datetime import date, datetime
 
+from datasources.study.cards import listings
 from datasources.study.cards.tables import CARDS, REVIEWS, CardGrade, CardState
 from datasources.study.catalogue.tables import ITEMS
-from resolvers.study.cards import cards, reviews
+from resolvers.study.cards import cards
 from resolvers.study.cards.scheduling import day_number
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related
@@ -54,4 +55,4 @@ class Card(Node):
     lapses: int = field("How many times it got AGAIN after its first review.")
     suspended: bool = field("Whether it is kept out of the queue.")
     previews: list[CardPreview] = related(cards.previews, "From AGAIN to EASY.", Cost(items=4))
-    reviews: Connection[CardReview] = paged(reviews.of_cards, "Its log, newest first.")
+    reviews: Connection[CardReview] = paged(listings.REVIEWS_OF_CARD, "Its log, newest first.")

@@ -2,15 +2,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import strawberry
 
+from datasources.study.cards.queries import cards
 from datasources.study.catalogue.tables import ITEMS
+from datasources.study.quizzes.queries import item_stats
 from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
-from resolvers.study.cards import cards
 from resolvers.study.catalogue import finding
-from resolvers.study.quizzes import item_stats
 from schema.accounts.access import ACCOUNT
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import value
+from schema.kit.keys import CALLER
 from schema.kit.relay import Node, entity
 
 if TYPE_CHECKING:
@@ -58,8 +59,14 @@ class StudyItem(Node):
         "Sentences that use a word.", Cost(items=2), get=finding.examples
     )
     viewer_card: LazyCard | None = related(
-        cards.of_viewer, "The viewer's card, once they have reviewed or suspended it.", ACCOUNT
+        cards,
+        "The viewer's card, once they have reviewed or suspended it.",
+        ACCOUNT,
+        by=(CALLER, "id"),
     )
     viewer_quiz_stats: LazyStats | None = related(
-        item_stats.of_viewer, "How the viewer has done on it, if a quiz asked.", ACCOUNT
+        item_stats,
+        "How the viewer has done on it, if a quiz asked.",
+        ACCOUNT,
+        by=(CALLER, "id"),
     )

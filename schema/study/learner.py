@@ -1,14 +1,16 @@
 from datetime import date
 
+from datasources.study.cards import listings
 from datasources.study.cards.tables import CardState
+from datasources.study.quizzes import queries
 from permissions.study import owners
 from resolvers.study import learners
-from resolvers.study.cards import cards, queue, reviews, sessions
-from resolvers.study.quizzes import item_stats, quizzes
+from resolvers.study.cards import cards, queue, sessions
 from resolvers.study.stats import activity, progress
 from schema.kit.directives import Cost
 from schema.kit.fields import object_type, related
 from schema.kit.inputs import number, value
+from schema.kit.keys import Argument, Constant
 from schema.kit.relay import Connection, paged
 from schema.study import stats
 from schema.study.access import OWNER, OWNER_OR_ADMIN, ByShelf, item_key
@@ -54,12 +56,19 @@ class Learner:
     card: Card | None = related(
         cards.by_item_key, "The card of an item that was reviewed or suspended.", args=_Item
     )
-    cards: Connection[Card] = paged(cards.of_learners, "All cards, newest first.", args=_Cards)
-    reviews: Connection[CardReview] = paged(reviews.of_learners, "The review log, newest first.")
+    cards: Connection[Card] = paged(
+        listings.CARDS_OF_USER,
+        "All cards, newest first.",
+        args=_Cards,
+        by=("id", Argument("level"), Argument("kind"), Argument("state"), Argument("suspended")),
+    )
+    reviews: Connection[CardReview] = paged(
+        listings.REVIEWS_OF_USER, "The review log, newest first."
+    )
     current_session: StudySession | None = related(
         sessions.current, "The open study session, to resume after a reload."
     )
-    sessions: Connection[StudySession] = paged(sessions.of_learners, "Newest first.")
+    sessions: Connection[StudySession] = paged(listings.SESSIONS_OF_USER, "Newest first.")
 
     progress: list[stats.StudyProgress] = related(
         progress.of_learners, "Each level and kind, from N5.", Cost(items=10), args=ByShelf
@@ -74,11 +83,19 @@ class Learner:
     streak: stats.StudyStreak = related(activity.streaks, "The current and longest streak.")
 
     quizzes: Connection[Quiz] | None = paged(
-        quizzes.of_learners, "Newest first.", OWNER, args=_Ended
+        queries.QUIZZES_OF_USER, "Newest first.", OWNER, args=_Ended
     )
     quiz_item_stats: Connection[QuizItemStats] | None = paged(
-        item_stats.of_learners, "Every item answered, the weakest first.", OWNER, args=ByShelf
+        queries.STATS_OF_USER,
+        "Every item answered, the weakest first.",
+        OWNER,
+        args=ByShelf,
+        by=("id", Argument("level"), Argument("kind"), Constant(False)),
     )
     weakest_items: Connection[QuizItemStats] | None = paged(
-        item_stats.weakest, "Those with a wrong answer, the weakest first.", OWNER, args=ByShelf
+        queries.STATS_OF_USER,
+        "Those with a wrong answer, the weakest first.",
+        OWNER,
+        args=ByShelf,
+        by=("id", Argument("level"), Argument("kind"), Constant(True)),
     )

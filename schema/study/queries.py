@@ -2,6 +2,7 @@ from strawberry import ID
 
 from datasources.accounts.tables import USERS
 from datasources.study.quizzes.tables import QUIZZES
+from datasources.study.shares import queries
 from resolvers.study import learners
 from resolvers.study.cards import sessions
 from resolvers.study.catalogue import finding
@@ -11,6 +12,7 @@ from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute
 from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import opaque, subject, text
+from schema.kit.keys import CALLER
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import lookup, root
 from schema.study.access import OWNER_OR_ADMIN, ByShelf, item_key
@@ -82,7 +84,8 @@ class ViewerStudy:
         sessions.allowance, "How many study sessions the viewer may start today."
     )
     shares: Connection[Share] | None = paged(
-        shares.of_viewers,
+        queries.SHARES_OF_USER,
         "The viewer's shares, newest first, until 30 days after they expire.",
         ACCOUNT,
+        by=CALLER,
     )

@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from datasources.study.catalogue.tables import ITEMS
-from datasources.study.quizzes import tables
+from datasources.study.quizzes import queries, tables
 from datasources.study.quizzes.tables import QUESTIONS, QUIZZES, QuizQuestionType
 from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.quizzes import quizzes
@@ -43,7 +43,7 @@ class Quiz(Node):
     correct_count: int = field("How many are answered rightly.")
     score: int = field("The right answers as a percentage of all its questions.")
     questions: list[QuizQuestion] = related(
-        quizzes.questions, "In order. Empty once archived.", Cost(items=quizzes.MOST_QUESTIONS)
+        queries.questions, "In order. Empty once archived.", Cost(items=quizzes.MOST_QUESTIONS)
     )
 
 

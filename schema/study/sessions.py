@@ -1,9 +1,10 @@
 from datetime import datetime
 
+from datasources.study.cards import listings
 from datasources.study.cards.tables import SESSIONS, CardState
 from datasources.study.catalogue.tables import ITEMS
 from datasources.study.words.entry import JlptLevel, StudyItemKind
-from resolvers.study.cards import queue, reviews, sessions
+from resolvers.study.cards import queue, sessions
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import number
@@ -53,7 +54,9 @@ class StudySession(Node):
     card_limit: int = field("The most reviews that it takes.")
     review_count: int = field("How many it has, without those undone.")
     queue: StudyQueue = related(queue.of_sessions, "What it can still take. Empty once it ends.")
-    reviews: Connection[CardReview] = paged(reviews.of_sessions, "Its reviews, newest first.")
+    reviews: Connection[CardReview] = paged(
+        listings.REVIEWS_OF_SESSION, "Its reviews, newest first."
+    )
 
 
 @object_type()

@@ -1,6 +1,7 @@
 from datetime import datetime
 from operator import attrgetter
 
+from datasources.writings import counts
 from datasources.writings.language.exercises import PASS_MARK, ExerciseKind
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, LessonCategory
 from permissions.writings.rules import WritingRule
@@ -57,9 +58,9 @@ class Lesson(Node):
     reward_stickers: list[Sticker] = related(
         lessons.reward_stickers, "The stickers for completing it.", Cost(items=MOST_REWARDS)
     )
-    completion_count: int = related(lessons.completion_counts, "How many have completed it.")
+    completion_count: int = related(counts.completions, "How many have completed it.")
     average_score: float | None = related(
-        lessons.average_scores, "Of first attempts, as later ones may have seen the answers."
+        counts.average_first_score, "Of first attempts, as later ones may have seen the answers."
     )
     is_active: bool = field("If false, it is left out of lists and takes no attempts.")
     viewer_has_completed: bool = related(lessons.are_completed, "Whether the viewer has passed it.")

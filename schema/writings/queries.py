@@ -1,10 +1,11 @@
+from datasources.writings import listings
 from datasources.writings.tables.learning import LESSONS, STICKERS, LessonCategory, StickerCategory
 from datasources.writings.tables.teams import MOST_LEVEL, STUDENTS, TEAMS
 from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDifficulty, TopicScope
 from datasources.writings.tables.writings import WRITINGS
 from resolvers.writings import own
 from resolvers.writings.progress import lessons, stickers
-from resolvers.writings.teams import links, teams
+from resolvers.writings.teams import teams
 from resolvers.writings.work import reading, topics
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
 from schema.kit.extending import extends
@@ -65,7 +66,10 @@ class ViewerWriting:
         "The student that the viewer is. An account has one from its first writing or lesson.",
     )
     linked_students: Connection[Student] | None = paged(
-        links.of_viewers, "The students that the account is linked to, one a team.", FULL_ACCOUNT
+        listings.LINKED_STUDENTS,
+        "The students that the account is linked to, one a team.",
+        FULL_ACCOUNT,
+        by="user_id",
     )
     teams: Connection[Team] | None = paged(
         teams.of_viewers, "The teams the viewer owns, is in or is linked to.", SIGNED_IN

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import strawberry
 
+from datasources.writings import counts
 from datasources.writings.tables.learning import (
     LESSONS,
     STICKERS,
@@ -43,7 +44,7 @@ class Sticker(Node):
     category: StickerCategory = field("What kind of thing it rewards.")
     rarity: StickerRarity = field("How hard it is to get.")
     condition: StickerCondition = field("What unlocks it.", get=lambda sticker: sticker)
-    unlock_count: int = related(stickers.unlock_counts, "How many students have it.")
+    unlock_count: int = related(counts.unlocks_of_sticker, "How many students have it.")
     is_active: bool = field("If false, it is left out of lists and granted no more.")
 
 

@@ -4,15 +4,16 @@ from typing import TYPE_CHECKING, Annotated
 import strawberry
 from strawberry import ID
 
+from datasources.writings import counts, listings
 from datasources.writings.tables.learning import LESSONS
 from datasources.writings.tables.teams import STUDENTS, TEAMS
 from resolvers import streams
 from resolvers.writings.analysis import patterns
-from resolvers.writings.progress import earning, lessons, stickers
-from resolvers.writings.teams import teams
+from resolvers.writings.progress import earning
 from resolvers.writings.work import reading
 from schema.kit.fields import field, link, related
 from schema.kit.inputs import ref
+from schema.kit.keys import CALLER, Argument
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.writings.access import SELF, SELF_OR_OWNER
 from schema.writings.lesson import Lesson, LessonAttempt
@@ -37,7 +38,9 @@ class Student(Node):
     name: str = field("The name they sign in with.")
     team: LazyTeam | None = link(TEAMS, "team_id", "Null for an account writing on its own.")
     teams: Connection[LazyTeam] = paged(
-        teams.of_students, "The teams that this child is in, of those where the viewer sees them."
+        listings.TEAMS_OF_STUDENT,
+        "The teams that this child is in, of those where the viewer sees them.",
+        by=("person_id", "account_id", CALLER),
     )
     has_pin: bool = field("Whether a PIN is set.", get=lambda one: one.pin_hash is not None)
     is_linked: bool = field("Whether an account is linked.", get=lambda one: bool(one.account_id))
@@ -46,7 +49,7 @@ class Student(Node):
     level: int = field("From 1 to 100: one more for each 100 experience.")
     experience: int = field("20 for each writing that counts, plus the rewards of lessons.")
     writing_count: int = field("How many different writings they have published, ever.")
-    sticker_count: int = related(stickers.totals, "How many stickers they have.")
+    sticker_count: int = related(counts.unlocks_of_student, "How many stickers they have.")
     current_streak: int = related(
         earning.current_streaks, "Days attended in a row, up to today or yesterday."
     )
@@ -56,10 +59,10 @@ class Student(Node):
     writings: Connection[Writing] = paged(
         reading.of_students, "Those that the viewer may read, newest first.", args=WritingFilter
     )
-    stickers: Connection[StickerUnlock] = paged(stickers.of_students, "Last unlocked first.")
-    completed_lessons: Connection[Lesson] = paged(lessons.completed_by, "By level and order.")
+    stickers: Connection[StickerUnlock] = paged(listings.UNLOCKS_OF_STUDENT, "Last unlocked first.")
+    completed_lessons: Connection[Lesson] = paged(listings.COMPLETED_LESSONS, "By level and order.")
     lesson_attempts: Connection[LessonAttempt] = paged(
-        lessons.attempts_of, "Newest first.", args=_AtLesson
+        listings.ATTEMPTS_OF_STUDENT, "Newest first.", args=_AtLesson, by=("id", Argument("lesson"))
     )
     patterns: WritingPatterns = related(
         patterns.of_students, "Over their writings that the viewer may read.", PATTERN_COST

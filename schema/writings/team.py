@@ -2,15 +2,17 @@ from datetime import datetime
 
 from strawberry import ID
 
+from datasources.writings import listings
 from datasources.writings.tables.teams import LOG, STUDENTS, TEAMS, TeamAction, TeamSecurityMode
 from permissions.writings.rules import WritingRule
-from resolvers import group_log, streams
+from resolvers import streams
 from resolvers.writings.analysis import patterns
-from resolvers.writings.teams import roster, teams
+from resolvers.writings.teams import teams
 from resolvers.writings.work import reading, topics
 from schema.kit.directives import requires
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import value
+from schema.kit.keys import Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.writings.access import OWNER
 from schema.writings.patterns import PATTERN_COST, WritingPatterns
@@ -53,11 +55,15 @@ class Team(Node):
         args=OnTopic,
     )
     code: str | None = field("The three words that students sign in with.", OWNER)
-    students: Connection[Student] | None = paged(roster.of_teams, "By name.", OWNER, args=_Removed)
+    students: Connection[Student] | None = paged(
+        listings.STUDENTS_OF_TEAM, "By name.", OWNER, args=_Removed
+    )
     patterns: WritingPatterns | None = related(
         patterns.of_teams, "Over what was published on its topics.", OWNER, PATTERN_COST
     )
-    log: Connection[TeamLogEntry] | None = paged(group_log.entries(LOG), "Newest first.", OWNER)
+    log: Connection[TeamLogEntry] | None = paged(
+        LOG.listing, "Newest first.", OWNER, by=("id", Constant(None))
+    )
     event_cursor: str | None = related(
         streams.cursors_of_owners,
         "Pass it to `teamEvents` as `after` to get all that follows this result.",

@@ -2,6 +2,7 @@ from datetime import datetime
 
 from strawberry import ID
 
+from datasources.writings import counts
 from datasources.writings.tables.teams import TEAMS
 from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDifficulty, TopicScope
 from permissions.writings.rules import WritingRule
@@ -40,6 +41,6 @@ class Topic(Node):
     content_template: str | None = related(
         topics.content_templates, "The cleaned HTML that it starts with.", args=_Filled
     )
-    usage_count: int = related(topics.usage_counts, "How many writings are on it, drafts included.")
+    usage_count: int = related(counts.topic_uses, "How many writings are on it, drafts included.")
     is_active: bool = field("If false, it is left out of lists and takes no new writings.")
     created_at: datetime = field("When it was created.")

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 import strawberry
 from strawberry import ID
 
+from datasources.writings import counts, listings
 from datasources.writings.tables.teams import STUDENTS
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import COMMENTS, WRITINGS, WritingStatus
 from permissions.writings.rules import WritingRule
-from resolvers.writings.analysis import analysing, hints, pictures
+from resolvers.writings.analysis import analysing, pictures
 from resolvers.writings.work import comments, reading
 from schema.files import Image
 from schema.kit.directives import Cost, requires
@@ -69,13 +70,13 @@ class Writing(Node):
     updated_at: datetime = field("When it was last saved.")
     published_at: datetime | None = field("When it was published, if it is.")
     taken_down_at: datetime | None = field("When a moderator made it a draft for good.")
-    comment_count: int = related(comments.counts_of, "How many comments it has.")
-    comments: Connection[WritingComment] = paged(comments.of_writings, "Oldest first.")
+    comment_count: int = related(counts.comments, "How many comments it has.")
+    comments: Connection[WritingComment] = paged(listings.COMMENTS_OF_WRITING, "Oldest first.")
     analysis: WritingAnalysis | None = related(
         analysing.of_writings, "Of its present text. Null until that is analysed.", SELF_OR_OWNER
     )
     hints: Connection[WritingHint] | None = paged(
-        hints.of_writings, "The help that its author asked for, oldest first.", SELF
+        listings.HINTS_OF_WRITING, "The help that its author asked for, oldest first.", SELF
     )
     picture: WritingPicture | None = related(pictures.finished, "How `image` was made.", SELF)
     picture_request: WritingPicture | None = related(

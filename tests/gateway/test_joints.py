@@ -30,12 +30,12 @@ from datasources.spaces.tables import (
     SpaceMember,
     SpaceRole,
 )
-from gateway.policy.startup import checked_api
+from gateway.policy.startup import checked_api, load_api
 from permissions.accounts import AccountRule
 from schema.kit.directives import PUBLIC, Cost, requires
 from schema.kit.fields import field, id_of, interface, link, object_type, related
 from schema.kit.inputs import input_type, line, many, number, ref, value
-from schema.kit.keys import NOW, Argument, Constant
+from schema.kit.keys import NOW, TODAY, Argument, Column, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import mutation, root
 from schema.kit.scalars import SCALARS
@@ -513,6 +513,19 @@ def test_what_has_no_usable_annotation_passes():
             h=(int, field("A.", get=lambda row: [row for row in (1, 2) if row.real][0])),  # noqa: RUF015
         )
     )
+
+
+def test_a_binding_keeps_its_source_as_data():
+    def source(kind, name):
+        return load_api().bindings[kind][name].source
+
+    user, members = source("SpaceMember", "user"), source("Space", "members")
+    assert (user.table, user.column) == (USERS, "user_id")
+    assert members.listing is listings.ACTIVE_MEMBERS
+    assert members.keys == {"space_id": Column("id"), "role": Argument("role")}
+    assert source("Cohort", "question").keys["day"] == Argument("date", TODAY)
+    deleted = source("SpaceDeleted", "spaceId")
+    assert (deleted.table, deleted.key) == (SPACES, "group_id")
 
 
 class Nobody(BasePermission):

@@ -6,6 +6,7 @@ import pytest
 
 from core.ids import key_of
 from datasources.accounts.tables import USERS, User
+from datasources.batches import row_for
 from datasources.listing import Listing, Slice
 from datasources.table import Row, Table
 
@@ -64,6 +65,20 @@ async def test_relations_and_listings_stay_inside_a_view(moim, view):
     (rows,) = await either.slices(db, [Slice((outside.id,), 5, False, None, None)])
     assert [row.id for row in rows] == [inside.id]
     assert await either.counts(db, [(outside.id,)]) == [1]
+
+
+async def test_a_relations_query_for_one_key_gives_what_its_statement_does(moim, view):
+    table, inside, outside = view
+    pairs = [(inside.id, "In"), (inside.id, "Out"), (outside.id, "Out")]
+    for relation, keys in (
+        (table.by_column("id"), [inside.id, outside.id]),
+        (table.by_pair("id", "display_name"), pairs),
+    ):
+        alone = row_for(relation.keys, relation.sql, relation.table)
+        found = [
+            [row and row.id for row in await one(moim.database, keys)] for one in (relation, alone)
+        ]
+        assert found[0] == found[1] == [inside.id, *[None] * (len(keys) - 1)]
 
 
 async def test_a_view_changes_only_its_own_rows(moim, view):

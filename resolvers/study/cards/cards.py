@@ -1,12 +1,10 @@
 from collections.abc import Sequence
 
-from datasources.listing import Items
-from datasources.study.cards import listings, queries
-from datasources.study.cards.tables import CARDS, Card, CardGrade, CardState
+from datasources.study.cards import queries
+from datasources.study.cards.tables import CARDS, Card, CardGrade
 from datasources.study.catalogue import queries as catalogue
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.stats import counting
-from datasources.study.words.entry import JlptLevel, StudyItemKind
 from permissions.study.owners import Learner
 from resolvers.context import Context
 from resolvers.study import learners
@@ -14,26 +12,11 @@ from resolvers.study.cards.scheduling import Outcome, outcome
 from resolvers.study.catalogue.finding import named_item
 
 
-async def of_learners(
-    ctx: Context,
-    owners: Sequence[Learner],
-    level: JlptLevel | None = None,
-    kind: StudyItemKind | None = None,
-    state: CardState | None = None,
-    suspended: bool | None = None,
-) -> list[Items]:
-    return [listings.CARDS_OF_USER.of(one.id, level, kind, state, suspended) for one in owners]
-
-
 async def by_item_key(ctx: Context, owners: Sequence[Learner], item_key: str) -> list[Card | None]:
     item = await ctx.reads.one(catalogue.by_key, item_key)
     if item is None:
         return [None] * len(owners)
     return await ctx.reads.many(queries.cards, [(owner.id, item.id) for owner in owners])
-
-
-async def of_viewer(ctx: Context, items: Sequence[StudyItem]) -> list[Card | None]:
-    return await ctx.reads.many(queries.cards, [(ctx.user_id, item.id) for item in items])
 
 
 async def previews(ctx: Context, cards: Sequence[Card | None]) -> list[list[Outcome]]:

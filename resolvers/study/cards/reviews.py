@@ -1,11 +1,9 @@
 """Reviews and undos. Each changes the card, the log and the stats in one transaction."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
-from datasources.study.cards import listings, queries
+from datasources.study.cards import queries
 from datasources.study.cards.tables import (
     CARDS,
     REVIEWS,
@@ -22,18 +20,6 @@ from resolvers.context import Context
 from resolvers.study.cards import cards, queue
 from resolvers.study.cards.scheduling import graded, log_entry
 from resolvers.study.catalogue.finding import named_item
-
-
-async def of_learners(ctx: Context, owners: Sequence[Learner]) -> list[Items]:
-    return [listings.REVIEWS_OF_USER.of(owner.id) for owner in owners]
-
-
-async def of_cards(ctx: Context, reviewed: Sequence[Card]) -> list[Items]:
-    return [listings.REVIEWS_OF_CARD.of(card.id) for card in reviewed]
-
-
-async def of_sessions(ctx: Context, sessions: Sequence[StudySession]) -> list[Items]:
-    return [listings.REVIEWS_OF_SESSION.of(session.id) for session in sessions]
 
 
 async def review(

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
-from datasources.study.cards import listings, queries
+from datasources.study.cards import queries
 from datasources.study.cards.tables import SESSIONS, StudySession
 from datasources.study.catalogue.queries import shelf_sizes
 from datasources.study.settings import StudySettings
@@ -20,10 +19,6 @@ from resolvers.study.cards import queue
 
 async def allowance(ctx: Context, viewers: Sequence[Viewer]) -> list[Allowance]:
     return await allowances(ctx.reads, viewers, ctx.services.clock.today())
-
-
-async def of_learners(ctx: Context, owners: Sequence[Learner]) -> list[Items]:
-    return [listings.SESSIONS_OF_USER.of(owner.id) for owner in owners]
 
 
 async def current(ctx: Context, owners: Sequence[Learner]) -> list[StudySession | None]:

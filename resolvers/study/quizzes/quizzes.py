@@ -6,7 +6,6 @@ from random import Random, SystemRandom
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
 from datasources.study.cards.queries import next_number
 from datasources.study.catalogue import queries as catalogue
 from datasources.study.catalogue.tables import StudyItem
@@ -21,23 +20,12 @@ from datasources.study.quizzes.tables import (
 )
 from datasources.study.stats import counting
 from datasources.study.words.entry import JlptLevel, MeaningLanguage, StudyItemKind
-from permissions.study.owners import Learner
 from resolvers.context import Context
 from resolvers.study import learners
 from resolvers.study.quizzes.choices import Chooser, terms_near
 
 MOST_QUESTIONS = 50
 _POOL = 400
-
-
-async def of_learners(
-    ctx: Context, owners: Sequence[Learner], ended: bool | None = None
-) -> list[Items]:
-    return [queries.QUIZZES_OF_USER.of(owner.id, ended) for owner in owners]
-
-
-async def questions(ctx: Context, quizzes: Sequence[Quiz]) -> list[list[QuizQuestion]]:
-    return await ctx.reads.many(queries.questions, [quiz.id for quiz in quizzes])
 
 
 async def start(

@@ -7,13 +7,10 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode, not_found
-from datasources.listing import Items
 from datasources.study.quizzes.tables import Quiz
-from datasources.study.shares.queries import SHARES_OF_USER
 from datasources.study.shares.tables import SHARES, Share, ShareType
 from datasources.study.tables import StudyAction
 from permissions.study.owners import Learner
-from permissions.viewer import Viewer
 from resolvers.accounts.profile import locked_self
 from resolvers.admin import audit
 from resolvers.context import Context
@@ -23,10 +20,6 @@ DAYS_TO_EXPIRY = {ShareType.STATS: (30, 90), ShareType.QUIZ: (7, 30), ShareType.
 """The default and the most."""
 
 _RANDOM_LETTERS = 24  # Of 62 kinds each: 142 bits.
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [SHARES_OF_USER.of(ctx.user_id) for _ in viewers]
 
 
 async def by_token(ctx: Context, token: str) -> Share:

@@ -1,6 +1,5 @@
 """Hints for a child who is stuck. A job asks the model, so that a retry asks only once."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from uuid import UUID
 
@@ -8,14 +7,12 @@ from pydantic import BaseModel
 
 from core.errors import ApiError
 from datasources.assistant import Assistant
-from datasources.listing import Items
 from datasources.services import Services
 from datasources.writings import counts
 from datasources.writings.events import WritingHintFinished
 from datasources.writings.language import advice
 from datasources.writings.language.findings import is_korean
 from datasources.writings.language.html import plain_text
-from datasources.writings.listings import HINTS_OF_WRITING
 from datasources.writings.tables.topics import TOPICS
 from datasources.writings.tables.writings import HINTS, WRITINGS, Writing, WritingHint
 from datasources.writings.tables.writings import WritingHelpStatus as Status
@@ -32,10 +29,6 @@ _INSTRUCTIONS = (
 
 class Hints(BaseModel):
     hints: list[str]
-
-
-async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Items]:
-    return [HINTS_OF_WRITING.of(writing.id) for writing in writings]
 
 
 async def request(ctx: Context, writing: Writing, question: str | None = None) -> WritingHint:

@@ -7,7 +7,7 @@ from typing import Any
 from core.errors import UserError, UserErrorCode
 from datasources.listing import Items
 from datasources.table import R, Table
-from datasources.writings import counts, learning, listings
+from datasources.writings import learning, listings
 from datasources.writings.language.exercises import PASS_MARK, Exercise, ExerciseKind, Mark, mark
 from datasources.writings.tables.learning import (
     ATTEMPTS,
@@ -36,16 +36,6 @@ async def listed(
     return [listings.ALL_LESSONS.of(inactive, category, level)] * len(parents)
 
 
-async def completed_by(ctx: Context, students: Sequence[Student]) -> list[Items]:
-    return [listings.COMPLETED_LESSONS.of(student.id) for student in students]
-
-
-async def attempts_of(
-    ctx: Context, students: Sequence[Student], lesson: Lesson | None = None
-) -> list[Items]:
-    return [listings.ATTEMPTS_OF_STUDENT.of(one.id, lesson and lesson.id) for one in students]
-
-
 def exercises(lesson: Lesson) -> list[Exercise]:
     return [Exercise.model_validate(one) for one in lesson.exercises]
 
@@ -66,14 +56,6 @@ async def _rows(ctx: Context, table: Table[R], lists: Sequence[Sequence[Any]]) -
     rows = await ctx.reads.many(table.by_id, [key for keys in lists for key in keys])
     found = {row.id: row for row in rows if row}
     return [[found[key] for key in keys] for keys in lists]
-
-
-async def completion_counts(ctx: Context, lessons: Sequence[Lesson]) -> list[int]:
-    return await ctx.reads.many(counts.completions, [lesson.id for lesson in lessons])
-
-
-async def average_scores(ctx: Context, lessons: Sequence[Lesson]) -> list[float | None]:
-    return await ctx.reads.many(counts.average_first_score, [lesson.id for lesson in lessons])
 
 
 async def _records(ctx: Context, lessons: Sequence[Lesson]) -> list[learning.Record]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from core.errors import UserError, UserErrorCode
 from datasources.files.tables import FILES
 from datasources.listing import Items
-from datasources.writings import counts, listings
+from datasources.writings import listings
 from datasources.writings.tables.learning import Sticker, StickerCategory, StickerConditionKind
 from datasources.writings.tables.teams import AREA, Student, TeamAction
 from resolvers.context import Context
@@ -21,18 +21,6 @@ async def listed(
 ) -> list[Items]:
     inactive = include_inactive and ctx.viewer.admin
     return [listings.ALL_STICKERS.of(inactive, category)] * len(parents)
-
-
-async def of_students(ctx: Context, students: Sequence[Student]) -> list[Items]:
-    return [listings.UNLOCKS_OF_STUDENT.of(student.id) for student in students]
-
-
-async def totals(ctx: Context, students: Sequence[Student]) -> list[int]:
-    return await ctx.reads.many(counts.unlocks_of_student, [student.id for student in students])
-
-
-async def unlock_counts(ctx: Context, stickers: Sequence[Sticker]) -> list[int]:
-    return await ctx.reads.many(counts.unlocks_of_sticker, [sticker.id for sticker in stickers])
 
 
 async def image_urls(ctx: Context, stickers: Sequence[Sticker]) -> list[str]:

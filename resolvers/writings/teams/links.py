@@ -1,16 +1,12 @@
 """Linking a student of one team to a full account."""
 
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID
 
 from core import codes
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
 from datasources.writings import teams as queries
-from datasources.writings.listings import LINKED_STUDENTS
 from datasources.writings.tables.teams import AREA, STUDENTS, Student, TeamAction
-from permissions.viewer import Viewer
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 
@@ -18,10 +14,6 @@ CODE_LIFETIME = timedelta(days=7)
 _CODE_LENGTH = 12
 BY_ACCOUNT = "Linked account"
 """The label of a student's token that was got through the link, and ends with it."""
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [LINKED_STUDENTS.of(viewer.user_id) for viewer in viewers]
 
 
 async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:

@@ -1,15 +1,12 @@
 """The owner's list of students."""
 
-from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode, forbidden
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
-from datasources.listing import Items
 from datasources.pins import hash_pin
-from datasources.writings import listings
 from datasources.writings import teams as queries
 from datasources.writings.events import StudentJoined
 from datasources.writings.language.codes import name_key, new_pin
@@ -29,10 +26,6 @@ from resolvers.writings import own
 # A user's profile is public, so a child's name stays on the student.
 _PUBLIC_NAME = "Student"
 FORGET = "forget-student-user"
-
-
-async def of_teams(ctx: Context, teams: Sequence[Team], removed: bool = False) -> list[Items]:
-    return [listings.STUDENTS_OF_TEAM.of(team.id, removed) for team in teams]
 
 
 async def enrol(ctx: Context, team: Team, name: str, **values: Any) -> Student:

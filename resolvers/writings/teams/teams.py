@@ -14,7 +14,6 @@ from datasources.writings.language.codes import TeamCodeLanguage, name_key
 from datasources.writings.tables.teams import (
     AREA,
     TEAMS,
-    Student,
     Team,
     TeamAction,
     TeamSecurityMode,
@@ -28,13 +27,6 @@ from resolvers.writings.teams import codes, roster
 
 async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
     return [listings.TEAMS_OF_USER.of(whole_user(viewer)) for viewer in viewers]
-
-
-async def of_students(ctx: Context, students: Sequence[Student]) -> list[Items]:
-    return [
-        listings.TEAMS_OF_STUDENT.of(student.person_id, student.account_id, ctx.user_id)
-        for student in students
-    ]
 
 
 async def are_own(ctx: Context, teams: Sequence[Team]) -> list[bool]:

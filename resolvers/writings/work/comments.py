@@ -4,22 +4,11 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from datasources.accounts.tables import USERS
-from datasources.listing import Items
-from datasources.writings import counts
 from datasources.writings.events import WritingCommented
-from datasources.writings.listings import COMMENTS_OF_WRITING
 from datasources.writings.tables.teams import AREA, STUDENTS, TeamAction
 from datasources.writings.tables.writings import COMMENTS, Writing, WritingComment
 from resolvers.context import Context
 from resolvers.writings import live, own
-
-
-async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Items]:
-    return [COMMENTS_OF_WRITING.of(writing.id) for writing in writings]
-
-
-async def counts_of(ctx: Context, writings: Sequence[Writing]) -> list[int]:
-    return await ctx.reads.many(counts.comments, [writing.id for writing in writings])
 
 
 async def author_names(ctx: Context, comments: Sequence[WritingComment]) -> list[str]:

@@ -55,10 +55,6 @@ async def of_teams(
     ]
 
 
-async def usage_counts(ctx: Context, topics: Sequence[Topic]) -> list[int]:
-    return await ctx.reads.many(counts.topic_uses, [topic.id for topic in topics])
-
-
 def fill(ctx: Context, template: str | None) -> str | None:
     return template and template.replace("{date}", ctx.services.clock.today().isoformat())
 
@@ -105,7 +101,7 @@ async def update(ctx: Context, topic: Topic, **changes: Any) -> Topic:
 
 
 async def delete(ctx: Context, topic: Topic) -> UUID:
-    if (await usage_counts(ctx, [topic]))[0]:
+    if await ctx.reads.one(counts.topic_uses, topic.id):
         message = "Writings use this topic. Make it inactive instead."
         raise UserError(UserErrorCode.WRONG_STATE, message, "topicId")
     await TOPICS.delete(ctx.db, topic.id)
