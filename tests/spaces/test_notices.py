@@ -74,7 +74,7 @@ async def test_a_name_goes_from_the_notices_that_release_0_1_0_stored(servers, s
     url, gone = await empty_database(servers.database_url), "Deleted user"
     ann, namesake, deleted, first, second = (uuid4() for _ in range(5))
     async with migrating(url) as migration:
-        await migration.upgrade("0007")
+        await migration.upgrade(revision="0007")
         await migration.db.executemany(
             "INSERT INTO users (id, kind, display_name, status, plan, created_at)"
             " VALUES ($1, 'ACCOUNT', $2, $3, 'FREE', now())",
