@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from datetime import datetime
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from uuid import UUID
 
 from core.errors import not_found, unauthenticated
@@ -34,6 +34,10 @@ class Context:
     """Lives for one query, one mutation field or one event. Resolvers never commit."""
 
     __slots__ = ("client", "reads", "services", "viewer")
+
+    shares_reads: ClassVar[bool] = False
+    """Whether its result may go to other viewers too. Rows must then come from the loaders, and
+    every rule must be asked through `verdicts`."""
 
     def __init__(
         self,

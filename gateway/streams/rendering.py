@@ -16,7 +16,7 @@ from gateway.executor import execute
 from gateway.executor.waiting import ready, together
 from gateway.operations.errors import field_errors
 from gateway.streams.reader import Reader
-from gateway.streams.witness import Witness
+from gateway.streams.shared_context import SharedContext
 from permissions.checks import verdicts
 from permissions.rule import Rule
 from permissions.viewer import Viewer
@@ -74,11 +74,11 @@ async def _shared(services: Services, reads: Reads, group: list[Delivery]) -> li
     left = list(range(len(group)))
     for _ in range(_MOST_STANDINGS):
         first, *left = left
-        witness = Witness(services, group[first].viewer, group[first].reader.client, reads)
-        results[first] = await _result(witness, group[first])
-        if not left or witness.personal or results[first] is None:
+        ctx = SharedContext(services, group[first].viewer, group[first].reader.client, reads)
+        results[first] = await _result(ctx, group[first])
+        if not left or ctx.personal or results[first] is None:
             break
-        same = await witness.treated_alike([group[n].viewer for n in left])
+        same = await ctx.treated_alike([group[n].viewer for n in left])
         for n in compress(left, same):
             results[n] = results[first]
         if not (left := [n for n, shares in zip(left, same, strict=True) if not shares]):
@@ -93,11 +93,11 @@ async def _shared(services: Services, reads: Reads, group: list[Delivery]) -> li
 
 async def _own_result(services: Services, reads: Reads, delivery: Delivery) -> bytes | None:
     return await _result(
-        Witness(services, delivery.viewer, delivery.reader.client, reads), delivery
+        SharedContext(services, delivery.viewer, delivery.reader.client, reads), delivery
     )
 
 
-async def _result(ctx: Witness, delivery: Delivery) -> bytes | None:
+async def _result(ctx: SharedContext, delivery: Delivery) -> bytes | None:
     reader, _, event = delivery
     operation = reader.operation
     result = await execute(operation, ctx, reader.step, event)

@@ -11,12 +11,14 @@ from permissions.viewer import Viewer
 from resolvers.context import Client, Context
 
 
-class Witness(Context):
+class SharedContext(Context):
     """A context that notes every way in which its viewer shaped the result.
 
     A result depends on the viewer through rules, which can be asked again for others, or through
     a resolver that looks at the viewer, which makes it `personal`.
     """
+
+    shares_reads = True
 
     def __init__(self, services: Services, viewer: Viewer, client: Client, reads: Reads) -> None:
         super().__init__(services, viewer, client._replace(address=None), reads)
