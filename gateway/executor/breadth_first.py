@@ -55,6 +55,24 @@ async def execute(
     return ExecutionResult(None if data is _BUBBLING else data, run.errors or None)
 
 
+async def execute_events(
+    operation: Executable, ctx: Context, field: Step, events: Sequence[Any]
+) -> list[ExecutionResult]:
+    run = _Run(operation, ctx)
+    # The roots are equal, so an error's event is found by the identity of its path's root.
+    roots = [Path(None, field.key, field.parent_type.name) for _ in events]
+    column = await ready(run.complete(field, field.output, list(events), roots.__getitem__))
+    errors: dict[int, list[GraphQLError]] = defaultdict(list)
+    for error, path in zip(run.errors, run.error_paths, strict=True):
+        while path and path.prev:
+            path = path.prev
+        errors[id(path)].append(error)
+    return [
+        ExecutionResult(None if value is _BUBBLING else {field.key: value}, errors.get(id(root)))
+        for value, root in zip(column, roots, strict=True)
+    ]
+
+
 def _below(where: Where, step: Step) -> Where:
     return lambda n: Path(where(n), step.key, step.parent_type.name)
 
@@ -62,6 +80,7 @@ def _below(where: Where, step: Step) -> Where:
 class _Run:
     def __init__(self, operation: Executable, ctx: Context) -> None:
         self.errors: list[GraphQLError] = []
+        self.error_paths: list[Path | None] = []
         self._operation = operation
         self._ctx = ctx
 
@@ -179,6 +198,7 @@ class _Run:
 
     def _fail(self, step: Step, error: Exception, path: Path | None) -> Any:
         self.errors.append(located_error(error, step.nodes, path.as_list() if path else None))
+        self.error_paths.append(path)
         return _BUBBLING
 
     def _stop_bubbling(self, column: Column) -> Column:

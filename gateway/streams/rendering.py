@@ -12,7 +12,7 @@ from core.errors import ApiError
 from datasources.database import Outage
 from datasources.reads import Reads
 from datasources.services import Services
-from gateway.executor import execute
+from gateway.executor import execute_events
 from gateway.executor.waiting import ready, together
 from gateway.operations.errors import field_errors
 from gateway.streams.reader import Reader
@@ -100,7 +100,7 @@ async def _own_result(services: Services, reads: Reads, delivery: Delivery) -> b
 async def _result(ctx: SharedContext, delivery: Delivery) -> bytes | None:
     reader, _, event = delivery
     operation = reader.operation
-    result = await execute(operation, ctx, reader.step, event)
+    (result,) = await execute_events(operation, ctx, reader.step, [event])
     errors = result.errors or ()
     if any(isinstance(error.original_error, Outage) for error in errors):
         # Sending the event with holes in it would lose their content for good.

@@ -55,9 +55,21 @@ class Comparison:
         self.differences = []
         self.seen = Counter()
         self._ours = breadth_first.execute
+        self._our_events = breadth_first.execute_events
 
     async def execute(self, operation, ctx, field, value):
         ours = await self._ours(operation, ctx.on(ctx.db), field, value)
+        return await self._compared(ours, operation, ctx, field, value)
+
+    async def execute_events(self, operation, ctx, field, events):
+        """Each result of a column must be what its event gives alone."""
+        column = await self._our_events(operation, ctx.on(ctx.db), field, events)
+        return [
+            await self._compared(ours, operation, ctx, field, event)
+            for ours, event in zip(column, events, strict=True)
+        ]
+
+    async def _compared(self, ours, operation, ctx, field, value):
         fresh = Thorough(ctx.services, ctx.viewer, ctx.client, ctx.on(ctx.db).reads)
         with fresh.reads.joining():
             theirs = await reference.execute(operation, fresh, field, value)
@@ -68,7 +80,8 @@ class Comparison:
             ] += 1
         if found := difference(ours, theirs):
             again = await self._ours(operation, ctx.on(ctx.db), field, value)
-            if again.data == ours.data:
+            # A second run alone cannot excuse a fault that only a column of events shows.
+            if again.data == ours.data or operation.kind.value == "subscription":
                 self.differences.append((found, operation.request, ours, theirs))
             else:
                 self.seen["unsteady"] += 1  # Reading changed what there is to read.
@@ -79,4 +92,5 @@ class Comparison:
 def comparison(monkeypatch):
     made = Comparison()
     monkeypatch.setattr(breadth_first, "execute", made.execute)
+    monkeypatch.setattr(breadth_first, "execute_events", made.execute_events)
     return made

@@ -19,13 +19,13 @@ def no_sweep(monkeypatch):
 
 @pytest.fixture
 def runs(monkeypatch):
-    found, execute = [], rendering.execute
+    found, execute = [], rendering.execute_events
 
     async def counted(operation, *rest):
         found.append(operation)
         return await execute(operation, *rest)
 
-    monkeypatch.setattr(rendering, "execute", counted)
+    monkeypatch.setattr(rendering, "execute_events", counted)
     return found
 
 
