@@ -1,7 +1,7 @@
 """Keyset paging of children, for any number of parents in one statement."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -25,6 +25,19 @@ class Slice(NamedTuple):
     before: Place | None
 
 
+class Window(NamedTuple):
+    """The part of a list that a page statement reads, as SQL."""
+
+    conditions: str
+    """What a row `t` must meet besides the listing's `where`, such as the cursors' bounds."""
+    order: str
+    """What follows ORDER BY, from the end at which the page starts."""
+    limit: int
+    backward: bool
+    after: Sequence[str]
+    """The values of the `after` cursor, if there is one."""
+
+
 @dataclass(slots=True)
 class Items:
     """One parent's list, not yet read."""
@@ -39,6 +52,8 @@ class Listing(Generic[R]):
     `keys` and `order` map names and expressions to SQL types. In `where` and `order`, `t` is the
     row and `k` is the key. The first key names the parent. `order` must be unique in a list.
     `count` is a quicker way to the length of a list; where it is null, the rows are counted.
+    `shortlist` is for a list that no one index can both filter and order. It gives SQL for an array
+    of distinct ids that includes all of a window's rows, and only those ids are then read.
     """
 
     def __init__(
@@ -52,13 +67,16 @@ class Listing(Generic[R]):
         descending: bool = False,
         join: str = "",
         count: str = "NULL",
+        shortlist: Callable[[Window], str] | None = None,
     ) -> None:
         self.name = name
         self.table = table
         self.keys = keys
         self._order = order
         self._descending = descending
-        self.source = f"FROM {table.source} t {join} WHERE ({where})"
+        self._shortlist = shortlist
+        self._clauses = f"{join} WHERE ({where})"
+        self.source = f"FROM {table.source} t {self._clauses}"
         """The rows of the one key `k`."""
         self._counting = (
             f"SELECT coalesce({count}, (SELECT count(*) {self.source}))"
@@ -105,22 +123,37 @@ class Listing(Generic[R]):
         """Statements that between them hold every part of this listing's SQL."""
         return [self._build(1, backward=False, after=True, before=True), self._counting]
 
+    def source_of(self, window: Window) -> str:
+        """The FROM and WHERE of a page. The caller adds the window's order and limit."""
+        if self._shortlist is None:
+            return f"{self.source} AND {window.conditions}"
+        # OFFSET 0 keeps Postgres from reading the whole list and joining the ids to it.
+        return (
+            f"FROM unnest({self._shortlist(window)}) shortlisted(id) CROSS JOIN LATERAL ("
+            f"SELECT * FROM {self.table.source} t WHERE t.id = shortlisted.id OFFSET 0"
+            f") t {self._clauses} AND {window.conditions}"
+        )
+
     def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:
         inputs = dict(self.keys)
-        bounds = ""
+        bounds = "TRUE"
+        cursors: dict[str, list[str]] = {}
         for name, wanted, later in (("after", after, True), ("before", before, False)):
             if wanted:
                 casts = [f"k.{name}{n}::{kind}" for n, kind in enumerate(self._order.values())]
                 inputs |= {f"{name}{n}": "text" for n in range(len(casts))}
+                cursors[name] = casts
                 sign = ">" if later != self._descending else "<"
                 bounds += f" AND ({', '.join(self._order)}) {sign} ({', '.join(casts)})"
         direction = "DESC" if backward != self._descending else "ASC"
         further = "".join(f", {sql} AS place{n}" for n, sql in enumerate(self._further))
         order = ", ".join(f"{index + 1} {direction}" for index in self._places)
+        by_value = ", ".join(f"{sql} {direction}" for sql in self._order)
+        window = Window(bounds, by_value, limit, backward, cursors.get("after", ()))
         # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
         return (
             f"SELECT page.*, k.n FROM {unnest(inputs)} CROSS JOIN LATERAL ("
-            f"SELECT {self.table.columns}{further} {self.source}{bounds}"
+            f"SELECT {self.table.columns}{further} {self.source_of(window)}"
             f" ORDER BY {order} LIMIT {limit:d}) page ORDER BY k.n, {order}"
         )
 

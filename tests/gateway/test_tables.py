@@ -108,3 +108,19 @@ async def test_a_row_has_all_the_methods_of_its_model(moim, view):
     table, inside, _ = view
     (row,) = await table.by_id(moim.database, [inside.id])
     assert row.greet() == "Hello IN!"
+
+
+async def test_a_page_is_filtered_and_ordered_from_its_shortlist(moim):
+    keys = [key_of("User", (await moim.user(name)).id) for name in "DCBAE"]
+    listed = ",".join(map(str, keys[:4]))
+    listing = Listing(
+        "shortlisted",
+        USERS,
+        keys={"but": "text"},
+        where="t.display_name <> k.but",
+        order={"t.display_name": "text"},
+        shortlist=lambda window: f"'{{{listed}}}'::uuid[]",
+    )
+    wanted = [Slice(("B",), 9, False, None, None), Slice(("",), 2, True, None, ("D",))]
+    pages = await listing.slices(moim.database, wanted)
+    assert ["".join(row.display_name for row in page) for page in pages] == ["ACD", "CB"]
