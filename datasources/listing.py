@@ -1,19 +1,22 @@
 """Keyset paging of children, for any number of parents in one statement."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple
 
 from datasources.batches import unnest
 from datasources.database import Session
+from datasources.nesting import Filters, Level, Statement, Value, opaque
+from datasources.policies import Policy
 from datasources.table import R, Table
 
 Key = tuple[Any, ...]
-Place = tuple[str, ...]
+Position = tuple[str, ...]
 """A row's values in a listing's order, as text."""
 
 
@@ -21,15 +24,24 @@ class Slice(NamedTuple):
     key: Key
     limit: int
     backward: bool
-    after: Place | None
-    before: Place | None
+    after: Position | None
+    before: Position | None
+
+
+class PageShape(NamedTuple):
+    """All that a page's SQL depends on."""
+
+    limit: int
+    backward: bool
+    after: bool
+    before: bool
 
 
 class Window(NamedTuple):
     """The part of a list that a page statement reads, as SQL."""
 
     conditions: str
-    """What a row `t` must meet besides the listing's `where`, such as the cursors' bounds."""
+    """What a row `t` must meet besides the listing's `where`: the cursors' bounds and the rule."""
     order: str
     """What follows ORDER BY, from the end at which the page starts."""
     limit: int
@@ -51,7 +63,11 @@ class Listing(Generic[R]):
 
     `keys` and `order` map names and expressions to SQL types. In `where` and `order`, `t` is the
     row and `k` is the key. The first key names the parent. `order` must be unique in a list.
-    `count` is a quicker way to the length of a list; where it is null, the rows are counted.
+
+    A field that shows the list adds the rule of the rows' type to `where`. A key with the name of
+    the table's group column says that all rows are in that group, so the viewer's standing is read
+    once. `count` is a quicker way to the length of a list, or of the first branch of a rule that
+    has branches; where it is null, the rows are counted.
     `shortlist` is for a list that no one index can both filter and order. It gives SQL for an array
     of distinct ids that includes all of a window's rows, and only those ids are then read.
     """
@@ -66,64 +82,83 @@ class Listing(Generic[R]):
         order: Mapping[str, str],
         descending: bool = False,
         join: str = "",
-        count: str = "NULL",
+        count: str | None = None,
         shortlist: Callable[[Window], str] | None = None,
     ) -> None:
         self.name = name
         self.table = table
         self.keys = keys
-        self._order = order
-        self._descending = descending
+        self.order = order
+        self.descending = descending
         self._shortlist = shortlist
         self._clauses = f"{join} WHERE ({where})"
         self.source = f"FROM {table.source} t {self._clauses}"
         """The rows of the one key `k`."""
-        self._counting = (
-            f"SELECT coalesce({count}, (SELECT count(*) {self.source}))"
-            f" FROM {unnest(keys)} ORDER BY k.n"
-        )
-        self._statement = lru_cache(maxsize=32)(self._build)
-        # What the order needs beyond the row's own columns is read as further columns.
-        own = [f"t.{column}" for column in table.model.model_fields]
-        self._further = [sql for sql in order if sql not in own]
-        self._places = [
-            own.index(sql) if sql in own else table.width + self._further.index(sql)
-            for sql in order
-        ]
+        self._count = count
+        self._equated = _equated_keys(where)
+        self.fixed = [key for key in keys if key in self._equated or key == table.group]
+        """The columns that have the value of the key of the same name in every row."""
+        self.readers = lru_cache(maxsize=8)(partial(ListReader, self))
+        """`readers(policy)` reads the rows that a policy admits, or with None, every row."""
 
     def of(self, *key: Any) -> Items:
         if len(key) != len(self.keys):
             raise TypeError(f"The listing {self.name!r} takes the keys {', '.join(self.keys)}")
         return Items(self, key)
 
-    def place(self, row: Any) -> Place:
-        values = [row[index] for index in self._places]
-        # A cursor's length must not tell how large a position is: that counts private rows too.
-        return tuple(f"{value:020}" if type(value) is int else str(value) for value in values)
+    def filters(self, outer: Level, keys: Mapping[str, Value], policy: Policy | None) -> Filters:
+        """What rows must meet beyond `where`. Facts that all rows share are joined to `outer`."""
+        rows = outer.below(self.table, {name: keys[name] for name in self.fixed}, alias="t")
+        filters = rows.filters(policy) if policy else Filters("TRUE", "TRUE", ["TRUE"])
+        # A row of another group is left out, and so never judged by a standing that is not its own.
+        unproven = [f"t.{name} = k.{name}" for name in self.fixed if name not in self._equated]
+        return filters._replace(each=" AND ".join([filters.each, *map(opaque, unproven)]))
 
-    async def slices(self, db: Session, wanted: Sequence[Slice]) -> list[list[R]]:
-        """Each slice's rows, nearest to its starting end first."""
-        shapes: dict[tuple[int, bool, bool, bool], list[int]] = defaultdict(list)
-        for index, (_, limit, backward, after, before) in enumerate(wanted):
-            shapes[limit, backward, bool(after), bool(before)].append(index)
-        found: list[list[R]] = [[] for _ in wanted]
-        for shape, indexes in shapes.items():
-            chosen = [wanted[index] for index in indexes]
-            values = [key + (after or ()) + (before or ()) for key, _, _, after, before in chosen]
-            arrays = zip(*values, strict=True)
-            rows = await db.fetch(self._statement(*shape), *arrays, row=self.table.row)
-            for number, own in groupby(rows, itemgetter(-1)):
-                found[indexes[number - 1]] = list(own)
-        return found
+    def cursor_keys(self, bound: str) -> list[str]:
+        """The further keys, as text, that hold the position of `after` or `before`."""
+        return [f"{bound}{n}" for n in range(len(self.order))]
 
-    async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
-        return [row[0] for row in await db.fetch(self._counting, *zip(*keys, strict=True))]
+    def page_sql(self, columns: str, filters: Filters, shape: PageShape) -> str:
+        """The rows of `k`, nearest to the starting end first, with `position0` and so on last."""
+        conditions, cursors = [filters.always, filters.each], {}
+        for name, wanted, later in (("after", shape.after, True), ("before", shape.before, False)):
+            if wanted:
+                pairs = zip(self.cursor_keys(name), self.order.values(), strict=True)
+                cursors[name] = [f"k.{key}::{kind}" for key, kind in pairs]
+                sign = ">" if later != self.descending else "<"
+                conditions.append(f"({', '.join(self.order)}) {sign} ({', '.join(cursors[name])})")
+        positions = [f"{sql} AS position{n}" for n, sql in enumerate(self.order)]
+        selected = ", ".join(filter(None, [columns, *positions]))
+        order = ", ".join(f"{sql} {self._direction(shape)}" for sql in self.order)
+        # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
+        end = f" ORDER BY {self.ordering('', shape)} LIMIT {shape.limit:d}"
+        branches = []
+        for branch in filters.branches:
+            every = " AND ".join([*conditions, branch])
+            window = Window(every, order, shape.limit, shape.backward, cursors.get("after", ()))
+            branches.append(f"SELECT {selected} {self._source_of(window)}{end}")
+        return branches[0] if len(branches) == 1 else f"({') UNION ALL ('.join(branches)}){end}"
+
+    def ordering(self, prefix: str, shape: PageShape) -> str:
+        direction = self._direction(shape)
+        return ", ".join(f"{prefix}position{n} {direction}" for n in range(len(self.order)))
+
+    def count_sql(self, filters: Filters) -> str:
+        rows = f"SELECT count(*) {self.source} AND {filters.each}"
+        counts = [f"({rows} AND {one})" for one in filters.branches]
+        if self._count:
+            counts[0] = f"coalesce({self._count}, {counts[0]})"
+        return f"CASE WHEN {filters.always} THEN {' + '.join(counts)} ELSE 0 END"
 
     def statements(self) -> list[str]:
         """Statements that between them hold every part of this listing's SQL."""
-        return [self._build(1, backward=False, after=True, before=True), self._counting]
+        reader = self.readers(None)
+        return [reader.slicing(PageShape(1, False, True, True)), reader.counting]
 
-    def source_of(self, window: Window) -> str:
+    def _direction(self, shape: PageShape) -> str:
+        return "DESC" if shape.backward != self.descending else "ASC"
+
+    def _source_of(self, window: Window) -> str:
         """The FROM and WHERE of a page. The caller adds the window's order and limit."""
         if self._shortlist is None:
             return f"{self.source} AND {window.conditions}"
@@ -134,28 +169,67 @@ class Listing(Generic[R]):
             f") t {self._clauses} AND {window.conditions}"
         )
 
-    def _build(self, limit: int, backward: bool, after: bool, before: bool) -> str:
-        inputs = dict(self.keys)
-        bounds = "TRUE"
-        cursors: dict[str, list[str]] = {}
-        for name, wanted, later in (("after", after, True), ("before", before, False)):
-            if wanted:
-                casts = [f"k.{name}{n}::{kind}" for n, kind in enumerate(self._order.values())]
-                inputs |= {f"{name}{n}": "text" for n in range(len(casts))}
-                cursors[name] = casts
-                sign = ">" if later != self._descending else "<"
-                bounds += f" AND ({', '.join(self._order)}) {sign} ({', '.join(casts)})"
-        direction = "DESC" if backward != self._descending else "ASC"
-        further = "".join(f", {sql} AS place{n}" for n, sql in enumerate(self._further))
-        order = ", ".join(f"{index + 1} {direction}" for index in self._places)
-        by_value = ", ".join(f"{sql} {direction}" for sql in self._order)
-        window = Window(bounds, by_value, limit, backward, cursors.get("after", ()))
-        # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
+
+class ListReader(Generic[R]):
+    """A listing's relations. With a policy, a key is followed by the values that `asked` names."""
+
+    def __init__(self, listing: Listing[R], policy: Policy | None) -> None:
+        self.asked: list[Any] = []
+        self._listing = listing
+        self._keys = dict(listing.keys)
+        outer = Level(Statement(self._further_key))
+        keys = {name: Value(f"k.{name}", outer) for name in listing.keys}
+        self._filters = listing.filters(outer, keys, policy)
+        self._joins = outer.joins
+        count = listing.count_sql(self._filters)
+        self.counting = f"SELECT {count} FROM {unnest(self._keys)}{self._joins} ORDER BY k.n"
+        self.slicing = lru_cache(maxsize=32)(self._slicing)
+
+    async def slices(self, db: Session, wanted: Sequence[Slice]) -> list[list[R]]:
+        """Each slice's rows, nearest to its starting end first."""
+        shapes: dict[PageShape, list[int]] = defaultdict(list)
+        for index, (_, limit, backward, after, before) in enumerate(wanted):
+            shapes[PageShape(limit, backward, bool(after), bool(before))].append(index)
+        found: list[list[R]] = [[] for _ in wanted]
+        for shape, indexes in shapes.items():
+            chosen = [wanted[index] for index in indexes]
+            values = [key + (after or ()) + (before or ()) for key, _, _, after, before in chosen]
+            arrays = zip(*values, strict=True)
+            rows = await db.fetch(self.slicing(shape), *arrays, row=self._listing.table.row)
+            for number, own in groupby(rows, itemgetter(-1)):
+                found[indexes[number - 1]] = list(own)
+        return found
+
+    async def counts(self, db: Session, keys: Sequence[Key]) -> list[int]:
+        return [row[0] for row in await db.fetch(self.counting, *zip(*keys, strict=True))]
+
+    def _further_key(self, value: Hashable, sql_type: str) -> str:
+        if value not in self.asked:
+            self.asked.append(value)
+        name = f"asker{self.asked.index(value)}"
+        self._keys[name] = sql_type
+        return f"k.{name}"
+
+    def _slicing(self, shape: PageShape) -> str:
+        listing, inputs = self._listing, dict(self._keys)
+        for name, wanted in (("after", shape.after), ("before", shape.before)):
+            inputs |= dict.fromkeys(listing.cursor_keys(name) if wanted else (), "text")
+        page = listing.page_sql(listing.table.columns, self._filters, shape)
         return (
-            f"SELECT page.*, k.n FROM {unnest(inputs)} CROSS JOIN LATERAL ("
-            f"SELECT {self.table.columns}{further} {self.source_of(window)}"
-            f" ORDER BY {order} LIMIT {limit:d}) page ORDER BY k.n, {order}"
+            f"SELECT page.*, k.n FROM {unnest(inputs)}{self._joins}"
+            f" CROSS JOIN LATERAL ({page}) page ORDER BY k.n, {listing.ordering('page.', shape)}"
         )
+
+
+def _equated_keys(where: str) -> set[str]:
+    """The names for which `where` has `t.name = k.name` as a condition that must hold."""
+    outermost = re.sub(r"'[^']*'", "", where)
+    while (shorter := re.sub(r"\([^()]*\)", "_", outermost)) != outermost:
+        outermost = shorter
+    if re.search(r"\b(OR|CASE)\b", outermost, re.IGNORECASE):
+        return set()
+    conditions = (one.strip() for one in re.split(r"\bAND\b", outermost))
+    return {found[1] for one in conditions if (found := re.fullmatch(r"t\.(\w+) = k\.\1", one))}
 
 
 BY_AGE = {"t.created_at": "timestamptz", "t.id": "uuid"}

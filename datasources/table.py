@@ -72,7 +72,7 @@ class Table(Generic[R]):
         self.width = len(selected)
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.row = _row_class(model, list(selected), group)
-        self._group = group
+        self.group = group
         self._in_order = (
             f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
             f" JOIN {self.source} t ON t.id = wanted_id ORDER BY nth"
@@ -122,7 +122,7 @@ class Table(Generic[R]):
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
         await fetch_value(
             db,
-            f"SELECT pg_advisory_xact_lock(hashtextextended({self._group}::text, 0))"
+            f"SELECT pg_advisory_xact_lock(hashtextextended({self.group}::text, 0))"
             f" FROM {self.source} t WHERE id = $1",
             key,
         )

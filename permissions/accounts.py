@@ -68,8 +68,8 @@ RULES = Rules(
         AccountRule.FULL_ACCOUNT: at_once(_full_account),
         AccountRule.ADMIN: at_once(_admin),
         AccountRule.SUPER_ADMIN: at_once(_super_admin),
-        AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken),
-        AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User),
+        AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken, any_group=True),
+        AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User, any_group=True),
         AccountRule.API_KEY: replace(at_once(_api_key), api_keys=True),
         AccountRule.API_KEY_HOLDER: at_once(_key_holder, ApiKey),
     }

@@ -1,12 +1,13 @@
 """What a rule is, and the form that its check takes. Each area names its own rules."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
-from operator import attrgetter
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from core.choice import Choice
 from core.errors import ApiError
+from datasources.batches import SqlRelation
+from datasources.policies import Clause, Policy
 from datasources.reads import Reads
 from permissions.viewer import Viewer
 
@@ -31,13 +32,19 @@ class Check:
     """The models it can judge. Empty if it looks at the viewer alone."""
     signed_out: bool = False
     """Whether it is asked about signed-out viewers. If not, they are refused beforehand."""
-    alike: Callable[[Any], object] | None = None
-    """All that the verdict takes from a thing. Neighbours that agree in it share one verdict."""
     api_keys: bool = False
     """Whether it is asked about API keys. If not, a key counts as a signed-out viewer."""
+    any_group: bool = False
+    """Whether it sees a weak sign-in's user outside their group. If not, it gets a stranger."""
+    clauses: Mapping[type, tuple[Clause, ...]] = field(default_factory=dict)
+    """For each model, the same rule as conditions that a statement can hold. See `row_rule`."""
+    standing: SqlRelation[Any] | None = None
+    """The relation from (group, user) that it reads, which can be read along with its subject."""
 
+    def policy_for(self, model: type | None) -> Policy | None:
+        clauses = self.clauses.get(model) if model else None
+        return None if clauses is None else Policy(clauses, self.signed_out, self.api_keys)
 
-SAME_GROUP = attrgetter("group_id")
 
 Checks = dict[Rule, Check]
 
@@ -47,7 +54,7 @@ def given_facts(
     decide: Callable[[F, Any], Verdict],
     *about: type,
     signed_out: bool = False,
-    alike: Callable[[Any], object] | None = None,
+    standing: SqlRelation[Any] | None = None,
 ) -> Check:
     """A check that reads its facts in one batch, then decides each ask from them."""
 
@@ -55,15 +62,18 @@ def given_facts(
         found = await facts(reads, asks)
         return [decide(fact, ask[1]) for fact, ask in zip(found, asks, strict=True)]
 
-    return Check(decide_all, about, signed_out, alike)
+    return Check(decide_all, about, signed_out, standing=standing)
 
 
 def at_once(
-    decide: Callable[[Viewer, Any], Verdict], *about: type, signed_out: bool = False
+    decide: Callable[[Viewer, Any], Verdict],
+    *about: type,
+    signed_out: bool = False,
+    any_group: bool = False,
 ) -> Check:
     """A check that needs no reads."""
 
     async def decide_all(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
         return [decide(viewer, subject) for viewer, subject in asks]
 
-    return Check(decide_all, about, signed_out)
+    return Check(decide_all, about, signed_out, any_group=any_group)

@@ -1,17 +1,23 @@
 """Relay pages over listings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
 from core.errors import ApiError, bad_input
 from core.keys import Keys
 from core.pages import DEFAULT_PAGE
-from datasources.listing import Items, Listing, Place, Slice
+from datasources.listing import Items, Key, Listing, ListReader, Position, Slice
+from datasources.policies import Policy
+from permissions.checks import CHECKS
+from permissions.row_rules import asker_values
+from permissions.rule import Rule
 from resolvers.context import Context
+
+T = TypeVar("T")
 
 
 @dataclass(slots=True)
@@ -21,6 +27,11 @@ class Page:
     has_previous_page: bool
     has_next_page: bool
     keys: Keys
+    positions: Sequence[int]
+    """Where each node holds its values in the listing's order."""
+    policy: Policy | None = None
+    total_count: int | None = None
+    """Set if it was read along with the page."""
 
     @property
     def edges(self) -> list["Edge"]:
@@ -35,7 +46,12 @@ class Page:
         return self.cursor(self.nodes[-1]) if self.nodes else None
 
     def cursor(self, node: Any) -> str:
-        return self.keys.seal(_purpose(self.items), orjson.dumps(self.items.listing.place(node)))
+        values = map(node.__getitem__, self.positions)
+        # A cursor's length must not tell how large a position is: that counts private rows too.
+        position = [f"{value:020}" if type(value) is int else str(value) for value in values]
+        return self.keys.seal(
+            _purpose(self.items.listing, self.items.key[0]), orjson.dumps(position)
+        )
 
 
 @dataclass(slots=True)
@@ -48,67 +64,109 @@ class Edge:
         return self.page.cursor(self.node)
 
 
-async def pages(
-    ctx: Context,
-    lists: Sequence[Items],
-    first: int | None,
-    after: str | None,
-    last: int | None,
-    before: str | None,
-    *,
-    look_ahead: bool = True,
-) -> list[Page | ApiError]:
-    """`look_ahead` reads one row more, which alone can tell whether a list goes on."""
+class PageRequest(NamedTuple):
+    """Which part of a list a field asks for."""
+
+    size: int = DEFAULT_PAGE
+    backward: bool = False
+    after: str | None = None
+    before: str | None = None
+
+    def bounds(
+        self, keys: Keys, listing: Listing[Any], parent: object
+    ) -> list[Position | None] | None:
+        """The positions of `after` and `before`. None if one is not from this parent's list."""
+        found: list[Position | None] = []
+        for cursor in (self.after, self.before):
+            data = None if cursor is None else keys.open(_purpose(listing, parent), cursor)
+            if data is None and cursor is not None:
+                return None
+            found.append(None if data is None else tuple(orjson.loads(data)))
+        return found
+
+    def cut(self, rows: list[Any]) -> tuple[list[Any], bool, bool]:
+        """The nodes of rows read from the starting end, and whether more precedes and follows."""
+        more, nodes = len(rows) > self.size, rows[: self.size]
+        if self.backward:
+            return nodes[::-1], more, self.before is not None
+        return nodes, self.after is not None, more
+
+
+def page_request(
+    first: int | None, after: str | None, last: int | None, before: str | None
+) -> PageRequest:
     if first is not None and last is not None:
         raise bad_input("Give `first` or `last`, not both.")
     backward = last is not None or (first is None and before is not None and after is None)
-    size = first or last or DEFAULT_PAGE
-    keys = ctx.services.keys
+    return PageRequest(first or last or DEFAULT_PAGE, backward, after, before)
+
+
+async def pages(
+    ctx: Context,
+    lists: Sequence[Items],
+    request: PageRequest,
+    *,
+    rule: Rule | None = None,
+    look_ahead: bool = True,
+) -> list[Page | ApiError]:
+    """Only the rows that `rule` admits, if it is a `row_rule`.
+
+    `look_ahead` reads one row more, which alone can tell whether a list goes on.
+    """
+    keys, limit = ctx.services.keys, request.size + look_ahead
     found: list[Page | ApiError] = [bad_input("The cursor is not from this list.")] * len(lists)
-    for listing, indexes in _by_listing(lists).items():
-        wanted: dict[int, Slice] = {}
+    for listing, indexes in _grouped(items.listing for items in lists).items():
+        policy = CHECKS[rule].policy_for(listing.table.model) if rule else None
+        reader = listing.readers(policy)
+        asked, wanted = _asked(ctx, reader), {}
         for index in indexes:
-            items = lists[index]
-            start = None if after is None else _place(keys, items, after)
-            end = None if before is None else _place(keys, items, before)
-            if (after is None or start) and (before is None or end):
-                wanted[index] = Slice(items.key, size + look_ahead, backward, start, end)
+            if bounds := request.bounds(keys, listing, (key := lists[index].key)[0]):
+                wanted[index] = Slice(key + asked, limit, request.backward, *bounds)
         # Rules about a child often look at its parent, which a page has usually just read.
-        loaded = await ctx.reads.lists(listing.slices, list(wanted.values()), listing.table.by_id)
+        loaded = await ctx.reads.lists(reader.slices, list(wanted.values()), listing.table.by_id)
+        positions = range(listing.table.width, listing.table.width + len(listing.order))
         for index, rows in zip(wanted, loaded, strict=True):
-            more, nodes = len(rows) > size, rows[:size]
-            if backward:
-                found[index] = Page(lists[index], nodes[::-1], more, before is not None, keys)
-            else:
-                found[index] = Page(lists[index], nodes, after is not None, more, keys)
+            found[index] = Page(lists[index], *request.cut(rows), keys, positions, policy)
     return found
 
 
 async def total_counts(ctx: Context, shown: Sequence[Page]) -> list[int]:
-    return await counts(ctx, [page.items for page in shown])
+    unread = [page for page in shown if page.total_count is None]
+    readers = [page.items.listing.readers(page.policy) for page in unread]
+    read = iter(await _counts(ctx, readers, [page.items for page in unread]) if unread else ())
+    return [next(read) if page.total_count is None else page.total_count for page in shown]
 
 
 async def counts(ctx: Context, lists: Sequence[Items]) -> list[int]:
+    """Of every row. No rule is asked."""
+    return await _counts(ctx, [items.listing.readers(None) for items in lists], lists)
+
+
+async def _counts(
+    ctx: Context, readers: Sequence[ListReader[Any]], lists: Sequence[Items]
+) -> list[int]:
     found = [0] * len(lists)
-    for listing, indexes in _by_listing(lists).items():
-        loaded = await ctx.reads.many(listing.counts, [lists[index].key for index in indexes])
+    for reader, indexes in _grouped(readers).items():
+        asked = _asked(ctx, reader)
+        loaded = await ctx.reads.many(reader.counts, [lists[n].key + asked for n in indexes])
         for index, count in zip(indexes, loaded, strict=True):
             found[index] = count
     return found
 
 
-def _by_listing(lists: Sequence[Items]) -> dict[Listing[Any], list[int]]:
-    groups: dict[Listing[Any], list[int]] = defaultdict(list)
-    for index, items in enumerate(lists):
-        groups[items.listing].append(index)
+def _asked(ctx: Context, reader: ListReader[Any]) -> Key:
+    if not reader.asked:  # The list is then the same for every viewer.
+        return ()
+    return tuple(map(asker_values(ctx.viewer, ctx.services.clock), reader.asked))
+
+
+def _grouped(things: Iterable[T]) -> dict[T, list[int]]:
+    groups: dict[T, list[int]] = defaultdict(list)
+    for index, thing in enumerate(things):
+        groups[thing].append(index)
     return groups
 
 
-def _purpose(items: Items) -> str:
+def _purpose(listing: Listing[Any], parent: object) -> str:
     """Ties a cursor to one parent's list, so it cannot be used to probe another's."""
-    return f"page {items.listing.name} {items.key[0]}"
-
-
-def _place(keys: Keys, items: Items, cursor: str) -> Place | None:
-    data = keys.open(_purpose(items), cursor)
-    return None if data is None else tuple(orjson.loads(data))
+    return f"page {listing.name} {parent}"

@@ -1,4 +1,4 @@
-"""The paged lists of guides. Each filters in SQL, so pages and counts reveal nothing."""
+"""The paged lists of guides."""
 
 from datasources.files.tables import FILES
 from datasources.listing import BY_AGE, Listing
@@ -33,11 +33,8 @@ PLACES_BY_STATUS = Listing(
 PLACE_REVIEWS = Listing(
     "reviews",
     REVIEWS,
-    keys={"place_id": "uuid", "member_id": "uuid", "owner": "bool", "tier": "text"},
-    where="""
-        t.place_id = k.place_id AND (k.tier IS NULL OR t.tier = k.tier)
-        AND (t.hidden_at IS NULL OR k.owner OR t.author_id = k.member_id)
-    """,
+    keys={"place_id": "uuid", "guide_id": "uuid", "tier": "text"},
+    where="t.place_id = k.place_id AND (k.tier IS NULL OR t.tier = k.tier)",
     order=BY_AGE,
     descending=True,
 )
@@ -64,7 +61,7 @@ PLACE_PHOTOS = Listing(
 PLACE_VISITS = Listing(
     "visits",
     VISITS,
-    keys={"place_id": "uuid"},
+    keys={"place_id": "uuid", "guide_id": "uuid"},
     where="t.place_id = k.place_id",
     order={"t.visited_at": "timestamptz", "t.id": "uuid"},
     descending=True,
@@ -73,11 +70,8 @@ PLACE_VISITS = Listing(
 CHANGE_REQUESTS = Listing(
     "change-requests",
     REQUESTS,
-    keys={"guide_id": "uuid", "member_id": "uuid", "owner": "bool", "status": "text"},
-    where="""
-        t.guide_id = k.guide_id AND (k.owner OR t.author_id = k.member_id)
-        AND (k.status IS NULL OR t.status = k.status)
-    """,
+    keys={"guide_id": "uuid", "status": "text"},
+    where="t.guide_id = k.guide_id AND (k.status IS NULL OR t.status = k.status)",
     order=BY_AGE,
     descending=True,
 )

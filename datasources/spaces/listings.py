@@ -1,7 +1,7 @@
-"""The paged lists of spaces. Each filters in SQL, so pages and counts reveal nothing."""
+"""The paged lists of spaces."""
 
 from datasources.listing import BY_AGE, Listing
-from datasources.spaces.tables import MEMBERS, MESSAGES, PARTIES, PRIVATE, SPACES
+from datasources.spaces.tables import MEMBERS, MESSAGES, PARTIES, SPACES, private_count
 
 _BY_JOINING = {"t.joined_at": "timestamptz", "t.id": "uuid"}
 
@@ -34,7 +34,7 @@ BANNED_MEMBERS = Listing(
 PARTY_MEMBERS = Listing(
     "party-members",
     MEMBERS,
-    keys={"party_id": "uuid"},
+    keys={"party_id": "uuid", "space_id": "uuid"},
     where="t.party_id = k.party_id",
     order=_BY_JOINING,
 )
@@ -48,26 +48,17 @@ SPACE_PARTIES = Listing(
 )
 
 _SO_FAR = "t.space_id = k.space_id AND t.position <= k.head"
-_ADDRESSED = """(k.user_id IN (t.sender_id, t.target_id)
-    OR (t.party_id = k.party_id AND t.position > k.party_since))"""
 
 READABLE_MESSAGES = Listing(
     "chat",
     MESSAGES,
-    keys={
-        "space_id": "uuid",
-        "head": "bigint",
-        "user_id": "uuid",
-        "party_id": "uuid",
-        "party_since": "bigint",
-        "type": "text",
-    },
-    where=f"{_SO_FAR} AND (k.type IS NULL OR t.type = k.type) AND (NOT {PRIVATE} OR {_ADDRESSED})",
+    keys={"space_id": "uuid", "head": "bigint", "type": "text"},
+    where=f"{_SO_FAR} AND (k.type IS NULL OR t.type = k.type)",
+    # The open messages, which are the first branch of the rule.
     count=f"""CASE WHEN k.type IS NULL THEN
         coalesce((SELECT number FROM chat_messages t WHERE {_SO_FAR}
-                  ORDER BY position DESC LIMIT 1), 0)
-        - (SELECT count(*) FROM chat_messages t
-           WHERE {_SO_FAR} AND {PRIVATE} AND {_ADDRESSED} IS NOT TRUE)
+                  ORDER BY position DESC LIMIT 1), 0) - {private_count(_SO_FAR)}
     END""",
     order={"t.position": "bigint"},
 )
+"""Ends at `head`, each space's `eventCursor`, so history and stream never overlap."""

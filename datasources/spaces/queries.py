@@ -5,7 +5,15 @@ from uuid import UUID
 from datasources.batches import value_for
 from datasources.database import Session, fetch_value
 from datasources.reads import Relation
-from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceMember
+from datasources.spaces.tables import (
+    AREA,
+    MEMBERS,
+    SPACES,
+    Space,
+    SpaceAction,
+    SpaceMember,
+    private_count,
+)
 
 memberships = MEMBERS.by_pair("space_id", "user_id")
 """The present or past member for each (space, user)."""
@@ -82,3 +90,8 @@ async def action_counts(db: Session, space_ids: Sequence[UUID]) -> list[dict[str
 async def message_count(db: Session, space_id: UUID) -> int:
     sql = "SELECT number FROM chat_messages WHERE space_id = $1 ORDER BY position DESC LIMIT 1"
     return await fetch_value(db, sql, space_id) or 0
+
+
+async def private_message_count(db: Session, space_id: UUID) -> int:
+    count: int = await fetch_value(db, f"SELECT {private_count('t.space_id = $1')}", space_id)
+    return count

@@ -141,6 +141,14 @@ class SpaceMember(Row, table=True):
 
 _PRIVATE_TYPES = (ChatMessageType.WHISPER, ChatMessageType.PARTY)
 PRIVATE = "type IN ('WHISPER', 'PARTY')"
+_OPEN = "type <> 'WHISPER' AND type <> 'PARTY'"
+
+
+def private_count(where: str) -> str:
+    """SQL for how many private messages a space has up to some point. `t` is the message."""
+    rows = f"FROM chat_messages t WHERE {where} AND {PRIVATE}"
+    last = f"SELECT private_number {rows} ORDER BY position DESC LIMIT 1"
+    return f"coalesce(({last}), (SELECT count(*) {rows}))"
 
 
 class ChatMessage(Row, table=True):
@@ -151,6 +159,18 @@ class ChatMessage(Row, table=True):
         Index("ix_chat_messages_sender", "sender_id"),
         Index("ix_chat_messages_day", "space_id", "created_at"),
         Index("ix_chat_messages_private", "space_id", "position", postgresql_where=text(PRIVATE)),
+        # One for each branch of the rule for reading, so that nobody scans past others' whispers.
+        Index("ix_chat_messages_open", "space_id", "position", postgresql_where=text(_OPEN)),
+        *(
+            Index(
+                f"ix_chat_messages_by_{who}",
+                "space_id",
+                f"{who}_id",
+                "position",
+                postgresql_where=text(PRIVATE),
+            )
+            for who in ("sender", "target", "party")
+        ),
     )
 
     space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
@@ -158,6 +178,8 @@ class ChatMessage(Row, table=True):
     position: int = Field(sa_type=BigInteger)
     # How many messages the space had with this one, so that a long chat need not be counted.
     number: int = Field(sa_type=BigInteger)
+    # The same among private messages. Where the last one lacks it, they are counted.
+    private_number: int | None = Field(default=None, sa_type=BigInteger)
     type: ChatMessageType = Field(sa_type=Text)
     content: str
     sender_id: UUID | None = Field(foreign_key="users.id")

@@ -46,7 +46,7 @@ async def fill(cast: Cast) -> None:
     await moderation.dismiss(cast.acting(moderator), unfounded, "The review is about this place.")
 
     (listed,) = await log.entries(cast.acting(admin), [await log.whole_log(cast.ctx)])
-    (page,) = await paging.pages(cast.ctx, [listed], 1, None, None, None)
+    (page,) = await paging.pages(cast.ctx, [listed], paging.PageRequest(1))
     assert isinstance(page, paging.Page)
     for name, row in {
         "report": filed[1],

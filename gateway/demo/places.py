@@ -54,7 +54,7 @@ async def fill(cast: Cast) -> None:
     )
     (author,) = await AUTHORS.by_id(cast.ctx.db, [own.author_id])
     ctx = cast.acting(owner)
-    (log,) = await paging.pages(ctx, [LOG.listing.of(guide.id, None)], 1, None, None, None)
+    (log,) = await paging.pages(ctx, [LOG.listing.of(guide.id, None)], paging.PageRequest(1))
     assert isinstance(log, paging.Page)
     for name, row in {
         "guide": guide,

@@ -54,6 +54,8 @@ class Binding:
     get: Callable[[Any], Any] | None
     batch: Batch | None
     paged: bool
+    item_rule: Rule | None
+    """For a connection, the rule of its nodes' type."""
     root: Root | None
     each: Callable[..., Any] | None
     """An ordinary Strawberry resolver."""
@@ -126,6 +128,7 @@ class Api:
         while isinstance(inner, GraphQLList):
             depth, inner = depth + 1, get_nullable_type(inner.of_type)
         get = (source.get or attrgetter(declared.python_name)) if isinstance(source, Read) else None
+        nodes = getattr(get_named_type(field.type), "fields", {}).get("nodes")
         return Binding(
             name=f"{parent.name}.{name}",
             field=field,
@@ -137,6 +140,7 @@ class Api:
             get=get,
             batch=source.batch if isinstance(source, Resolve) else None,
             paged=isinstance(source, Resolve) and source.paged,
+            item_rule=rule_of(get_named_type(nodes.type)) if nodes else None,
             root=source if isinstance(source, Root) else None,
             each=None if source else field.resolve,
             result_rule=self._result_rule(field),

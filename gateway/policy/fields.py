@@ -62,6 +62,7 @@ async def _values(
         keywords = await read_arguments(ctx, binding, arguments) if arguments else {}
         if binding.paged:
             keywords["with_page_info"] = _may_select(info_of(0), "pageInfo")
+            keywords["item_rule"] = binding.item_rule
         values = list(await binding.batch(ctx, parents, **keywords))
         if len(values) != len(parents):
             raise RuntimeError(f"{binding.name} gave {len(values)} values for {len(parents)}")

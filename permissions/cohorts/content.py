@@ -64,5 +64,5 @@ CHECKS: Checks = {
     CohortRule.READING_AUTHOR: given_facts(standings, _author, ReadingSubmission),
     CohortRule.CONVERSATION_PARTY: given_facts(standings, _party, Conversation, DirectMessage),
     CohortRule.DAILY_MATCH_READER: given_facts(standings, _match_reader, DailyMatch),
-    CohortRule.COHORT_EVENT_READER: Check(_event_reader, (events.CohortRowEvent,)),
+    CohortRule.COHORT_EVENT_READER: Check(_event_reader, (events.CohortRowEvent,), any_group=True),
 }

@@ -3,45 +3,38 @@
 from collections.abc import Sequence
 
 from core.errors import not_found
+from datasources.conditions import all_of, any_of, not_
+from datasources.policies import Clause, need, need_one_of
 from datasources.reads import Reads
 from datasources.spaces.events import ChatMessageDeleted, ChatMessagePosted
-from datasources.spaces.tables import MESSAGES, ChatMessage
-from permissions.rule import Ask, Check, Checks, Verdict, given_facts
-from permissions.spaces.members import member, outranks, role_for
+from datasources.spaces.tables import MESSAGES, ChatMessage, ChatMessageType
+from permissions.row_rules import VIEWER, row_rule, through
+from permissions.rule import Ask, Check, Checks, Verdict
+from permissions.spaces.members import NOT_A_MEMBER, outranks, role_for
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import Standing, acting_roles, standings_for
+from permissions.spaces.standing import IS_MEMBER, ME, MEMBERSHIP, acting_roles, standings_for
 
 
-def _reader(me: Standing, message: ChatMessage | None) -> Verdict:
-    """`listings.READABLE_MESSAGES` says the same in SQL."""
-    outside = None if me.viewer.parting else member(me)
-    if message is not None and not message.private:
-        return outside
-    # No role opens a private message, and nobody else learns that it exists.
-    return None if message is not None and not outside and _addressed(me, message) else not_found()
-
-
-def _audience(message: ChatMessage) -> object:
-    return message.id if message.private else message.space_id
-
-
-def _addressed(me: Standing, message: ChatMessage) -> bool:
-    if me.viewer.api_key:
-        return False
-    if me.viewer.user_id in (message.sender_id, message.target_id):
-        return True
-    return (
-        me.member is not None
-        and message.party_id is not None
-        and message.party_id == me.member.party_id
-        and message.position > me.member.party_since
+def _reader(message: ChatMessage) -> list[Clause]:
+    """No role opens a private message, and nobody else learns that it exists."""
+    kind = message.type
+    is_open = all_of(kind != ChatMessageType.WHISPER, kind != ChatMessageType.PARTY)
+    private = all_of(
+        any_of(kind == ChatMessageType.WHISPER, kind == ChatMessageType.PARTY), not_(VIEWER.api_key)
     )
-
-
-async def _event_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-    mine = await standings_for(reads, asks)
-    messages = await reads.many(MESSAGES.by_id, [event.message_id for _, event in asks])
-    return [_reader(me, message) for me, message in zip(mine, messages, strict=True)]
+    inside = any_of(VIEWER.parting, IS_MEMBER)
+    in_party = all_of(message.party_id == ME.party_id, message.position > ME.party_since)
+    return [
+        need(any_of(inside, not_(is_open)), NOT_A_MEMBER),
+        need(inside, not_found()),
+        need_one_of(
+            is_open,
+            all_of(private, message.sender_id == VIEWER.user_id),
+            all_of(private, message.target_id == VIEWER.user_id),
+            all_of(private, in_party),
+            denial=not_found(),
+        ),
+    ]
 
 
 async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
@@ -57,7 +50,11 @@ async def _moderator(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
 
 
 CHECKS: Checks = {
-    SpaceRule.CHAT_READER: given_facts(standings_for, _reader, ChatMessage, alike=_audience),
-    SpaceRule.CHAT_EVENT_READER: Check(_event_reader, (ChatMessagePosted, ChatMessageDeleted)),
-    SpaceRule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,)),
+    SpaceRule.CHAT_READER: row_rule(_reader, ChatMessage),
+    SpaceRule.CHAT_EVENT_READER: through(
+        lambda event: (MESSAGES, event.message_id, SpaceRule.CHAT_READER),
+        ChatMessagePosted,
+        ChatMessageDeleted,
+    ),
+    SpaceRule.CHAT_MODERATOR: Check(_moderator, (ChatMessage,), standing=MEMBERSHIP.relation),
 }

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 
 from core.errors import forbidden, not_found
+from datasources.conditions import all_of, not_
+from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
 from datasources.spaces.tables import Space, SpaceLogEntry, SpaceMember, SpaceParty, SpaceRole
+from permissions.row_rules import VIEWER, row_rule
 from permissions.rule import Ask, Check, Checks, Verdict, given_facts
 from permissions.spaces.roles import LEAST_ROLE, RANK, admits
 from permissions.spaces.rules import SpaceRule
-from permissions.spaces.standing import Standing, acting_roles, standings_for
+from permissions.spaces.standing import IS_MEMBER, MEMBERSHIP, Standing, acting_roles, standings_for
 
 _IN_A_SPACE = (Space, SpaceMember, SpaceParty, SpaceLogEntry)
 _ONLY = {
@@ -17,6 +20,8 @@ _ONLY = {
     SpaceRole.STAFF: "Only staff may do this.",
     SpaceRole.OWNER: "Only the owner may do this.",
 }
+NOT_A_MEMBER = forbidden(_ONLY[SpaceRole.PARTICIPANT])
+_MEMBER = need(IS_MEMBER, NOT_A_MEMBER)
 
 
 def member(me: Standing, _: object = None) -> Verdict:
@@ -32,8 +37,8 @@ def outranks(me: Standing, role: SpaceRole | None) -> Verdict:
     return None if higher else forbidden("You can act only on someone with a lower role.")
 
 
-def _visible(me: Standing, space: Space) -> Verdict:
-    return not_found() if space.invite_only and not me.role else None
+def _visible(space: Space) -> list[Clause]:
+    return [allow(not_(space.invite_only)), need(IS_MEMBER, not_found())]
 
 
 def _not_banned(me: Standing) -> Verdict:
@@ -76,8 +81,8 @@ def _is_self(me: Standing, target: SpaceMember) -> bool:
     return me.member is not None and me.member.id == target.id
 
 
-def _member_or_self(me: Standing, target: SpaceMember) -> Verdict:
-    return None if _is_self(me, target) else member(me)
+def _member_or_self(target: SpaceMember) -> list[Clause]:
+    return [allow(all_of(target.user_id == VIEWER.user_id, not_(VIEWER.api_key))), _MEMBER]
 
 
 def _staff_or_self(me: Standing, target: SpaceMember) -> Verdict:
@@ -100,18 +105,20 @@ async def _staff_above_target(reads: Reads, asks: Sequence[Ask]) -> list[Verdict
     ]
 
 
-_given = partial(given_facts, standings_for)
+_given = partial(given_facts, standings_for, standing=MEMBERSHIP.relation)
 
 CHECKS: Checks = {
-    SpaceRule.SPACE_VISIBLE: _given(_visible, Space, signed_out=True),
+    SpaceRule.SPACE_VISIBLE: row_rule(_visible, Space, signed_out=True),
     SpaceRule.SPACE_JOINABLE: _given(_joinable, Space),
     SpaceRule.SPACE_OPEN_TO_GUESTS: _given(_new_guest, Space, signed_out=True),
-    SpaceRule.SPACE_MEMBER: _given(member, *_IN_A_SPACE),
-    SpaceRule.SPACE_MEMBER_OR_SELF: _given(_member_or_self, SpaceMember),
+    SpaceRule.SPACE_MEMBER: row_rule(lambda _: [_MEMBER], *_IN_A_SPACE),
+    SpaceRule.SPACE_MEMBER_OR_SELF: row_rule(_member_or_self, SpaceMember),
     SpaceRule.SPACE_SPEAKER: _given(_speaker, *_IN_A_SPACE),
     SpaceRule.SPACE_STAFF: _given(partial(role_for, SpaceRule.SPACE_STAFF), *_IN_A_SPACE),
     SpaceRule.SPACE_STAFF_OR_SELF: _given(_staff_or_self, SpaceMember),
-    SpaceRule.SPACE_STAFF_ABOVE_TARGET: Check(_staff_above_target, (SpaceMember,)),
+    SpaceRule.SPACE_STAFF_ABOVE_TARGET: Check(
+        _staff_above_target, (SpaceMember,), standing=MEMBERSHIP.relation
+    ),
     SpaceRule.SPACE_OWNER: _given(partial(role_for, SpaceRule.SPACE_OWNER), *_IN_A_SPACE),
     SpaceRule.SPACE_OWNER_NOT_TARGET: _given(_owner_not_target, SpaceMember),
 }

@@ -5,13 +5,27 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from datasources.accounts.tables import USERS, PlatformRole
+from datasources.accounts.tables import USERS
+from datasources.conditions import all_of, any_of, is_null, is_set, not_
 from datasources.reads import Reads
 from datasources.spaces.queries import memberships
 from datasources.spaces.tables import SpaceMember, SpaceRole
+from permissions import row_rules
+from permissions.row_rules import VIEWER
 from permissions.rule import Ask
 from permissions.spaces.roles import RANK
 from permissions.viewer import Viewer
+
+MEMBERSHIP = row_rules.Standing(memberships, SpaceMember, api_keys=True)
+ME = MEMBERSHIP.columns
+# A super admin counts as the owner of every space. A key runs only the spaces that its user owns.
+IS_MEMBER = any_of(
+    VIEWER.super_admin,
+    all_of(
+        is_set(ME.id), is_null(ME.left_at), any_of(not_(VIEWER.api_key), ME.role == SpaceRole.OWNER)
+    ),
+)
+_is_member = MEMBERSHIP.test(IS_MEMBER)
 
 
 class Standing(NamedTuple):
@@ -27,25 +41,12 @@ class Standing(NamedTuple):
 
 
 async def standings(reads: Reads, asks: Sequence[tuple[Viewer, UUID]]) -> list[Standing]:
-    keys = [
-        (space_id, viewer.user_id)
-        if viewer.user_id and (viewer.api_key or viewer.reaches(space_id))
-        else None
-        for viewer, space_id in asks
-    ]
-    members = await reads.optional(memberships, keys)
-    now = reads.clock.now()
+    members, now = await MEMBERSHIP.read(reads, asks), reads.clock.now()
     return [
-        _standing(viewer, member, now) for (viewer, _), member in zip(asks, members, strict=True)
+        # A key is not its owner: it has no record and no seat.
+        Standing(viewer, None if viewer.api_key else member, _acting_role(viewer, member), now)
+        for (viewer, _), member in zip(asks, members, strict=True)
     ]
-
-
-def _standing(viewer: Viewer, member: SpaceMember | None, now: datetime) -> Standing:
-    role = _acting_role(viewer.super_admin, member)
-    if viewer.api_key:
-        # A key runs its owner's spaces, and is not their owner: it has no record and no seat.
-        return Standing(viewer, None, role if role is SpaceRole.OWNER else None, now)
-    return Standing(viewer, member, role, now)
 
 
 async def standings_for(reads: Reads, asks: Sequence[Ask]) -> list[Standing]:
@@ -58,12 +59,12 @@ async def acting_roles(reads: Reads, people: Sequence[tuple[UUID, UUID]]) -> lis
     members = await reads.many(memberships, people)
     users = await reads.many(USERS.by_id, [user_id for _, user_id in people])
     return [
-        _acting_role(user is not None and user.role is PlatformRole.SUPER_ADMIN, member)
+        _acting_role(Viewer(role=user.role if user else None), member)
         for user, member in zip(users, members, strict=True)
     ]
 
 
-def _acting_role(super_admin: bool, member: SpaceMember | None) -> SpaceRole | None:
-    if super_admin:
-        return SpaceRole.OWNER
-    return member.role if member is not None and member.active else None
+def _acting_role(viewer: Viewer, member: SpaceMember | None) -> SpaceRole | None:
+    if not _is_member(viewer, member):
+        return None
+    return SpaceRole.OWNER if viewer.super_admin or member is None else member.role

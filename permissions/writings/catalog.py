@@ -63,5 +63,5 @@ CHECKS: Checks = {
     WritingRule.TOPIC_EDITOR: Check(_topic_editor, (Topic,)),
     WritingRule.TOPIC_STUDENT: given_facts(standings_of, _topic_student, Topic),
     WritingRule.TOPIC_MONITOR: given_facts(standings_of, _topic_monitor, Topic),
-    WritingRule.LESSON_ATTEMPTED: Check(_attempted, (Lesson,)),
+    WritingRule.LESSON_ATTEMPTED: Check(_attempted, (Lesson,), any_group=True),
 }

@@ -50,7 +50,7 @@ CHECKS: Checks = {
     WritingRule.WRITING_READER: given_facts(standings_of, _reader, Writing),
     WritingRule.WRITING_AUTHOR: given_facts(standings_of, _author, Writing),
     WritingRule.WRITING_COMMENTER: given_facts(standings_of, _commenter, Writing),
-    WritingRule.WRITING_PART_READER: Check(_part_reader, _PARTS),
+    WritingRule.WRITING_PART_READER: Check(_part_reader, _PARTS, any_group=True),
     WritingRule.WRITING_COMMENT_REMOVER: given_facts(
         standings_of, _comment_remover, WritingComment
     ),

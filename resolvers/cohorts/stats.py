@@ -83,7 +83,7 @@ def buckets(lengths: Any) -> list[Bucket]:
 
 async def top_books(ctx: Context, scopes: Scopes, first: int) -> list[list[stats.BookTally]]:
     wanted = [Slice(scope, first, False, None, None) for scope in scopes]
-    return await ctx.reads.many(stats.BOOKS.slices, wanted)
+    return await ctx.reads.many(stats.BOOKS.readers(None).slices, wanted)
 
 
 async def counts(ctx: Context, people: Sequence[Participant]) -> list[int]:

@@ -13,12 +13,8 @@ async def viewer_members(ctx: Context, things: Sequence[Any]) -> list[GuideMembe
     return await own_records(ctx.reads, [(ctx.viewer, thing) for thing in things])
 
 
-async def admitted_members(ctx: Context, things: Sequence[Any]) -> list[GuideMember]:
-    """The same, for fields whose rule has shown that they are."""
-    found = [me for me in await viewer_members(ctx, things) if me is not None]
-    assert len(found) == len(things)
-    return found
-
-
 async def own_member(ctx: Context, thing: Any) -> GuideMember:
-    return (await admitted_members(ctx, [thing]))[0]
+    """For fields whose rule has shown that the viewer is in the guide."""
+    (me,) = await viewer_members(ctx, [thing])
+    assert me
+    return me

@@ -1,28 +1,25 @@
 """Members' requests to change a place, and the owner's answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
-from datasources.places import events, listings
+from datasources.places import events
 from datasources.places.tables import (
     PLACES,
     REQUESTS,
     ChangeRequestStatus,
     ChangeRequestType,
-    Guide,
     GuideAction,
     Place,
     PlaceChangeRequest,
     PlaceStatus,
 )
-from permissions.places.members import is_owner
 from resolvers.context import Context
 from resolvers.places import log, places
 from resolvers.places.live import tell_owner
-from resolvers.places.own import admitted_members, own_member
+from resolvers.places.own import own_member
 
 
 @dataclass(frozen=True)
@@ -33,15 +30,6 @@ class Proposal:
     category: str | None = None
     lat: float | None = None
     lng: float | None = None
-
-
-async def of_guides(
-    ctx: Context, guides: Sequence[Guide], status: ChangeRequestStatus | None = None
-) -> list[Items]:
-    return [
-        listings.CHANGE_REQUESTS.of(guide.id, me.id, is_owner(me), status)
-        for guide, me in zip(guides, await admitted_members(ctx, guides), strict=True)
-    ]
 
 
 def proposal(request: PlaceChangeRequest) -> Proposal | None:

@@ -7,8 +7,7 @@ from uuid import UUID
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
 from datasources.files.tables import File
-from datasources.listing import Items
-from datasources.places import events, listings, queries, stats
+from datasources.places import events, queries, stats
 from datasources.places.tables import (
     PLACES,
     REVIEWS,
@@ -18,20 +17,10 @@ from datasources.places.tables import (
     Review,
     Visit,
 )
-from permissions.places.members import is_owner
 from resolvers.context import Context
 from resolvers.places import log, visits
-from resolvers.places.own import admitted_members, own_member
+from resolvers.places.own import own_member
 from resolvers.places.places import require_active
-
-
-async def of_places(
-    ctx: Context, places: Sequence[Place], tier: RatingTier | None = None
-) -> list[Items]:
-    return [
-        listings.PLACE_REVIEWS.of(place.id, me.id, is_owner(me), tier)
-        for place, me in zip(places, await admitted_members(ctx, places), strict=True)
-    ]
 
 
 async def photos(ctx: Context, reviews: Sequence[Review]) -> list[list[File]]:

@@ -6,8 +6,7 @@ from uuid import UUID, uuid4
 
 from core.errors import UserError, UserErrorCode
 from datasources.accounts.tables import DELETED_NAME, User
-from datasources.listing import Items
-from datasources.spaces import events, listings, queries
+from datasources.spaces import events, queries
 from datasources.spaces.tables import (
     AREA,
     MENTIONS,
@@ -22,25 +21,7 @@ from datasources.spaces.tables import (
 )
 from resolvers.accounts.profile import own_rows
 from resolvers.context import Context
-from resolvers.spaces.members import viewer_members
 from resolvers.spaces.own import require_active
-
-
-async def history(
-    ctx: Context, spaces: Sequence[Space], type: ChatMessageType | None = None
-) -> list[Items]:
-    """Ends at each space's `eventCursor`, so history and stream never overlap."""
-    return [
-        listings.READABLE_MESSAGES.of(
-            space.id,
-            space.event_head,
-            None if ctx.viewer.api_key else ctx.user_id,
-            me.party_id if me else None,
-            me.party_since if me else 0,
-            type,
-        )
-        for space, me in zip(spaces, await viewer_members(ctx, spaces), strict=True)
-    ]
 
 
 def content(message: ChatMessage) -> str | None:
@@ -123,6 +104,8 @@ async def _post(
     only: Sequence[UUID] | None = None,
 ) -> ChatMessage:
     message_id = uuid4()
+    if only:
+        columns["private_number"] = await queries.private_message_count(ctx.db, space_id) + 1
     announced = kind is ChatMessageType.ANNOUNCEMENT
     posted = events.SpaceAnnouncementPosted if announced else events.ChatMessagePosted
     position = await ctx.emit(space_id, posted(message_id=message_id), only=only)

@@ -46,7 +46,7 @@ class Resolve:
 
     batch: Batch
     paged: bool = False
-    """Then `batch` also takes `with_page_info`: whether the query may ask for that."""
+    """Then `batch` also takes `item_rule`, and `with_page_info` if the query may ask for it."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from core.ids import id_of_row
 from core.pages import DEFAULT_PAGE, MAX_PAGE
 from datasources.listing import Items, Listing
 from datasources.table import Table
+from permissions.rule import Rule
 from resolvers import paging
 from resolvers.context import Context
 from schema.kit.directives import Access, Directive
@@ -134,10 +135,17 @@ def paged(
 
 def _pages_of(lists: Lists) -> Batch:
     async def batch(
-        ctx: Context, parents: Sequence[Any], *, with_page_info: bool, **arguments: Any
+        ctx: Context,
+        parents: Sequence[Any],
+        *,
+        with_page_info: bool,
+        item_rule: Rule | None,
+        **arguments: Any,
     ) -> Sequence[Any]:
-        window = [arguments.pop(name, None) for name in PAGE_ARGUMENTS]
+        asked = [arguments.pop(name, None) for name in PAGE_ARGUMENTS]
         named = await lists(ctx, parents, **arguments)
-        return await paging.pages(ctx, named, *window, look_ahead=with_page_info)
+        return await paging.pages(
+            ctx, named, paging.page_request(*asked), rule=item_rule, look_ahead=with_page_info
+        )
 
     return batch

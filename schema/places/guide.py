@@ -13,7 +13,7 @@ from datasources.places.tables import (
     RatingTier,
 )
 from resolvers import streams
-from resolvers.places import finding, guides, live, members, own, requests
+from resolvers.places import finding, guides, live, members, own
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number, text, value
@@ -84,7 +84,7 @@ class Guide(Node):
         MEMBER,
     )
     change_requests: Connection[PlaceChangeRequest] | None = paged(
-        requests.of_guides,
+        listings.CHANGE_REQUESTS,
         "Newest first: all for the owner, else one's own.",
         MEMBER,
         args=_ByStatus,

@@ -3,7 +3,7 @@ from datetime import datetime
 from datasources.places import listings
 from datasources.places.tables import AUTHORS, GUIDES, PLACES, PlaceSource, PlaceStatus, RatingTier
 from permissions.places.rules import GuideRule
-from resolvers.places import finding, reviews
+from resolvers.places import finding
 from schema.files import Image
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, link, object_type, related
@@ -63,8 +63,12 @@ class Place(Node):
         listings.PLACE_PHOTOS, "The photos of its reviews, newest review first.", MEMBER
     )
     reviews: Connection[Review] | None = paged(
-        reviews.of_places, "The reviews the viewer may read, newest first.", MEMBER, args=_ByTier
+        listings.PLACE_REVIEWS,
+        "The reviews the viewer may read, newest first.",
+        MEMBER,
+        args=_ByTier,
+        by=("id", "guide_id"),
     )
     visits: Connection[Visit] | None = paged(
-        listings.PLACE_VISITS, "Its visits, latest first.", MEMBER
+        listings.PLACE_VISITS, "Its visits, latest first.", MEMBER, by=("id", "guide_id")
     )

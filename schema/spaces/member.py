@@ -53,4 +53,6 @@ class SpaceParty(Node):
 
     name: str = field("The party's name.")
     created_at: datetime = field("When it was created.")
-    members: Connection[SpaceMember] = paged(listings.PARTY_MEMBERS, "Who is in it now.")
+    members: Connection[SpaceMember] = paged(
+        listings.PARTY_MEMBERS, "Who is in it now.", by=("id", "space_id")
+    )

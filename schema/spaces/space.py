@@ -6,7 +6,7 @@ from datasources.spaces.tables import LOG, SPACES, ChatMessageType, SpaceAction,
 from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
 from resolvers import streams
-from resolvers.spaces import chat, invites, live, members, spaces, stats
+from resolvers.spaces import invites, live, members, spaces, stats
 from schema.files import Image
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
@@ -74,7 +74,11 @@ class Space(Node):
         listings.ACTIVE_MEMBERS, "Its members, in order of joining.", MEMBER, args=_ByRole
     )
     messages: Connection[ChatMessage] | None = paged(
-        chat.history, "The messages the viewer may read, oldest first.", MEMBER, args=_ByType
+        listings.READABLE_MESSAGES,
+        "The messages the viewer may read, oldest first.",
+        MEMBER,
+        args=_ByType,
+        by=("id", "event_head"),
     )
     parties: Connection[SpaceParty] | None = paged(
         listings.SPACE_PARTIES, "Its parties, oldest first.", MEMBER

@@ -82,7 +82,7 @@ def rule_loosened(rule):
     """To everyone who is signed in, so that a visitor alone cannot give it away."""
     check = CHECKS[rule]
     signed_out = check.signed_out or rule is AccountRule.SIGNED_IN
-    CHECKS[rule] = replace(check, decide=allow_all, signed_out=signed_out)
+    CHECKS[rule] = replace(check, decide=allow_all, clauses={}, signed_out=signed_out)
     try:
         yield
     finally:

@@ -9,14 +9,10 @@ from graphql import get_named_type, is_leaf_type
 
 from core.areas import load_areas
 from core.errors import forbidden
-from datasources.reads import Reads
 from gateway.executor import breadth_first
 from gateway.operations import errors
-from gateway.policy.bindings import shape_of
 from gateway.policy.startup import checked_api, load_api
 from gateway.streams import durable
-from permissions.checks import CHECKS, verdicts
-from permissions.viewer import identify_all, token_digest
 from schema.root import build_schema
 from tests.support.generator import Generator, World
 from tests.support.processes import until
@@ -134,21 +130,3 @@ async def test_the_comparison_notices_a_wrong_executor(start_demo, comparison, m
         patch.setattr(breadth_first._Run, "_fail", lambda *_: None)
         await member.send(GUIDE, {"id": moim.ids["guide"]})
     assert [one[0] for one in comparison.differences] == ["data", "errors"]
-
-
-async def test_things_that_a_rule_calls_alike_get_one_verdict(start_demo):
-    moim = await start_demo()
-    reads = Reads(moim.database, moim.clock)
-    tables = {shape_of(kind).table for kind in load_api().objects} - {None}
-    digests = [token_digest(one.token) for one in moim.personas.values() if one.token]
-    viewers, denials = await identify_all(reads, digests), 0
-    for rule, check in CHECKS.items():
-        for table in [table for table in tables if check.alike and table.model in check.about]:
-            rows = await table.select(moim.database, "TRUE LIMIT 600")
-            for viewer in viewers:
-                found = {}
-                decided = await verdicts(reads, rule, [(viewer, row) for row in rows])
-                for row, verdict in zip(rows, map(str, decided), strict=True):
-                    assert found.setdefault(check.alike(row), verdict) == verdict, (rule, row)
-                denials += any(decided)
-    assert denials

@@ -122,5 +122,5 @@ async def test_a_page_is_filtered_and_ordered_from_its_shortlist(moim):
         shortlist=lambda window: f"'{{{listed}}}'::uuid[]",
     )
     wanted = [Slice(("B",), 9, False, None, None), Slice(("",), 2, True, None, ("D",))]
-    pages = await listing.slices(moim.database, wanted)
+    pages = await listing.readers(None).slices(moim.database, wanted)
     assert ["".join(row.display_name for row in page) for page in pages] == ["ACD", "CB"]

@@ -82,7 +82,7 @@ async def new_cards_left(ctx: Context, queues: Sequence[Queue]) -> list[int]:
 
 async def entries(ctx: Context, queues: Sequence[Queue], first: int) -> list[list[Entry]]:
     slices = [Slice(queue.due.key, first, False, None, None) for queue in queues]
-    due = await ctx.reads.many(DUE_CARDS.slices, slices)
+    due = await ctx.reads.many(DUE_CARDS.readers(None).slices, slices)
     found = [[Entry(card.item_id, card) for card in listed] for listed in due]
     wanted = [
         (index, NewItems(queues[index].learner.id, shelf.level, shelf.kind, shelf.passed, size))

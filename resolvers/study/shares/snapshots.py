@@ -84,7 +84,9 @@ async def take(ctx: Context, learner: Learner, type: ShareType, quiz: Quiz | Non
 async def _quizzes(ctx: Context, learner: Learner, quiz: Quiz | None) -> QuizSnapshot:
     ended = QUIZZES_OF_USER.of(learner.id, True)
     latest = Slice(ended.key, RECENT_QUIZZES, False, None, None)
-    recent = [_result(one) for one in await ctx.reads.one(QUIZZES_OF_USER.slices, latest)]
+    recent = [
+        _result(one) for one in await ctx.reads.one(QUIZZES_OF_USER.readers(None).slices, latest)
+    ]
     (count,) = await paging.counts(ctx, [ended])
     (summary,) = await activity.summaries(ctx, [learner])
     result = _result(quiz) if quiz else next(iter(recent), None)
