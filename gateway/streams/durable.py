@@ -1,8 +1,9 @@
 """Moves readers along one stream of the outbox."""
 
+import asyncio
 import dataclasses
-from collections import defaultdict
 from collections.abc import Sequence
+from operator import attrgetter
 from uuid import UUID
 
 from core.errors import ApiError, Code, forbidden
@@ -13,10 +14,12 @@ from datasources.services import Services
 from gateway.observing.meters import LAG, Meters
 from gateway.streams.reader import Reader
 from gateway.streams.rendering import Delivery, render
-from gateway.streams.rights import lost_rights
+from gateway.streams.rights import check_rights
+from permissions.viewer import SIGNED_OUT
 from resolvers.feeds import Durable, event_position
 
 _PAGE = 100
+_COST = attrgetter("operation.cost")
 
 
 def cursor_expired() -> ApiError:
@@ -35,65 +38,68 @@ async def place(services: Services, reader: Reader, feed: Durable) -> None:
         reader.live = reader.position == span.head
 
 
+def page_size(services: Services, reader: Reader) -> int:
+    """A page for one reader costs no more than one query may."""
+    return max(1, min(_PAGE, services.settings.max_cost // reader.operation.cost))
+
+
 async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]) -> bool:
-    """Delivers one page of events. Returns whether more may be waiting."""
-    db, settings = services.database, services.settings
-    # A page for one reader costs no more than one query may.
-    limit = max(1, min(_PAGE, settings.max_cost // max(r.operation.cost for r in readers)))
-    start = min(reader.position for reader in readers)
-    events = await outbox.read(db, stream_id, start, limit)
-    if not events:  # As when someone has just subscribed. Only the sweep's findings are left.
+    """Delivers the page of events after the reader who is furthest behind.
+
+    Returns whether more are waiting. If not, readers who were replaying are now live.
+    """
+    db, replay = services.database, not readers[0].live
+    limit = page_size(services, max(readers, key=_COST))
+    events = await outbox.read(db, stream_id, min(reader.position for reader in readers), limit + 1)
+    more = len(events) > limit
+    del events[limit:]
+    if not events and not replay:
+        # As when someone has just subscribed. Only the sweep's findings are left.
         readers = [reader for reader in readers if reader.unchecked]
     # Rights are read after the events, so nobody gets one committed after their right ended.
     reads = Reads(db, services.clock)
-    lost = await lost_rights(reads, readers)
-    farewells = await _farewells(services, stream_id, lost)
-    # The removal may have committed after the first read, and other events just before it.
-    positions = {reader: reader.position for reader in farewells}
-    earlier = {at: await outbox.read(db, stream_id, at, _PAGE) for at in set(positions.values())}
+    viewers, lost = await check_rights(reads, readers)
+    last_pages = await _last_pages(services, stream_id, lost)
     deliveries: list[Delivery] = []
     endings = dict(lost)
     for reader in readers:
-        if farewell := farewells.get(reader):
-            until = farewell.envelope.position
-            due = [one for one in earlier[positions[reader]] if one.envelope.position < until]
-            due.append(farewell)
-        elif reader in lost:
-            continue
+        if reader in lost:
+            due = last_pages.get(reader, [])
         elif events and events[0].envelope.position > reader.position + 1:
-            endings[reader] = cursor_expired()
-            continue
+            due, endings[reader] = [], cursor_expired()
         else:
             due = events
         own, final = _share(reader, due)
-        viewer = dataclasses.replace(reader.viewer, parting=True) if final else reader.viewer
-        deliveries += [Delivery(reader, viewer, event) for event in own]
         if final:
+            viewers[reader] = dataclasses.replace(viewers[reader], parting=True)
             endings.setdefault(reader, forbidden("You were removed."))
+        deliveries.append(Delivery(reader, viewers.get(reader, SIGNED_OUT), own))
 
-    results: dict[Reader, list[bytes]] = defaultdict(list)
-    for (reader, _, event), result in zip(
-        deliveries, await render(services, reads, deliveries), strict=True
-    ):
+    await render(services, reads, deliveries)
+    reached = events[-1].envelope.position if events else 0
+    for delivery in deliveries:
+        reader = delivery.reader
         # A replay and the live round can overlap for a moment.
-        if result is not None and event.envelope.position > reader.position:
-            results[reader].append(result)
-    for reader in readers:
-        reader.push(results[reader])
-        if events:
-            reader.position = max(reader.position, events[-1].envelope.position)
+        results = [r for e, r in delivery.rendered() if e.envelope.position > reader.position]
+        reader.push(results)
+        reader.position = max(reader.position, reached)
+        reader.live |= not more
         if reader in endings:
             reader.end(endings[reader])
-    if events and readers[0].live:  # A replay is late by its reader's choice.
+        if replay:
+            await asyncio.sleep(
+                0
+            )  # Live readers get a turn between one page's frames and the next.
+    if not replay:  # A replay is late by its reader's choice.
         meters, now = services.part(Meters), services.clock.now()
         for event in events:
             meters.observe(LAG, max(0, (now - event.envelope.created_at).total_seconds()))
-    return len(events) == limit
+    return more
 
 
 def _share(reader: Reader, events: Sequence[Event]) -> tuple[list[Event], bool]:
     """The events addressed to the reader, and whether the last of them ends its stream."""
-    user_id = reader.viewer.user_id
+    user_id = reader.user_id
     own = []
     for event in events:
         envelope = event.envelope
@@ -108,14 +114,35 @@ def _share(reader: Reader, events: Sequence[Event]) -> tuple[list[Event], bool]:
     return own, False
 
 
+async def _last_pages(
+    services: Services, stream_id: UUID, lost: dict[Reader, ApiError]
+) -> dict[Reader, list[Event]]:
+    """For each reader who was removed: a page of the events before the notice, and the notice.
+
+    They are read again, as the removal may have committed after the round's first read.
+    """
+    farewells = await _farewells(services, stream_id, lost)
+    pages: dict[Reader, list[Event]] = {}
+    start: int | None = None
+    for reader in sorted(farewells, key=attrgetter("position")):
+        if start is None or reader.position > start + _PAGE:
+            # Two pages hold one for each reader who is at most a page ahead.
+            start = reader.position
+            events = await outbox.read(services.database, stream_id, start, 2 * _PAGE)
+        notice = farewells[reader]
+        last = min(reader.position + _PAGE, notice.envelope.position - 1)
+        pages[reader] = [*(one for one in events if one.envelope.position <= last), notice]
+    return pages
+
+
 async def _farewells(
     services: Services, stream_id: UUID, lost: dict[Reader, ApiError]
 ) -> dict[Reader, Event]:
     """The notice of each removal, for readers whose token still holds."""
     removed = {
-        reader: reader.viewer.user_id
+        reader: reader.user_id
         for reader, error in lost.items()
-        if reader.viewer.user_id and error.code is not Code.UNAUTHENTICATED
+        if reader.user_id and error.code is not Code.UNAUTHENTICATED
     }
     if not removed:
         return {}

@@ -8,7 +8,7 @@ from datasources.reads import Reads
 from datasources.services import Services
 from gateway.streams.reader import Reader
 from gateway.streams.rendering import Delivery, render
-from gateway.streams.rights import lost_rights
+from gateway.streams.rights import check_rights
 from resolvers.feeds import Notes, Watch
 
 
@@ -29,7 +29,10 @@ async def report_changes(services: Services, feed: Watch, readers: Sequence[Read
                 reader.end(error)
         return
     if behind := [reader for reader in readers if reader.state != state]:
-        await _deliver(services, behind, lambda reader: [feed.change(reader.state, state)])
+        # Readers who were told of the same state get the same event, and so can share its result.
+        told = {id(reader.state): reader.state for reader in behind}
+        changes = {key: [feed.change(old, state)] for key, old in told.items()}
+        await _deliver(services, behind, lambda reader: changes[id(reader.state)])
         for reader in behind:
             reader.state = state
 
@@ -38,14 +41,11 @@ async def _deliver(
     services: Services, readers: Sequence[Reader], events_for: Callable[[Reader], Sequence[Any]]
 ) -> None:
     reads = Reads(services.database, services.clock)
-    for reader, error in (await lost_rights(reads, readers)).items():
+    viewers, lost = await check_rights(reads, readers)
+    for reader, error in lost.items():
         reader.end(error)
-    deliveries = [
-        Delivery(reader, reader.viewer, event)
-        for reader in readers
-        if not reader.ended
-        for event in events_for(reader)
-    ]
-    for delivery, result in zip(deliveries, await render(services, reads, deliveries), strict=True):
-        if result is not None:
+    deliveries = [Delivery(r, viewers[r], events_for(r)) for r in readers if not r.ended]
+    await render(services, reads, deliveries)
+    for delivery in deliveries:
+        for _, result in delivery.rendered():
             delivery.reader.push([result])

@@ -22,7 +22,8 @@ from gateway.operations.errors import Refusal
 from gateway.policy.roots import call_root
 from gateway.streams import durable, ephemeral
 from gateway.streams.reader import Reader
-from gateway.streams.rights import lost_rights
+from gateway.streams.replays import Replays
+from gateway.streams.rights import check_rights
 from resolvers.context import Context
 from resolvers.feeds import Durable, Feed, Notes, Watch
 
@@ -42,6 +43,7 @@ class _Topic:
     notes: deque[str] = field(default_factory=lambda: deque(maxlen=_MOST_NOTES))
     due: bool = False
     running: bool = False
+    replays: Replays = field(default_factory=Replays)
 
 
 class Hub:
@@ -87,21 +89,38 @@ class Hub:
                 await reader.held.enter_async_context(feed.attend())
         reader.on_end = self._drop
         self._topics.setdefault(feed.topic, _Topic(feed)).readers[reader] = None
-        self._hear(feed.topic)
+        if reader.live:
+            self._hear(feed.topic)
         return reader
 
     async def next_result(self, reader: Reader) -> bytes | None:
         """None once the reader was ended without an error. Raises the error otherwise."""
-        # A replay goes at its reader's own pace, and holds nobody else up.
-        while not reader.live and not reader.ended and reader.drained:
-            assert isinstance(reader.feed, Durable)
-            try:
-                if not await durable.advance(self._services, reader.feed.stream_id, [reader]):
-                    reader.live = True
-                    self._hear(reader.feed.topic)
-            except Outage:
-                reader.resume("The database was not available.")
+        # A replay goes at its reader's own pace, in rounds apart from those of live readers.
+        if reader.wants_page:
+            topic = self._topics[reader.feed.topic]
+            topic.replays.add(reader)
+            if not topic.replays.running:
+                topic.replays.running = True
+                self._start(self._replay(topic))
         return await reader.take()
+
+    async def _replay(self, topic: _Topic) -> None:
+        feed, replays = topic.feed, topic.replays
+        assert isinstance(feed, Durable)
+        while readers := replays.next_round(self._services):
+            try:
+                if not await durable.advance(self._services, feed.stream_id, readers):
+                    self._hear(feed.topic)
+            except Outage:
+                for reader in readers:
+                    reader.resume("The database was not available.")
+            except Exception as error:
+                for reader in readers:
+                    reader.end(error)
+            for reader in readers:
+                if reader.wants_page:  # As when the page held nothing for them.
+                    replays.add(reader)
+        replays.running = False
 
     def _hear(self, name: str, note: str = "") -> None:
         if topic := self._topics.get(name):
@@ -170,7 +189,7 @@ class Hub:
 
     async def _check_rights(self, readers: list[Reader]) -> None:
         reads = Reads(self._services.database, self._services.clock)
-        for reader, error in (await lost_rights(reads, readers)).items():
+        for reader, error in (await check_rights(reads, readers)).lost.items():
             if isinstance(reader.feed, Durable):
                 reader.live = True  # The next round sends the notice of removal, then ends it.
                 self._hear(reader.feed.topic)

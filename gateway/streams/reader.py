@@ -15,7 +15,6 @@ from core.errors import unavailable
 from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
 from gateway.policy.bindings import Binding
-from permissions.viewer import Viewer
 from resolvers.context import Context
 from resolvers.feeds import Feed
 
@@ -40,7 +39,9 @@ class Reader:
         """Equal for readers who ask the same of each event."""
         self.feed = feed
         self.subject_id: Any = subject.id if subject else None
-        self.viewer: Viewer = ctx.viewer
+        self.user_id = ctx.viewer.user_id
+        self.token_digest = ctx.viewer.token_digest
+        """Each round looks its holder up again."""
         self.client = ctx.client
         self.position = 0
         """The last event of a durable stream that it was given or passed over."""
@@ -62,8 +63,8 @@ class Reader:
         self._news = asyncio.Event()
 
     @property
-    def drained(self) -> bool:
-        return not self._waiting
+    def wants_page(self) -> bool:
+        return not (self.live or self.ended or self._waiting)
 
     @property
     def unchecked(self) -> bool:

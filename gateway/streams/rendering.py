@@ -2,110 +2,160 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import compress
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
 
 import orjson
 
 from core.errors import ApiError
 from datasources.database import Outage
+from datasources.outbox import Event
 from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute_events
-from gateway.executor.waiting import ready, together
 from gateway.operations.errors import field_errors
 from gateway.streams.reader import Reader
+from gateway.streams.rights import sliced_verdicts
 from gateway.streams.shared_context import SharedContext
-from permissions.checks import verdicts
 from permissions.rule import Rule
 from permissions.viewer import Viewer
 
-# Past this many kinds of reader, the rest run side by side, so statements stay bounded.
-_MOST_STANDINGS = 3
+# Readers who still differ after this many comparisons each get a run of their own.
+_MOST_COMPARISONS = 3
+# Runs that go side by side share their statements, but keep the worker from other work meanwhile.
+_MOST_RESULTS_AT_ONCE = 2_000
 
 
-class Delivery(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Delivery:
+    """The events that one reader is due in a round."""
+
     reader: Reader
     viewer: Viewer
-    event: Any
+    events: Sequence[Any]
+    results: dict[int, bytes] = field(default_factory=dict)
+    """By the `id` of the event. One whose type is not for this reader has none."""
+
+    def rendered(self) -> list[tuple[Any, bytes]]:
+        results = self.results
+        return [(event, results[id(event)]) for event in self.events if id(event) in results]
 
 
-async def render(
-    services: Services, reads: Reads, deliveries: Sequence[Delivery]
-) -> list[bytes | None]:
-    """A result for each delivery, or None where the event's type is not for that reader."""
+_Group = dict[Delivery, list[Any]]
+"""Readers who ask the same and may well get the same, each with their events."""
+
+
+async def render(services: Services, reads: Reads, deliveries: Sequence[Delivery]) -> None:
+    """Fills in the results of each delivery."""
     groups = await _admitted(reads, deliveries)
-    parts = [_shared(services, reads, [deliveries[n] for n in group]) for group in groups]
-    results: list[bytes | None] = [None] * len(deliveries)
-    for group, found in zip(groups, await ready(together(reads, parts)), strict=True):
-        for index, result in zip(group, found, strict=True):
-            results[index] = result
-    return results
+    comparisons = 0
+    while groups:
+        if comparisons == _MOST_COMPARISONS:
+            groups = [single for group in groups for single in _apart(group)]
+        left: list[_Group] = []
+        for batch in _batches(groups):
+            if len(batch) == 1:
+                left += await _share(services, reads, batch[0])
+                continue
+            with reads.joining():
+                runs = [_share(services, reads, group) for group in batch]
+                left += chain.from_iterable(await asyncio.gather(*runs))
+        groups = left
+        comparisons += 1
 
 
-async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[list[int]]:
-    """The deliveries to make, grouped by event and by what is asked of it.
+async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[_Group]:
+    """The events that each reader's field can return and whose type's rule admits them.
 
     A denied event is passed over in silence: an error would tell that it happened.
     """
-    alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)
-    for index, (reader, _, event) in enumerate(deliveries):
-        alike[reader.question, id(event)].append(index)
-    groups = []
-    by_rule: dict[Rule, list[int]] = defaultdict(list)
-    for group in alike.values():
-        reader, _, event = deliveries[group[0]]
-        binding = reader.binding
+    events: dict[int, Any] = {}
+    due: dict[tuple[bytes, int], list[Delivery]] = defaultdict(list)
+    for delivery in deliveries:
+        question = delivery.reader.question
+        for event in delivery.events:
+            events[id(event)] = event
+            due[question, id(event)].append(delivery)
+
+    by_rule: dict[Rule | None, list[tuple[Any, list[Delivery]]]] = defaultdict(list)
+    for (_, key), some in due.items():
+        event, binding = events[key], some[0].reader.binding
         if binding.can_return(event):
-            groups.append(group)
-            if binding.result_rule and (rule := binding.result_rule(event)):
-                by_rule[rule] += group
-    denied: set[int] = set()
-    for rule, indexes in by_rule.items():
-        denials = await verdicts(reads, rule, [deliveries[index][1:] for index in indexes])
-        denied.update(compress(indexes, denials))
-    return [kept for group in groups if (kept := [n for n in group if n not in denied])]
+            by_rule[binding.result_rule(event) if binding.result_rule else None].append(
+                (event, some)
+            )
+
+    groups: dict[object, _Group] = defaultdict(lambda: defaultdict(list))
+    for rule, found in by_rule.items():
+        pairs = [(delivery.viewer, event) for event, some in found for delivery in some]
+        denials = await sliced_verdicts(reads, rule, pairs) if rule else [None] * len(pairs)
+        verdict = iter(denials)
+        for event, some in found:
+            admitted = [delivery for delivery in some if next(verdict) is None]
+            # Private events are kept apart, or a whisper would stop its readers sharing the rest.
+            private = len(admitted) < len(some) or (
+                isinstance(event, Event) and event.envelope.audience is not None
+            )
+            audience = frozenset(admitted) if private and len(admitted) < len(deliveries) else None
+            group = groups[some[0].reader.question, type(event), audience]
+            for delivery in admitted:
+                group[delivery].append(event)
+    return [group for group in groups.values() if group]
 
 
-async def _shared(services: Services, reads: Reads, group: list[Delivery]) -> list[bytes | None]:
-    """Runs for one reader, then gives the result to all whom the rules treat the same way."""
-    results: list[bytes | None] = [None] * len(group)
-    left = list(range(len(group)))
-    for _ in range(_MOST_STANDINGS):
-        first, *left = left
-        ctx = SharedContext(services, group[first].viewer, group[first].reader.client, reads)
-        results[first] = await _result(ctx, group[first])
-        if not left or ctx.personal or results[first] is None:
-            break
-        same = await ctx.treated_alike([group[n].viewer for n in left])
-        for n in compress(left, same):
-            results[n] = results[first]
-        if not (left := [n for n, shares in zip(left, same, strict=True) if not shares]):
-            break
-    if left:
-        with reads.joining():
-            own = await asyncio.gather(*(_own_result(services, reads, group[n]) for n in left))
-        for n, result in zip(left, own, strict=True):
-            results[n] = result
-    return results
+async def _share(services: Services, reads: Reads, group: _Group) -> list[_Group]:
+    """Runs for the reader with the most events, and gives the results to all whom the rules treat
+    the same way. Returns the others, grouped by how the rules treat them.
+    """
+    first = max(group, key=lambda delivery: len(group[delivery]))
+    ctx = SharedContext(services, first.viewer, first.reader.client, reads)
+    results = await _run(ctx, first.reader, group.pop(first))
+    first.results |= results
+    if ctx.personal or not group:
+        return _apart(group)
+    left: dict[Hashable, _Group] = defaultdict(lambda: defaultdict(list))
+    differences = await ctx.differences([delivery.viewer for delivery in group])
+    for (delivery, events), different in zip(group.items(), differences, strict=True):
+        for event in events:
+            if not different and (result := results.get(id(event))):
+                delivery.results[id(event)] = result
+            else:
+                left[different][delivery].append(event)
+    return list(left.values())
 
 
-async def _own_result(services: Services, reads: Reads, delivery: Delivery) -> bytes | None:
-    return await _result(
-        SharedContext(services, delivery.viewer, delivery.reader.client, reads), delivery
-    )
-
-
-async def _result(ctx: SharedContext, delivery: Delivery) -> bytes | None:
-    reader, _, event = delivery
+async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dict[int, bytes]:
     operation = reader.operation
-    (result,) = await execute_events(operation, ctx, reader.step, [event])
-    errors = result.errors or ()
-    if any(isinstance(error.original_error, Outage) for error in errors):
-        # Sending the event with holes in it would lose their content for good.
+    column = await execute_events(operation, ctx, reader.step, events)
+    causes = [error.original_error for result in column for error in result.errors or ()]
+    if any(isinstance(cause, Outage) for cause in causes):
+        # Sending the events with holes in them would lose their content for good.
         reader.resume("The database was not available.")
-        return None
-    if not all(isinstance(error.original_error, ApiError) for error in errors):
+        ctx.personal = True
+        return {}
+    if not all(isinstance(cause, ApiError) for cause in causes):
         ctx.personal = True  # A masked error names its reader's request.
-    return orjson.dumps(operation.response(result.data, field_errors(errors, operation.request.id)))
+    return {
+        id(event): orjson.dumps(
+            operation.response(result.data, field_errors(result.errors or (), operation.request.id))
+        )
+        for event, result in zip(events, column, strict=True)
+    }
+
+
+def _apart(group: _Group) -> list[_Group]:
+    return [{delivery: events} for delivery, events in group.items()]
+
+
+def _batches(groups: Sequence[_Group]) -> Iterator[list[_Group]]:
+    batch: list[_Group] = []
+    results = 0
+    for group in groups:
+        if results >= _MOST_RESULTS_AT_ONCE:
+            yield batch
+            batch, results = [], 0
+        batch.append(group)
+        results += max(map(len, group.values()))
+    yield batch

@@ -1,11 +1,13 @@
 """Finds out which readers would get the same result, from one run."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from itertools import product
 from typing import Any
 
 from datasources.reads import Reads
 from datasources.services import Services
-from permissions.checks import verdicts, verdicts_on
+from gateway.streams.rights import sliced_verdicts
+from permissions.checks import verdicts_on
 from permissions.rule import Rule, Verdict
 from permissions.viewer import Viewer
 from resolvers.context import Client, Context
@@ -43,19 +45,25 @@ class SharedContext(Context):
         self._asked.append((rule, list(subjects), decided))
         return decided
 
-    async def treated_alike(self, others: Sequence[Viewer]) -> list[bool]:
-        """For each: whether every rule that was asked gives them the very same answer."""
-        alike = [True] * len(others)
-        for rule, subjects, decided in self._asked:
-            asks = [(viewer, subject) for viewer in others for subject in subjects]
-            theirs = await verdicts(self.reads, rule, asks)
+    async def differences(self, others: Sequence[Viewer]) -> list[Hashable]:
+        """For each viewer, the verdicts of this run that would have been different for them.
+
+        One with none would get the same result. Two with the same differences probably share one.
+        """
+        found: list[list[Hashable]] = [[] for _ in others]
+        for number, (rule, subjects, decided) in enumerate(self._asked):
+            # A column repeats its rows, such as the sender of many messages.
+            distinct = {id(one): (one, no) for one, no in zip(subjects, decided, strict=True)}
+            pairs = list(product(others, [subject for subject, _ in distinct.values()]))
+            theirs = await sliced_verdicts(self.reads, rule, pairs)
             if any(theirs) or any(decided):
-                expected = list(map(_words, decided))
+                expected = [_shown(verdict) for _, verdict in distinct.values()]
                 for index, verdict in enumerate(theirs):
-                    other, subject = divmod(index, len(subjects))
-                    alike[other] &= _words(verdict) == expected[subject]
-        return alike
+                    other, subject = divmod(index, len(expected))
+                    if _shown(verdict) != expected[subject]:
+                        found[other].append((number, subject, verdict and verdict.message))
+        return list(map(tuple, found))
 
 
-def _words(verdict: Verdict) -> object:
+def _shown(verdict: Verdict) -> object:
     return verdict and (verdict.code, verdict.message, verdict.details)

@@ -60,14 +60,18 @@ def _swapped_events():
 def _late_rights():
     """Finds a lost right two seconds late."""
     from gateway.streams import durable
+    from permissions.viewer import SIGNED_OUT
 
-    lost_rights, since = durable.lost_rights, {}
+    check_rights, since = durable.check_rights, {}
 
     async def late(reads, readers):
-        lost, now = await lost_rights(reads, readers), time.monotonic()
-        return {r: error for r, error in lost.items() if now - since.setdefault(r, now) > 2}
+        rights, now = await check_rights(reads, readers), time.monotonic()
+        for reader in [r for r in rights.lost if now - since.setdefault(r, now) <= 2]:
+            del rights.lost[reader]
+            rights.viewers.setdefault(reader, SIGNED_OUT)
+        return rights
 
-    durable.lost_rights = late
+    durable.check_rights = late
 
 
 def _drifting_stats():
