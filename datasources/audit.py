@@ -10,6 +10,7 @@ from sqlmodel import Field
 
 from core.choice import Choice
 from datasources.database import Session
+from datasources.deferred import Write
 from datasources.table import Row
 
 
@@ -39,6 +40,13 @@ class AuditEntry(Row, table=True):
     created_at: datetime
 
 
+_RECORD = Write(
+    "INSERT INTO audit_log"
+    " (id, area, scope_id, action, actor_id, target_id, details, address, created_at)"
+    " VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)"
+)
+
+
 async def record(
     db: Session,
     *,
@@ -52,9 +60,7 @@ async def record(
     now: datetime,
     entry_id: UUID | None = None,
 ) -> None:
-    await db.fetch(
-        "INSERT INTO audit_log"
-        " (id, area, scope_id, action, actor_id, target_id, details, address, created_at)"
-        " VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+    await db.defer(
+        _RECORD,
         *(entry_id or uuid4(), area, scope_id, action, actor_id, target_id, details, address, now),
     )

@@ -12,6 +12,7 @@ from contextlib import (
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol
+from uuid import UUID
 from weakref import ref
 
 import asyncpg
@@ -20,7 +21,8 @@ from aiodataloader import DataLoader
 from core.errors import ApiError, Code, SetupError
 from core.tasks import stop_all
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
-from datasources.effects import CATALOG, Effects, Tables
+from datasources.deferred import Deferred, Write
+from datasources.effects import CATALOG, EVERYTHING, Effects, Tables
 
 _OUTAGES = (
     OSError,
@@ -34,6 +36,8 @@ _OUTAGES = (
 )
 _PROBE_SECONDS = 0.2
 _MANY_KEYS = 1_000
+_LOCK = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
+_LOCK_ID = _LOCK.replace("$1", "$1::uuid::text")
 
 Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
 """Finds rows by unique keys. No key may be able to make it fail or slow, as it serves many."""
@@ -58,6 +62,12 @@ class Session(Protocol):
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]: ...
 
+    async def defer(self, write: Write, *args: Any) -> None:
+        """A write that a transaction may send later, though before anything could see it.
+
+        If it fails, so does a later statement or the commit. Leave `args` unchanged until then.
+        """
+
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         """The row of one key. Outside a transaction, callers that ask together share a statement.
 
@@ -81,6 +91,13 @@ def report_changes_to(cache: Cache) -> None:
     _caches.set((*[one for one in _caches.get() if one() is not None], ref(cache)))
 
 
+def _report(tables: Tables) -> None:
+    if tables:
+        for reference in _caches.get():
+            if cache := reference():
+                cache.forget(tables)
+
+
 async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
     rows = await db.fetch(sql, *args)
     return rows[0][0] if rows else None
@@ -88,7 +105,18 @@ async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
 
 async def lock(db: Session, key: object) -> None:
     """Queues behind every other transaction that locked `key`, and holds it to the end."""
-    await db.fetch("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", str(key))
+    if isinstance(key, UUID):
+        await lock_by_id(db, _LOCK_ID, key)
+    else:
+        await db.fetch(_LOCK, str(key))
+
+
+async def lock_by_id(db: Session, sql: str, key: UUID) -> None:
+    """Runs a statement that takes a lock, and whose only parameter is an id."""
+    if isinstance(db, Transaction) and isinstance(key, UUID):
+        await db.lock(sql, key)
+    else:
+        await db.fetch(sql, key)
 
 
 class Database:
@@ -135,7 +163,11 @@ class Database:
             sound = True
             return rows
         finally:
+            _report(self.effects.changed(sql))  # One whose answer was lost may have had effect.
             await self.release(connection, sound)
+
+    async def defer(self, write: Write, *args: Any) -> None:
+        await self.fetch(write.sql, *args)
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         if rows not in self._lookups:
@@ -171,12 +203,18 @@ class Database:
         else:
             await self.pool.release(connection)
 
-    async def run(self, connection: Any, sql: str, args: tuple[Any, ...], row: Any) -> list[Any]:
+    async def run(
+        self, connection: Any, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""
+    ) -> list[Any]:
+        """One round trip. A `script` is sent in place of `sql`: unprepared, and for no rows."""
         self.statements += 1
         try:
             with self.span(sql):
-                if not _many_keys(args):
-                    rows: list[Any] = await connection.fetch(sql, *args, record_class=row)
+                if script:
+                    await connection.execute(script)
+                    rows: list[Any] = []
+                elif not _many_keys(args):
+                    rows = await connection.fetch(sql, *args, record_class=row)
                 else:
                     # A kept plan may date from when the table was small, and scan it for each key.
                     rows = await (await connection.prepare(sql, record_class=row)).fetch(*args)
@@ -188,11 +226,6 @@ class Database:
                     connection.terminate()
                 self._probe = self._probe or asyncio.create_task(self._await_answer())
             raise Outage(error) from error
-        finally:  # A statement whose answer was lost may have had its effect.
-            if tables := self.effects.changed(sql):
-                for reference in _caches.get():
-                    if cache := reference():
-                        cache.forget(tables)
         return rows
 
     async def _await_answer(self) -> None:
@@ -207,19 +240,9 @@ class Database:
         finally:
             self._probe = None
 
-    @asynccontextmanager
-    async def transaction(self) -> AsyncIterator["Transaction"]:
-        """Commits when the block ends, and rolls back if it raises."""
-        transaction = Transaction(self)
-        try:
-            yield transaction
-            await transaction.end("COMMIT")
-        except BaseException:
-            with suppress(ApiError):
-                await transaction.end("ROLLBACK")
-            raise
-        for callback in transaction.after_commit:
-            await callback()
+    def transaction(self) -> "Transaction":
+        """For `async with`. Commits when the block ends, and rolls back if it raises."""
+        return Transaction(self)
 
 
 class Transaction:
@@ -231,28 +254,61 @@ class Transaction:
         self.effects = database.effects
         self._database = database
         self._connection: Any = None
+        self._opening = "BEGIN"
+        """The commands that must precede the next statement."""
+        self._deferred = Deferred(database.effects)
         self._ended = False
         self._failure: BaseException | None = None
         # Sibling fields resolve together, and a connection runs one statement at a time.
         self._turn = asyncio.Lock()
 
+    async def __aenter__(self) -> "Transaction":
+        return self
+
+    async def __aexit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        try:
+            if error is None:
+                await self._end("COMMIT")
+        finally:
+            if not self._ended:
+                with suppress(ApiError):
+                    await self._end("ROLLBACK")
+        if error is None:
+            for callback in self.after_commit:
+                await callback()
+
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
         async with self._turn:
-            if self._ended:
-                raise RuntimeError("The transaction has ended.")
-            if self._failure:
-                raise self._failure
+            self._require_open()
             try:
-                if self._connection is None:
-                    self._connection = await self._database.acquire()
-                    await self._database.run(self._connection, "BEGIN", (), None)
-                return await self._database.run(self._connection, sql, args, row)
-            except Exception as error:
-                self._failure = error
-                raise
-            except asyncio.CancelledError as error:  # It may have failed in Postgres, unheard.
-                self._failure = Outage(error)
-                raise
+                if self._deferred.writes:
+                    *earlier, (text, args) = self._deferred.with_statement(sql, args)
+                    for statement in earlier:
+                        await self._send(*statement)
+                    return await self._send(text, args, row)
+                return await self._send(sql, args, row)
+            finally:
+                _report(self.effects.changed(sql))
+
+    async def defer(self, write: Write, *args: Any) -> None:
+        self._require_open()
+        self._deferred.add(write, args)
+        _report(self.effects.changed(write.sql))
+
+    async def lock(self, sql: str, key: UUID) -> None:
+        """Shares a round trip with BEGIN or SAVEPOINT. Such a script takes no parameters."""
+        async with self._turn:
+            await self._flush()
+            try:
+                if opening := self._opening:
+                    self._opening = ""
+                    # Only the 32 hex digits of a number reach the text.
+                    script = sql.replace("$1", f"'{key.int:032x}'")
+                    await self._send(f"{opening}; {sql}", (), script=f"{opening}; {script}")
+                else:
+                    await self._send(sql, (key,))
+            finally:
+                _report(EVERYTHING)
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         return (await rows(self, [key]))[0]
@@ -261,27 +317,61 @@ class Transaction:
     async def attempt(self, *expected: type[Exception]) -> AsyncIterator[None]:
         """Undoes only the block's writes if it raises one of `expected`."""
         callbacks = len(self.after_commit)
-        await self.fetch("SAVEPOINT attempt")
+        async with self._turn:
+            await self._flush()
+            self._opening += "; SAVEPOINT attempt" if self._opening else "SAVEPOINT attempt"
         try:
             yield
         except expected:
             del self.after_commit[callbacks:]
+            self._deferred.clear()
             await self.fetch("ROLLBACK TO attempt")
             raise
 
-    async def end(self, command: str) -> None:
+    def _require_open(self) -> None:
+        if self._ended:
+            raise RuntimeError("The transaction has ended.")
+        if self._failure:
+            raise self._failure
+
+    async def _flush(self) -> None:
+        self._require_open()
+        if self._deferred.writes:
+            for statement in self._deferred.flush():
+                await self._send(*statement)
+
+    async def _send(
+        self, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""
+    ) -> list[Any]:
+        """The caller holds the turn."""
+        try:
+            if self._connection is None:
+                self._connection = await self._database.acquire()
+            if opening := self._opening:
+                self._opening = ""
+                await self._database.run(self._connection, opening, (), script=opening)
+            return await self._database.run(self._connection, sql, args, row, script)
+        except Exception as error:
+            self._failure = error
+            raise
+        except asyncio.CancelledError as error:  # It may have failed in Postgres, unheard.
+            self._failure = Outage(error)
+            raise
+
+    async def _end(self, command: str) -> None:
         async with self._turn:
-            # Postgres answers COMMIT of a failed transaction with a quiet rollback.
-            if command == "COMMIT" and self._failure:
-                raise self._failure
+            if command == "COMMIT":
+                # This raises an earlier failure, which Postgres would answer with a quiet rollback.
+                await self._flush()
             self._ended = True
             connection, self._connection = self._connection, None
             if connection is not None:
                 sound = False
                 try:
-                    await self._database.run(connection, command, (), None)
+                    await self._database.run(connection, command, (), script=command)
                     sound = True
                 finally:
+                    _report(EVERYTHING)
                     await self._database.release(connection, sound)
 
 

@@ -62,6 +62,17 @@ class Effects:
         self.read = lru_cache(_TEXTS_KEPT)(self._read)
         self.changed = lru_cache(_TEXTS_KEPT)(self._changed)
 
+    def apart(self, first: str, second: str) -> bool:
+        """Whether neither statement reads or changes a table that the other changes."""
+        reads, changes = self.read(first), self.changed(first)
+        other_reads, other_changes = self.read(second), self.changed(second)
+        return (
+            EVERYTHING not in (reads, changes, other_reads, other_changes)
+            and changes.isdisjoint(other_changes)
+            and changes.isdisjoint(other_reads)
+            and other_changes.isdisjoint(reads)
+        )
+
     def _read(self, sql: str) -> Tables:
         """Any word may be a table's name."""
         words = frozenset(re.findall(r"\w+", _code(sql)))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from uuid import UUID
 
@@ -14,6 +15,7 @@ from sqlmodel import Field, SQLModel
 
 from core.errors import SetupError
 from datasources.database import Session, fetch_value
+from datasources.deferred import Write, shifted
 
 KEPT_FOR = timedelta(days=7)
 
@@ -84,6 +86,19 @@ def head_sql(stream: str = "t.id") -> str:
     return f"coalesce((SELECT s.head FROM streams s WHERE s.id = {stream}), 0)"
 
 
+# The stream's row stays locked until commit, so positions become visible in order.
+_APPEND = Write(
+    "INSERT INTO events (stream_id, position, kind, body, audience, last_for, created_at)"
+    " SELECT $1, head, $2, $3, $4, $5, $6 FROM advanced_stream",
+    using="advanced_stream AS ("
+    "INSERT INTO streams AS s (id, head, pruned_through) VALUES ($1, 1, 0)"
+    " ON CONFLICT (id) DO UPDATE SET head = s.head + 1 RETURNING head)",
+)
+
+POSITION = "(SELECT head FROM advanced_stream)"
+"""The new event's position, in a statement that is given to `append_with`."""
+
+
 async def append(
     db: Session,
     stream_id: UUID,
@@ -91,21 +106,49 @@ async def append(
     now: datetime,
     audience: Sequence[UUID] | None,
     last_for: Sequence[UUID],
-) -> int:
-    """The stream's row stays locked until commit, so positions become visible in order."""
-    position: int = await fetch_value(
-        db,
-        """
-        WITH stream AS (
-            INSERT INTO streams AS s (id, head, pruned_through) VALUES ($1, 1, 0)
-            ON CONFLICT (id) DO UPDATE SET head = s.head + 1 RETURNING head
-        )
-        INSERT INTO events (stream_id, position, kind, body, audience, last_for, created_at)
-        SELECT $1, head, $2, $3, $4, $5, $6 FROM stream RETURNING position
-        """,
-        *(stream_id, type(event).__name__, event.model_dump(mode="json"), audience, last_for, now),
-    )
-    return position
+) -> None:
+    await db.defer(_APPEND, *_stored(stream_id, event, now, audience, last_for))
+
+
+class Query(NamedTuple):
+    """A statement with no WITH of its own, and the class of its rows."""
+
+    sql: str
+    args: tuple[Any, ...] = ()
+    row: Any = None
+
+
+async def append_with(
+    db: Session,
+    query: Query,
+    stream_id: UUID,
+    event: Event,
+    now: datetime,
+    audience: Sequence[UUID] | None,
+    last_for: Sequence[UUID],
+) -> Any:
+    """Appends at once, as part of a statement that needs `POSITION`. Returns its one row."""
+    stored = _stored(stream_id, event, now, audience, last_for)
+    sql = _after_append(query.sql, len(query.args))
+    (row,) = await db.fetch(sql, *query.args, *stored, row=query.row)
+    return row
+
+
+@cache
+def _after_append(sql: str, taken: int) -> str:
+    return shifted(f"WITH {_APPEND.using}, appended AS ({_APPEND.body}) ", taken) + sql
+
+
+def _stored(
+    stream_id: UUID,
+    event: Event,
+    now: datetime,
+    audience: Sequence[UUID] | None,
+    last_for: Sequence[UUID],
+) -> tuple[Any, ...]:
+    """The lists are copied, as their owner may change them before they are sent."""
+    only = None if audience is None else list(audience)
+    return stream_id, type(event).__name__, event.model_dump(mode="json"), only, list(last_for), now
 
 
 _COLUMNS = "stream_id, position, created_at, audience, last_for, kind, body"

@@ -11,6 +11,7 @@ from aiodataloader import DataLoader
 
 from core.clock import Clock
 from datasources.database import Lookup, Session, Transaction, report_changes_to
+from datasources.deferred import Write
 from datasources.effects import EVERYTHING, Tables
 
 K = TypeVar("K", bound=Hashable)
@@ -49,6 +50,15 @@ class Reads:
                 del self._known[relation]
                 self._loaders.pop(relation, None)
                 self._sources.pop(relation, None)
+
+    def known(self) -> dict[Any, dict[Any, Any]]:
+        """The values that hold now, by relation and key, for `adopt`."""
+        return {one: found for one, found in self._known.items() if one not in self._writers}
+
+    def adopt(self, known: dict[Any, dict[Any, Any]]) -> None:
+        """Takes over what a transaction knew as it committed. The next write clears all of it."""
+        for relation, found in known.items():
+            self._known[relation].update(found)
 
     @contextmanager
     def joining(self) -> Iterator[None]:
@@ -124,6 +134,9 @@ class _Source:
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
         self._statements.add(sql)
         return await self._transaction.fetch(sql, *args, row=row)
+
+    async def defer(self, write: Write, *args: Any) -> None:
+        await self._transaction.defer(write, *args)
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         return (await rows(self, [key]))[0]

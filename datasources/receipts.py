@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlmodel import Field, SQLModel
 
 from datasources.database import Session, fetch_value, lock
+from datasources.deferred import Write
 
 KEPT_FOR = timedelta(hours=24)
 
@@ -37,16 +38,17 @@ async def claim(db: Session, slot: bytes, now: datetime) -> list[Receipt]:
     return [Receipt(*row) for row in rows]
 
 
+_KEEP = Write(
+    """
+    INSERT INTO receipts (slot, field, fingerprint, sealed_result, created_at)
+    VALUES ($1, $2, $3, $4, $5)
+    ON CONFLICT (slot, field) DO UPDATE SET fingerprint = $3, sealed_result = $4, created_at = $5
+    """
+)
+
+
 async def keep(db: Session, slot: bytes, receipt: Receipt, now: datetime) -> None:
-    await db.fetch(
-        """
-        INSERT INTO receipts (slot, field, fingerprint, sealed_result, created_at)
-        VALUES ($1, $2, $3, $4, $5)
-        ON CONFLICT (slot, field)
-        DO UPDATE SET fingerprint = $3, sealed_result = $4, created_at = $5
-        """,
-        *(slot, *receipt, now),
-    )
+    await db.defer(_KEEP, slot, *receipt, now)
 
 
 async def prune(db: Session, now: datetime, limit: int) -> int:

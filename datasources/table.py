@@ -13,7 +13,7 @@ from sqlmodel import Field, SQLModel
 
 from datasources.batches import find
 from datasources.columns import ListsByColumn, RowByColumn, RowByPair
-from datasources.database import Session, fetch_value
+from datasources.database import Session, lock_by_id
 
 if TYPE_CHECKING:
     # A row is a record, not an instance of its model. So mypy is shown a frozen class without
@@ -120,7 +120,7 @@ class Table(Generic[R]):
 
     async def lock_group(self, db: Session, key: UUID) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
-        await fetch_value(
+        await lock_by_id(
             db,
             f"SELECT pg_advisory_xact_lock(hashtextextended({self.group}::text, 0))"
             f" FROM {self.source} t WHERE id = $1",

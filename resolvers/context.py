@@ -28,6 +28,7 @@ class Client(NamedTuple):
 
 
 NO_CLIENT = Client()
+_POSITION = outbox.Query(f"SELECT {outbox.POSITION} AS position")
 
 
 class Context:
@@ -100,19 +101,36 @@ class Context:
         *,
         only: Sequence[UUID] | None = None,
         last_for: Sequence[UUID] = (),
-    ) -> int:
-        """Adds an event to this transaction, and returns its position.
+    ) -> None:
+        """Adds an event to this transaction.
 
         `only` names the users who get it. `last_for` names those whose stream ends with it.
         """
-        transaction = self._transaction()
-        position = await outbox.append(transaction, stream_id, event, self.now, only, last_for)
-        transaction.after_commit.append(partial(self.services.bus.wake, stream_topic(stream_id)))
-        for handler in self.services.areas.derived(event_handlers):
-            if isinstance(event, handler.event):
-                payload = outbox.packed(stream_id, position, event, self.now)
-                await jobs.enqueue(transaction, handler.name, payload)
-        return position
+        if self._handlers(event):  # A handler's job holds the event's position.
+            await self.emit_with(_POSITION, stream_id, event, only=only, last_for=last_for)
+        else:
+            await outbox.append(self._transaction(), stream_id, event, self.now, only, last_for)
+            self._wake_after_commit(stream_id)
+
+    async def emit_with(
+        self,
+        query: outbox.Query,
+        stream_id: UUID,
+        event: outbox.Event,
+        *,
+        only: Sequence[UUID] | None = None,
+        last_for: Sequence[UUID] = (),
+    ) -> Any:
+        """Like `emit`, in one statement with `query`. Returns the query's one row.
+
+        The query may use `outbox.POSITION`, and must return it as the column `position`.
+        """
+        db, now = self._transaction(), self.now
+        row = await outbox.append_with(db, query, stream_id, event, now, only, last_for)
+        self._wake_after_commit(stream_id)
+        for name in self._handlers(event):
+            await jobs.enqueue(db, name, outbox.packed(stream_id, row["position"], event, now))
+        return row
 
     async def audit(
         self, area: str, scope_id: UUID, action: str, target_id: UUID | None = None, **details: Any
@@ -131,6 +149,14 @@ class Context:
 
     async def enqueue(self, task: str, key: UUID) -> None:
         await jobs.enqueue(self._transaction(), task, key.bytes)
+
+    def _handlers(self, event: outbox.Event) -> list[str]:
+        handlers = self.services.areas.derived(event_handlers)
+        return [handler.name for handler in handlers if isinstance(event, handler.event)]
+
+    def _wake_after_commit(self, stream_id: UUID) -> None:
+        wake = partial(self.services.bus.wake, stream_topic(stream_id))
+        self._transaction().after_commit.append(wake)
 
     def _transaction(self) -> Transaction:
         if not isinstance(self.db, Transaction):

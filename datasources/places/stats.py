@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from uuid import UUID
 
 from datasources.database import Session
+from datasources.deferred import Write
 from datasources.places.tables import SCORES, RatingTier
 
 _COUNTS = {tier: f"count_{tier.lower()}" for tier in RatingTier}
@@ -21,6 +22,7 @@ _ADJUSTED = _values(
     {tier: f"({column} + ${n})" for n, (tier, column) in enumerate(_COUNTS.items(), 3)},
     "visit_count + $2",
 )
+_ADJUST = Write(f"UPDATE places SET ({_COLUMNS}) = ({_ADJUSTED}) WHERE id = $1")
 _RECOMPUTED = _values({tier: f"fresh.{tier}" for tier in RatingTier}, "fresh.visits")
 _TALLIES = ", ".join(
     f"count(r.id) FILTER (WHERE r.tier = '{tier}') AS {tier}" for tier in RatingTier
@@ -37,8 +39,7 @@ async def adjust(
 ) -> None:
     changes = [int(tier is added) - int(tier is removed) for tier in RatingTier]
     if visits or any(changes):
-        sql = f"UPDATE places SET ({_COLUMNS}) = ({_ADJUSTED}) WHERE id = $1"
-        await db.fetch(sql, place_id, visits, *changes)
+        await db.defer(_ADJUST, place_id, visits, *changes)
 
 
 async def recompute(db: Session, guide_id: UUID) -> int:

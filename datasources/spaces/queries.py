@@ -4,11 +4,15 @@ from uuid import UUID
 
 from datasources.batches import value_for
 from datasources.database import Session, fetch_value
+from datasources.outbox import POSITION, Query
 from datasources.reads import Relation
 from datasources.spaces.tables import (
     AREA,
     MEMBERS,
+    MESSAGES,
     SPACES,
+    ChatMessageType,
+    ChatSenderKind,
     Space,
     SpaceAction,
     SpaceMember,
@@ -87,11 +91,38 @@ async def action_counts(db: Session, space_ids: Sequence[UUID]) -> list[dict[str
     return [counts[key] for key in space_ids]
 
 
-async def message_count(db: Session, space_id: UUID) -> int:
-    sql = "SELECT number FROM chat_messages WHERE space_id = $1 ORDER BY position DESC LIMIT 1"
-    return await fetch_value(db, sql, space_id) or 0
-
-
 async def private_message_count(db: Session, space_id: UUID) -> int:
     count: int = await fetch_value(db, f"SELECT {private_count('t.space_id = $1')}", space_id)
     return count
+
+
+_NEW_MESSAGE = f"""
+    INSERT INTO chat_messages AS t (
+        id, space_id, type, content, created_at, target_id, party_id, sender_id, sender_kind,
+        private_number, sender_name, position, number)
+    VALUES (
+        $1, $2, $3, $4, $5, $6, $7, $8, $9, $10,
+        coalesce((SELECT display_name FROM users WHERE id = $8), 'Moim'),
+        {POSITION},
+        coalesce((SELECT number + 1 FROM chat_messages WHERE space_id = $2
+                  ORDER BY position DESC LIMIT 1), 1))
+    RETURNING {MESSAGES.columns}
+"""
+
+
+def new_message(
+    message_id: UUID,
+    space_id: UUID,
+    kind: ChatMessageType,
+    content: str,
+    now: datetime,
+    *,
+    sender_kind: ChatSenderKind,
+    sender_id: UUID | None = None,
+    target_id: UUID | None = None,
+    party_id: UUID | None = None,
+    private_number: int | None = None,
+) -> Query:
+    """Stores a message with its event. Its number is right only under the space's lock."""
+    args = (message_id, space_id, kind, content, now, target_id, party_id, sender_id, sender_kind)
+    return Query(_NEW_MESSAGE, (*args, private_number), MESSAGES.row)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
@@ -43,22 +43,24 @@ async def create(
     if new_visit:
         visits.require_past(ctx, new_visit["visited_at"], "newVisit", "visitedAt")
         visit = await visits.create(ctx, place, **new_visit)
+    review_id, visit_id = uuid4(), _own_visit(visit, place.id, me.id)
+    # These two come first, so that they are sent with the row.
+    await stats.adjust(ctx.db, place.id, added=tier)
+    posted = events.ReviewPosted(guide_id=place.guide_id, review_id=review_id)
+    await ctx.emit(place.guide_id, posted)
     review = await REVIEWS.insert(
         ctx.db,
+        id=review_id,
         guide_id=place.guide_id,
         place_id=place.id,
         author_id=me.id,
-        visit_id=_own_visit(visit, place.id, me.id),
+        visit_id=visit_id,
         tier=tier,
         body=body,
         created_at=ctx.now,
     )
     if photo_ids:
         await queries.add_photos(ctx.db, review.id, photo_ids)
-    await stats.adjust(ctx.db, place.id, added=tier)
-    await ctx.emit(
-        place.guide_id, events.ReviewPosted(guide_id=place.guide_id, review_id=review.id)
-    )
     return review
 
 

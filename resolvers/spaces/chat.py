@@ -19,7 +19,6 @@ from datasources.spaces.tables import (
     SpaceMember,
     SpaceParty,
 )
-from resolvers.accounts.profile import own_rows
 from resolvers.context import Context
 from resolvers.spaces.own import require_active
 
@@ -35,7 +34,7 @@ async def send(
     whisper_to: SpaceMember | None = None,
     party: SpaceParty | None = None,
 ) -> ChatMessage:
-    sender = await _sender(ctx)
+    sender = _sender(ctx)
     if whisper_to and party:
         raise UserError(UserErrorCode.INVALID, "Whisper or write to a party, not both.", "partyId")
     if whisper_to:
@@ -54,14 +53,14 @@ async def send(
 
 
 async def announce(ctx: Context, space: Space, content: str) -> ChatMessage:
-    message = await _post(ctx, space.id, ChatMessageType.ANNOUNCEMENT, content, await _sender(ctx))
+    message = await _post(ctx, space.id, ChatMessageType.ANNOUNCEMENT, content, _sender(ctx))
     await ctx.audit(AREA, space.id, SpaceAction.ANNOUNCEMENT_POSTED, message_id=message.id)
     return message
 
 
 async def post_notice(ctx: Context, space_id: UUID, wording: str, named: User) -> None:
     """`wording` has `{name}` where the person's name goes, which is erased with their account."""
-    server = {"sender_id": None, "sender_name": "Moim", "sender_kind": ChatSenderKind.SYSTEM}
+    server = {"sender_kind": ChatSenderKind.SYSTEM}
     text, erased = wording.format(name=named.display_name), wording.format(name=DELETED_NAME)
     notice = await _post(ctx, space_id, ChatMessageType.SYSTEM, text, server)
     await MENTIONS.insert(ctx.db, id=notice.id, user_id=named.id, erased_content=erased)
@@ -89,10 +88,9 @@ async def _private_readers(ctx: Context, message: ChatMessage) -> list[UUID]:
     return [user for user in (message.sender_id, message.target_id, *readers) if user]
 
 
-async def _sender(ctx: Context) -> dict[str, Any]:
-    (user,) = await own_rows(ctx, [ctx.viewer])
+def _sender(ctx: Context) -> dict[str, Any]:
     kind = ChatSenderKind.USER if ctx.viewer.full_account else ChatSenderKind.GUEST
-    return {"sender_id": user.id, "sender_name": user.display_name, "sender_kind": kind}
+    return {"sender_id": ctx.user_id, "sender_kind": kind}
 
 
 async def _post(
@@ -108,15 +106,8 @@ async def _post(
         columns["private_number"] = await queries.private_message_count(ctx.db, space_id) + 1
     announced = kind is ChatMessageType.ANNOUNCEMENT
     posted = events.SpaceAnnouncementPosted if announced else events.ChatMessagePosted
-    position = await ctx.emit(space_id, posted(message_id=message_id), only=only)
-    return await MESSAGES.insert(
-        ctx.db,
-        id=message_id,
-        space_id=space_id,
-        position=position,
-        number=await queries.message_count(ctx.db, space_id) + 1,
-        type=kind,
-        content=content,
-        created_at=ctx.now,
-        **columns,
+    insert = queries.new_message(message_id, space_id, kind, content, ctx.now, **columns)
+    message: ChatMessage = await ctx.emit_with(
+        insert, space_id, posted(message_id=message_id), only=only
     )
+    return message

@@ -73,6 +73,7 @@ async def test_a_slow_commit_is_not_overtaken_and_a_rollback_leaves_no_hole(moim
         with suppress(LookupError):
             async with as_operator(moim.services) as ctx:
                 await ctx.emit(split_id(room.id)[1], SpaceUpdated())
+                await outbox.spans(ctx.db, [split_id(room.id)[1]])  # This sends the event.
                 later = asyncio.create_task(room.say(room.owner, "later"))
                 await until(someone_waits)
                 if not commits:
