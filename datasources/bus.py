@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from uuid import uuid4
 
-from aiodataloader import DataLoader
 from redis import RedisError
 
 from core.errors import ApiError
@@ -13,6 +12,7 @@ from datasources.redis import Store
 
 _RECONNECT_SECONDS = 0.5
 _PING_SECONDS = 10
+_WAKE_GAP_SECONDS = 0.01
 _PUBLISH = "for _, message in ipairs(ARGV) do redis.call('PUBLISH', KEYS[1], message) end"
 
 Listener = Callable[[str, str], None]
@@ -26,7 +26,8 @@ class Bus:
         self._store = store
         self._name = uuid4().hex
         self._expected: dict[str, asyncio.Future[str]] = {}
-        self._wakes: DataLoader[str, None] = DataLoader(self._wake_all, cache=False)
+        self._woken: set[str] = set()
+        self._waker: asyncio.Task[None] | None = None
 
     async def send(self, topic: str, note: str) -> None:
         """Reaches every worker at most once. Raises UNAVAILABLE when Redis is down."""
@@ -34,9 +35,15 @@ class Bus:
         self._hear(topic, note)
 
     async def wake(self, topic: str) -> None:
-        """Never fails: workers also look for news by themselves."""
+        """Never fails and never waits for Redis: workers also look for news by themselves."""
         self.listener(topic, "")
-        await self._wakes.load(topic)
+        self._woken.add(topic)
+        self._waker = self._waker or asyncio.create_task(self._wake_others())
+
+    async def aclose(self) -> None:
+        """Sends the wake-ups that are left."""
+        if self._waker:
+            await self._waker
 
     @contextmanager
     def expecting(self, topic: str) -> Iterator[asyncio.Future[str]]:
@@ -74,10 +81,16 @@ class Bus:
             future.set_result(note)
         self.listener(topic, note)
 
-    async def _wake_all(self, topics: list[str]) -> list[None]:
-        with suppress(ApiError):
-            await self._publish(set(topics), "")
-        return [None] * len(topics)
+    async def _wake_others(self) -> None:
+        """The first wake-up goes at once. Those that follow closely share one call to Redis."""
+        try:
+            while self._woken:
+                topics, self._woken = self._woken, set()
+                with suppress(ApiError):
+                    await self._publish(topics, "")
+                await asyncio.sleep(_WAKE_GAP_SECONDS)
+        finally:
+            self._waker = None
 
     async def _publish(self, topics: Iterable[str], note: str) -> None:
         messages = [f"{self._name} {topic} {note}" for topic in topics]

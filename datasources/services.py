@@ -75,5 +75,5 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 providers=Providers(settings.oidc_providers, clock),
                 blobs=Blobs(settings),
             )
-            async with aclosing(services):
+            async with aclosing(bus), aclosing(services):
                 yield services
