@@ -2,7 +2,7 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from uuid import UUID
 
@@ -14,11 +14,12 @@ from datasources.services import Services
 from gateway.observing.meters import LAG, Meters
 from gateway.streams.reader import Reader
 from gateway.streams.rendering import Delivery, render
-from gateway.streams.rights import check_rights
+from gateway.streams.rights import Rights, check_rights
 from permissions.viewer import SIGNED_OUT
 from resolvers.feeds import Durable, event_position
 
 _PAGE = 100
+_POSITION = attrgetter("position")
 _COST = attrgetter("operation.cost")
 
 
@@ -50,7 +51,7 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
     """
     db, replay = services.database, not readers[0].live
     limit = page_size(services, max(readers, key=_COST))
-    events = await outbox.read(db, stream_id, min(reader.position for reader in readers), limit + 1)
+    events = await outbox.read(db, stream_id, min(map(_POSITION, readers)), limit + 1)
     more = len(events) > limit
     del events[limit:]
     if not events and not replay:
@@ -58,43 +59,57 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
         readers = [reader for reader in readers if reader.unchecked]
     # Rights are read after the events, so nobody gets one committed after their right ended.
     reads = Reads(db, services.clock)
-    viewers, lost = await check_rights(reads, readers)
-    last_pages = await _last_pages(services, stream_id, lost)
-    deliveries: list[Delivery] = []
-    endings = dict(lost)
-    for reader in readers:
-        if reader in lost:
-            due = last_pages.get(reader, [])
-        elif events and events[0].envelope.position > reader.position + 1:
-            due, endings[reader] = [], cursor_expired()
-        else:
-            due = events
-        own, final = _share(reader, due)
-        if final:
-            viewers[reader] = dataclasses.replace(viewers[reader], parting=True)
-            endings.setdefault(reader, forbidden("You were removed."))
-        deliveries.append(Delivery(reader, viewers.get(reader, SIGNED_OUT), own))
-
+    rights = await check_rights(reads, readers)
+    last_pages = await _last_pages(services, stream_id, rights.lost)
+    deliveries, endings = _deliveries(readers, rights, events, last_pages)
     await render(services, reads, deliveries)
     reached = events[-1].envelope.position if events else 0
     for delivery in deliveries:
-        reader = delivery.reader
+        reader, own = delivery.reader, delivery.events
         # A replay and the live round can overlap for a moment.
-        results = [r for e, r in delivery.rendered() if e.envelope.position > reader.position]
-        reader.push(results)
+        if own and own[0].envelope.position <= reader.position:
+            delivery.events = [one for one in own if one.envelope.position > reader.position]
+        reader.push(delivery.rendered())
         reader.position = max(reader.position, reached)
         reader.live |= not more
         if reader in endings:
             reader.end(endings[reader])
         if replay:
-            await asyncio.sleep(
-                0
-            )  # Live readers get a turn between one page's frames and the next.
+            # Live readers get a turn between one reader's page and the next reader's.
+            await asyncio.sleep(0)
     if not replay:  # A replay is late by its reader's choice.
         meters, now = services.part(Meters), services.clock.now()
         for event in events:
             meters.observe(LAG, max(0, (now - event.envelope.created_at).total_seconds()))
     return more
+
+
+def _deliveries(
+    readers: Sequence[Reader],
+    rights: Rights,
+    events: list[Event],
+    last_pages: Mapping[Reader, list[Event]],
+) -> tuple[list[Delivery], dict[Reader, ApiError]]:
+    """What each reader is due, and the reason for each whose stream ends after that."""
+    viewers, lost = rights
+    deliveries, endings = [], dict(lost)
+    start = events[0].envelope.position - 1 if events else 0
+    public = all(one.envelope.audience is None and not one.envelope.last_for for one in events)
+    for reader in readers:
+        viewer, final = viewers.get(reader, SIGNED_OUT), False
+        if reader in lost:
+            own, final = _share(reader, last_pages.get(reader, ()))
+        elif reader.position < start:
+            own, endings[reader] = [], cursor_expired()
+        elif public and reader.position == start:
+            own = events
+        else:
+            own, final = _share(reader, events)
+        if final:
+            viewer = dataclasses.replace(viewer, parting=True)
+            endings.setdefault(reader, forbidden("You were removed."))
+        deliveries.append(Delivery(reader, viewer, own))
+    return deliveries, endings
 
 
 def _share(reader: Reader, events: Sequence[Event]) -> tuple[list[Event], bool]:
@@ -124,7 +139,7 @@ async def _last_pages(
     farewells = await _farewells(services, stream_id, lost)
     pages: dict[Reader, list[Event]] = {}
     start: int | None = None
-    for reader in sorted(farewells, key=attrgetter("position")):
+    for reader in sorted(farewells, key=_POSITION):
         if start is None or reader.position > start + _PAGE:
             # Two pages hold one for each reader who is at most a page ahead.
             start = reader.position

@@ -47,5 +47,5 @@ async def _deliver(
     deliveries = [Delivery(r, viewers[r], events_for(r)) for r in readers if not r.ended]
     await render(services, reads, deliveries)
     for delivery in deliveries:
-        for _, result in delivery.rendered():
+        for result in delivery.rendered():
             delivery.reader.push([result])

@@ -38,9 +38,9 @@ class Delivery:
     results: dict[int, bytes] = field(default_factory=dict)
     """By the `id` of the event. One whose type is not for this reader has none."""
 
-    def rendered(self) -> list[tuple[Any, bytes]]:
-        results = self.results
-        return [(event, results[id(event)]) for event in self.events if id(event) in results]
+    def rendered(self) -> list[bytes]:
+        """The results, in the order of their events."""
+        return list(filter(None, map(self.results.get, map(id, self.events))))
 
 
 _Group = dict[Delivery, list[Any]]

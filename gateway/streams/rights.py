@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from core.errors import ApiError, not_found
@@ -11,12 +11,14 @@ from datasources.reads import Reads
 from gateway.policy.bindings import Binding
 from gateway.policy.inputs import subject_input
 from gateway.streams.reader import Reader
-from permissions.checks import verdicts
+from permissions.checks import CHECKS, verdicts
 from permissions.rule import Rule, Verdict
 from permissions.viewer import Viewer, identify_all
 
 # So many verdicts take the worker a millisecond or two.
 _SLICE = 500
+# For fewer readers, a second connection and its task cost more than the wait that they save.
+_CROWD = 50
 
 
 class Rights(NamedTuple):
@@ -28,33 +30,54 @@ class Rights(NamedTuple):
 
 async def check_rights(reads: Reads, readers: Sequence[Reader]) -> Rights:
     started = time.monotonic()
-    viewers, lost = rights = Rights({}, {})
     fields: dict[Binding, list[Reader]] = defaultdict(list)
-    found = await identify_all(reads, [reader.token_digest for reader in readers])
+    for reader in readers:
+        fields[reader.binding].append(reader)
+    identified = identify_all(reads, [reader.token_digest for reader in readers])
+    if len(readers) < _CROWD:
+        found = await identified
+    else:
+        found, _ = await asyncio.gather(identified, _read_ahead(reads, fields))
+    viewers, lost = rights = Rights({}, {})
     for reader, viewer in zip(readers, found, strict=True):
         if isinstance(viewer, ApiError):
             lost[reader] = viewer
         else:
             viewers[reader] = viewer
-            fields[reader.binding].append(reader)
     for binding, group in fields.items():
-        subjects = dict.fromkeys(group)
+        subjects = dict(zip(group, await _subjects(reads, binding, group), strict=True))
         rules = [binding.rule]
         if subject := subject_input(binding):
-            one = subject[1]
-            assert one.accepts.table
-            rows = await reads.many(one.accepts.table.by_id, [r.subject_id for r in group])
-            subjects = dict(zip(group, rows, strict=True))
-            lost |= {reader: not_found() for reader, row in subjects.items() if row is None}
-            rules.append(None if one.accepts.unseen else one.type_rule)
+            gone = [reader for reader, row in subjects.items() if row is None]
+            lost |= {reader: not_found() for reader in gone if reader not in lost}
+            rules.append(None if subject[1].accepts.unseen else subject[1].type_rule)
         for rule in filter(None, rules):
             left = [reader for reader in group if reader not in lost] if lost else group
             denials = await verdicts(reads, rule, [(viewers[r], subjects[r]) for r in left])
-            lost |= {reader: denial for reader, denial in zip(left, denials, strict=True) if denial}
+            if any(denials):
+                lost |= {reader: no for reader, no in zip(left, denials, strict=True) if no}
     for reader in readers:
         if reader not in lost:
             reader.checked_at = started
     return rights
+
+
+async def _subjects(reads: Reads, binding: Binding, readers: Sequence[Reader]) -> list[Any]:
+    if not (subject := subject_input(binding)):
+        return [None] * len(readers)
+    table = subject[1].accepts.table
+    assert table
+    return await reads.many(table.by_id, [reader.subject_id for reader in readers])
+
+
+async def _read_ahead(reads: Reads, fields: Mapping[Binding, Sequence[Reader]]) -> None:
+    """Loads what the rules will ask for, so that Postgres works while the tokens are decoded."""
+    for binding, readers in fields.items():
+        subjects = await _subjects(reads, binding, readers)
+        if binding.rule and (standing := CHECKS[binding.rule].standing):
+            pairs = zip(subjects, readers, strict=True)
+            keys = [(row.group_id, r.user_id) for row, r in pairs if row and r.user_id]
+            await reads.many(standing, keys)
 
 
 async def sliced_verdicts(
