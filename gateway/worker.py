@@ -15,6 +15,7 @@ from gateway.app import create_app
 from gateway.logs import configure_logs
 from gateway.transports.heads import BoundedHeads
 from gateway.transports.load import Load
+from gateway.transports.socket_protocol import SocketProtocol
 
 _DRAIN_SECONDS = 10
 
@@ -29,6 +30,7 @@ class Worker(uvicorn.Server):
             uvicorn.Config(
                 app,
                 http=BoundedHeads,
+                ws=SocketProtocol,
                 lifespan="on",
                 log_config=None,
                 # Addresses hold sign-in codes, and GET requests hold whole queries.

@@ -20,6 +20,8 @@ from resolvers.feeds import Feed
 
 # With the wait for the next sweep, a lost right is found well within a second.
 _TRUSTED_SECONDS = 0.55
+# More than this waits in the reader's queue, where it counts against their limit.
+_MOST_BYTES_AT_ONCE = 65_536
 
 
 class Reader:
@@ -55,12 +57,16 @@ class Reader:
         """The last watched state that it was told of."""
         self.held = AsyncExitStack()
         self.on_end: Callable[[Reader], None] = lambda reader: None
+        self.send_now: Callable[[Sequence[bytes]], bool] = lambda results: False
+        """The transport's way to send results at once. It returns False if they have to wait."""
         self.ended = False
         self._limit = ctx.services.settings.stream_buffer_bytes
         self._error: Exception | None = None
         self._waiting: deque[bytes] = deque()
         self._bytes = 0
         self._news = asyncio.Event()
+        self._idle = False
+        """Whether the transport has sent all that it took, and waits for more."""
 
     @property
     def wants_page(self) -> bool:
@@ -73,12 +79,16 @@ class Reader:
     def push(self, results: Sequence[bytes]) -> None:
         if self.ended or not results:
             return
+        size = sum(map(len, results))
+        if self._idle and size <= _MOST_BYTES_AT_ONCE and self.send_now(results):
+            return
         if self._bytes > self._limit:
             self._waiting.clear()
             self.resume("This client reads too slowly.")
             return
         self._waiting.extend(results)
-        self._bytes += sum(map(len, results))
+        self._bytes += size
+        self._idle = False
         self._news.set()
 
     def resume(self, cause: str) -> None:
@@ -99,6 +109,7 @@ class Reader:
             if self.ended:
                 return None
             self._news.clear()
+            self._idle = True
             await self._news.wait()
         result = self._waiting.popleft()
         self._bytes -= len(result)

@@ -1,6 +1,7 @@
 """The `graphql-transport-ws` protocol."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from gateway.streams.hub import Hub
 from gateway.streams.reader import Reader
 from gateway.transports.callers import caller_of, origin_allowed
 from gateway.transports.load import Load
+from gateway.transports.socket_protocol import SEND_NOW, SendNow
 from resolvers.context import Context
 
 _PROTOCOL = "graphql-transport-ws"
@@ -38,6 +40,12 @@ class _Running:
     request: Request
     operation: Operation | None = None
     reader: Reader | None = None
+
+    def __post_init__(self) -> None:
+        self._head = b'{"type":"next","id":%b,"payload":' % orjson.dumps(self.id)
+
+    def messages(self, results: Sequence[bytes]) -> list[bytes]:
+        return [self._head + result + b"}" for result in results]
 
 
 async def graphql_socket(socket: WebSocket) -> None:
@@ -194,6 +202,9 @@ class _Session:
             await self._finish(running)
 
     async def _stream(self, running: _Running, reader: Reader) -> None:
+        if extension := self._socket.scope.get("extensions", {}).get(SEND_NOW):
+            send: SendNow = extension["send"]
+            reader.send_now = lambda results: send(running.messages(results))
         try:
             while result := await self._hub.next_result(reader):
                 await self._next(running, result)
@@ -209,8 +220,7 @@ class _Session:
 
     async def _next(self, running: _Running, result: bytes) -> None:
         if self._running.get(running.id) is running:
-            name = orjson.dumps(running.id)
-            await self._write(b'{"type":"next","id":%b,"payload":%b}' % (name, result))
+            await self._write(*running.messages([result]))
 
     async def _finish(self, running: _Running, error: Exception | None = None) -> None:
         message: dict[str, Any] = {"type": "complete", "id": running.id}

@@ -1,6 +1,7 @@
 """Readers who resume share the work, and each still gets just what is theirs."""
 
 import asyncio
+import socket
 
 import pytest
 
@@ -68,7 +69,9 @@ async def until_text(stream, last):
 async def test_statements_do_not_grow_with_events_or_readers(
     moim, no_sweep, gate, monkeypatch, sender
 ):
+    # Only the larger replay is past these, so the ways that they open must add no statement.
     monkeypatch.setattr(rights, "_SLICE", 20)
+    monkeypatch.setattr(rights, "_CROWD", 5)
     room = await Room.create(moim, plan="PREMIUM")
     people = [await room.join() for _ in range(12)]
     query, counts = SENDERS.replace("SENDER", sender), []
@@ -176,10 +179,12 @@ async def test_many_readers_resume_at_once_on_two_connections(start):
     assert others == [first] * 39
 
 
+@pytest.mark.parametrize("crowd", [1, 50])
 async def test_a_right_lost_during_a_replay_ends_it_for_that_reader_alone(
-    room, no_sweep, gate, between_pages, monkeypatch
+    room, no_sweep, gate, between_pages, monkeypatch, crowd
 ):
     monkeypatch.setattr(durable, "_PAGE", 3)
+    monkeypatch.setattr(rights, "_CROWD", crowd)
     leaving, kicked = await room.join(), await room.join()
     after = await room.cursor(room.owner)
     for text in "abcde":
@@ -232,3 +237,26 @@ async def test_pages_with_nothing_for_a_reader_do_not_stall_their_replay(room, m
     await room.say(room.owner, "open")
     stream = await room.participant.subscribe(EVENTS, spaceId=room.id, after=after)
     assert contents(await stream.take(1)) == ["open"]
+
+
+async def test_a_reader_who_stops_reading_is_sent_no_more_and_stalls_nobody(
+    moim, room, gate, monkeypatch
+):
+    # Each page is small enough to be sent at once. All are more than the socket's buffers hold.
+    monkeypatch.setattr(durable, "_PAGE", 1)
+    wide = EVENTS.replace("id type content", " ".join(f"c{n}: content" for n in range(10)), 1)
+    variables = {"spaceId": room.id, "after": await room.cursor(room.owner)}
+    await room.say(room.owner, "가" * 2000)
+    await repeat_last_event(room, 199)
+    raw = socket.socket()
+    raw.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
+    raw.connect(("127.0.0.1", int(moim.url.rpartition(":")[2])))
+    slow = await (await room.owner.socket(sock=raw)).subscribe(wide, variables)
+    quick = await room.watch(room.staff, variables["after"])
+    slow.socket.connection.transport.pause_reading()
+    gate.set()
+    cursors = [event["cursor"] for event in await quick.take(200)]
+    await settled(moim)
+    assert [reader.live for reader in moim.hub._readers()] == [False, True]
+    slow.socket.connection.transport.resume_reading()
+    assert [event["cursor"] for event in await slow.take(200)] == cursors
