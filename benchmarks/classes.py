@@ -3,21 +3,18 @@
 import asyncio
 import gc
 import random
-import resource
 import time
 from statistics import median
 from typing import NamedTuple
 
 import orjson
 
-from benchmarks import data, servers
-from benchmarks.rig import Rig, percentile, run_sql
+from benchmarks import data, databases, servers
+from benchmarks.rig import Rig, percentile
+from benchmarks.sets.writings import CLASSES, EMPTY_CLASSES, PUPILS, SIZE
 from benchmarks.wire import Wire
 
-CLASSES = 50
-SIZE = 30
 _EVERY_SECONDS = 5
-_PUPILS = CLASSES * SIZE
 _MONITOR = """subscription($id: ID!) { writingMonitor(topicId: $id) {
     displayName contentLength wordCount currentSpeed isActive speedHistory { speed at }
 } }"""
@@ -36,23 +33,21 @@ class Result(NamedTuple):
 
 
 async def measure(rig: Rig) -> None:
-    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 10_000), most))
-    url = await rig.database("classes", _fill)
+    source = await databases.migrated(rig, EMPTY_CLASSES)
     print(
         f"\n{'A report every 5 s, to the teacher':<36}  p50 ms  p99 ms    lost   CPU %", flush=True
     )
-    async with servers.moim(rig, url) as server:
+    async with databases.writable(rig, source) as url, servers.moim(rig, url) as server:
         one = await _classes(rig, server, 1)
         many = await _classes(rig, server, CLASSES)
     rig.at_most("reports lost", one.lost + many.lost, 0)
-    rig.at_most("p99 delay, × one class's", many.p99 / one.p99, 3)
+    rig.at_most("50 classes, p99 × one class's", many.p99 / one.p99, 3)
 
 
 async def _classes(rig: Rig, server: servers.Server, count: int) -> Result:
     """Each student has a socket, on which they report and wait for preview requests."""
     teachers = [
-        await Wire.subscribe(server.port, data.token(_PUPILS + n), _MONITOR, id=_topic(n * SIZE))
+        await Wire.subscribe(server.port, data.token(PUPILS + n), _MONITOR, id=_topic(n * SIZE))
         for n in range(count)
     ]
     pupils = [
@@ -101,28 +96,3 @@ def _arrivals(teachers: list[Wire]) -> dict[int, float]:
 
 def _topic(pupil: int) -> str:
     return data.global_id("Topic", pupil // SIZE)
-
-
-async def _fill(url: str) -> None:
-    """User n is a student of class n / SIZE. The teachers come after the students."""
-    key = data.sql_key
-    classes = f"FROM generate_series(0, {CLASSES - 1}) n"
-    team = key("Team", f"n / {SIZE}")
-    await run_sql(
-        url,
-        *data.users_sql(_PUPILS + CLASSES),
-        f"""INSERT INTO teams (id, owner_id, name, code, security_mode, is_active,
-                share_with_classmates, created_at)
-            SELECT {key("Team")}, {key("User", f"n + {_PUPILS}")}, n || '반', n, 'SIMPLE', TRUE,
-                FALSE, now() {classes}""",
-        f"""INSERT INTO writing_topics (id, home_id, team_id, scope, title, description, category,
-                difficulty, keywords, example_prompts, is_active, created_at)
-            SELECT {key("Topic")}, {key("Team")}, {key("Team")}, 'TEAM', '겨울', '겨울 이야기',
-                'DAILY', 'EASY', '[]', '[]', TRUE, now() {classes}""",
-        f"""INSERT INTO students (id, home_id, team_id, user_id, person_id, name, name_key,
-                created_at, experience, writing_count, streak, longest_streak)
-            SELECT {key("Student")}, {team}, {team}, {key("User")}, {key("Student")}, '학생 ' || n,
-                n, now(), 0, 0, 0, 0 FROM generate_series(0, {_PUPILS - 1}) n""",
-        "UPDATE users u SET kind = 'GUEST' FROM students s WHERE s.user_id = u.id",
-        "UPDATE access_tokens t SET scope_id = team_id FROM students s WHERE s.user_id = t.user_id",
-    )

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 import orjson
@@ -12,8 +13,6 @@ from benchmarks.servers import Server
 
 Request = tuple[str, Mapping[str, Any]]
 """A token and a body."""
-
-_WARM_UP_SECONDS = 3
 
 
 class Figures(NamedTuple):
@@ -31,27 +30,29 @@ class Entrant(NamedTuple):
     requests: Sequence[Request]
 
 
-async def compare(rig: Rig, title: str, entrants: Sequence[Entrant]) -> list[float]:
-    """Prints each one's median run, and returns its requests a second. A failure stops all.
+async def compare(rig: Rig, title: str, entrants: Sequence[Entrant]) -> list[Figures]:
+    """Prints and returns the median of each figure, for each entrant. A failure stops all.
 
     They take turns run by run, so that a slow minute of the machine is slow for each of them.
     """
     print(f"\n{title:<36}   req/s  p50 ms  p99 ms  cpu ms   pg ms      MB     range", flush=True)
+    for entrant in entrants:
+        await _run(rig, entrant, entrant.server.warm_up_seconds)
     runs: list[list[Figures]] = [[] for _ in entrants]
-    for seconds in (_WARM_UP_SECONDS, *[rig.seconds] * rig.runs):
+    for _ in range(rig.runs):
         for entrant, own in zip(entrants, runs, strict=True):
-            own.append(await _run(rig, entrant, seconds))
+            own.append(await _run(rig, entrant, rig.seconds))
     medians = []
-    for entrant, (_, *measured) in zip(entrants, runs, strict=True):
+    for entrant, measured in zip(entrants, runs, strict=True):
         measured.sort()
-        found = measured[len(measured) // 2]
+        found = Figures(*map(median, zip(*measured, strict=True)))
         print(
             f"  {entrant.label:<34} {found.per_second:>7,.0f} {found.p50:>7.1f} {found.p99:>7.1f}"
             f" {found.cpu:>7.2f} {found.postgres:>7.2f} {entrant.server.megabytes:>7.0f}"
             f"     {measured[0].per_second:,.0f} to {measured[-1].per_second:,.0f}",
             flush=True,
         )
-        medians.append(found.per_second)
+        medians.append(found)
     return medians
 
 

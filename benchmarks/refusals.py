@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from benchmarks import data, excessive, oversized, servers
-from benchmarks.rig import Rig, run_sql
+from benchmarks import data, databases, excessive, oversized, servers
+from benchmarks.rig import Rig
 from benchmarks.servers import Server
 from benchmarks.wire import Wire
 
@@ -37,7 +37,12 @@ class Case(NamedTuple):
 
 
 async def measure(rig: Rig) -> None:
-    url = await rig.database("refusals", lambda url: run_sql(url, *data.users_sql(_USERS)))
+    source = await databases.migrated(rig, data.DataSet("users", lambda _: data.users_sql(_USERS)))
+    async with databases.writable(rig, source) as url:
+        await _refuse(rig, url)
+
+
+async def _refuse(rig: Rig, url: str) -> None:
     async with servers.moim(rig, url) as server:
         for warming in _warming():  # The first picture and the first workbook load a library.
             await _attempt(server, warming)

@@ -1,9 +1,10 @@
 """What every part is given: a Postgres and a Valkey, the length of a run, and a way to report."""
 
+import hashlib
 import os
 import platform
 import re
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,8 +12,8 @@ from pathlib import Path
 import psutil
 
 from core.settings import Settings
-from datasources.connections import connect
-from datasources.migrations import migrate
+
+CONTENDERS = ("release", "postgraphile", "mercurius")
 
 
 @dataclass
@@ -21,20 +22,23 @@ class Rig:
     folder: Path
     seconds: int
     runs: int
+    only: Sequence[str]
+    """The names of the chosen workloads. None chosen means all."""
+    against: Sequence[str]
     targets: int = 0
-    missed: int = 0
-    _databases: dict[str, str] = field(default_factory=dict)
+    missed: list[str] = field(default_factory=list)
 
-    async def database(self, name: str, fill: Callable[[str], Awaitable[None]]) -> str:
-        """The URL of a database of this name, which is made and filled at its first use."""
-        if name not in self._databases:
-            main = str(self.settings.database_url)
-            await run_sql(main, f"CREATE DATABASE {name}")
-            url = self._databases[name] = main.replace("/postgres?", f"/{name}?")
-            await migrate(url)
-            await fill(url)
-            await run_sql(url, "VACUUM ANALYZE", "CHECKPOINT")
-        return self._databases[name]
+    def wants(self, work: str) -> bool:
+        return not self.only or work in self.only
+
+    def environment(self, url: str, **settings: str) -> dict[str, str]:
+        """For a process of Moim's on this database."""
+        settings |= {"database_url": url, "redis_url": str(self.settings.redis_url)}
+        settings |= {"data": str(self.folder / "worker"), "jobs": "false"}
+        # With one secret, copies of a database would share their caches and wake-ups in Redis.
+        settings |= {"secret_key": hashlib.sha256(url.encode()).hexdigest()}
+        inherited = {key: one for key, one in os.environ.items() if not key.startswith("MOIM_")}
+        return inherited | {f"MOIM_{key.upper()}": value for key, value in settings.items()}
 
     @property
     def postgres_seconds(self) -> float:
@@ -55,17 +59,9 @@ class Rig:
 
     def _target(self, line: str, met: bool) -> None:
         self.targets += 1
-        self.missed += not met
+        if not met:
+            self.missed.append(line)
         print(f"  {'met   ' if met else 'MISSED'} {line}", flush=True)
-
-
-async def run_sql(url: str, *statements: str) -> None:
-    connection = await connect(url)
-    try:
-        for sql in statements:
-            await connection.execute(sql)
-    finally:
-        await connection.close()
 
 
 def percentile(values: Sequence[float], share: float) -> float:

@@ -6,8 +6,8 @@ import shutil
 import socket
 import subprocess
 import sys
-from collections.abc import AsyncIterator, Mapping
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,10 @@ from typing import Any
 import httpx2
 import psutil
 
+from benchmarks import release
 from benchmarks.rig import Rig
 
 _ROOT = Path(__file__).parents[1]
-_PEER = _ROOT / "benchmarks/postgraphile"
 
 
 @dataclass
@@ -27,6 +27,7 @@ class Server:
     port: int
     process: psutil.Process
     http: httpx2.AsyncClient
+    warm_up_seconds: int
 
     @property
     def megabytes(self) -> float:
@@ -48,44 +49,66 @@ class Server:
 Starting = AbstractAsyncContextManager[Server]
 
 
-def moim(rig: Rig, url: str, name: str = "Moim", **settings: str) -> Starting:
+def moim(rig: Rig, url: str, **settings: str) -> Starting:
     """A worker with every default: tokens, rules and limits are all on."""
-    settings |= {"database_url": url, "redis_url": str(rig.settings.redis_url)}
-    settings |= {"data": str(rig.folder / "worker"), "jobs": "false"}
-    env = {f"MOIM_{key.upper()}": value for key, value in settings.items()}
-    return _running(name, [sys.executable, "-m", "gateway", "serve", "--port"], env)
+    command = [sys.executable, "-m", "gateway", "serve", "--port"]
+    return _running("Moim", command, rig.environment(url, **settings))
 
 
-def by_hand(url: str) -> Starting:
-    return _running("By hand", [sys.executable, "-m", "benchmarks.by_hand", url], {})
+def released(rig: Rig, url: str, **settings: str) -> Starting:
+    command = [*release.command(rig.folder / "release"), "serve", "--port"]
+    return _running("The release", command, rig.environment(url, **settings))
+
+
+def broadcast() -> Starting:
+    return _running("Bare broadcast", [sys.executable, "-m", "benchmarks.broadcast"], os.environ)
 
 
 def postgraphile(url: str, *, kept_plans: bool) -> Starting:
     """With `kept_plans`, Postgres plans each statement once, as it does for Moim."""
-    recent = ["node", "-e", "process.exit(parseInt(process.versions.node) < 22 ? 1 : 0)"]
-    if not shutil.which("node") or subprocess.run(recent, check=False).returncode:
-        sys.exit("PostGraphile needs Node 22 or newer on PATH. See docs/performance.md.")
-    subprocess.run([_ROOT / "scripts/install-node", _PEER], check=True, stdout=subprocess.DEVNULL)
-    env = {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}
-    plans = "force_generic_plan" if kept_plans else "auto"
     name = "PostGraphile, kept plans" if kept_plans else "PostGraphile"
-    return _running(name, ["node", str(_PEER / "server.mjs"), url, plans], env)
+    return _node(name, "postgraphile", url, "force_generic_plan" if kept_plans else "auto")
+
+
+def mercurius(url: str) -> Starting:
+    return _node("Mercurius", "mercurius", url)
 
 
 @asynccontextmanager
-async def _running(name: str, command: list[str], env: dict[str, str]) -> AsyncIterator[Server]:
+async def together(starting: Sequence[Starting]) -> AsyncIterator[list[Server]]:
+    """Starts them side by side, which is quicker."""
+    async with AsyncExitStack() as stack:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(stack.enter_async_context(one)) for one in starting]
+        yield [task.result() for task in tasks]
+
+
+def _node(name: str, peer: str, *arguments: str) -> Starting:
+    recent = ["node", "-e", "process.exit(parseInt(process.versions.node) < 22 ? 1 : 0)"]
+    if not shutil.which("node") or subprocess.run(recent, check=False).returncode:
+        sys.exit("The peers need Node 22 or newer on PATH. See docs/performance.md.")
+    folder = _ROOT / "benchmarks" / peer
+    subprocess.run([_ROOT / "scripts/install-node", folder], check=True, stdout=subprocess.DEVNULL)
+    env = os.environ | {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}
+    # V8 takes a few seconds to compile what is hot.
+    return _running(name, ["node", str(folder / "server.mjs"), *arguments], env, warm_up_seconds=3)
+
+
+@asynccontextmanager
+async def _running(
+    name: str, command: list[str], env: Mapping[str, str], warm_up_seconds: int = 1
+) -> AsyncIterator[Server]:
     """`command` takes the port as its last argument."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith("MOIM_")}
     process = await asyncio.create_subprocess_exec(
-        *command, str(port), cwd=_ROOT, env=inherited | env, stdout=subprocess.DEVNULL
+        *command, str(port), cwd=_ROOT, env=dict(env), stdout=subprocess.DEVNULL
     )
     address = f"http://127.0.0.1:{port}"
     try:
         async with httpx2.AsyncClient(base_url=address, timeout=60, trust_env=False) as http:
             await asyncio.wait_for(_answering(http, process), 60)
-            yield Server(name, port, psutil.Process(process.pid), http)
+            yield Server(name, port, psutil.Process(process.pid), http, warm_up_seconds)
     finally:
         with suppress(ProcessLookupError):
             process.terminate()

@@ -32,24 +32,37 @@ class Wire(asyncio.Protocol):
         return wire
 
     @classmethod
-    async def subscribe(cls, port: int, token: str, query: str, **variables: Any) -> "Wire":
-        """An open subscription of Moim's, with no frame of the handshake left in `frames`."""
+    async def sign_in(cls, port: int, token: str) -> "Wire":
         wire = await cls.connect(port, "/graphql", "graphql-transport-ws")
         wire.send({"type": "connection_init", "payload": {"authorization": f"Bearer {token}"}})
-        payload = {"query": query, "variables": variables}
-        wire.send({"type": "subscribe", "id": "1", "payload": payload})
-        wire.send({"type": "ping"})
-        await wire.until(lambda: any(b'"pong"' in frame for _, frame in wire.frames))
-        if failed := [frame for _, frame in wire.frames if b'"type":"error"' in frame]:
-            raise RuntimeError(failed[0].decode())
-        wire.frames = [one for one in wire.frames if b'"type":"next"' in one[1]]
+        await wire.until(lambda: bool(wire.frames))
+        wire.frames.clear()
         return wire
+
+    @classmethod
+    async def subscribe(cls, port: int, token: str, query: str, **variables: Any) -> "Wire":
+        wire = await cls.sign_in(port, token)
+        await wire.start_and_wait(query, **variables)
+        return wire
+
+    async def start_and_wait(self, query: str, **variables: Any) -> None:
+        """Opens a subscription of Moim's, and leaves no frame of the handshake in `frames`."""
+        self.start(query, **variables)
+        self.send({"type": "ping"})
+        await self.until(lambda: any(b'"pong"' in frame for _, frame in self.frames))
+        if failed := [frame for _, frame in self.frames if b'"type":"error"' in frame]:
+            raise RuntimeError(failed[0].decode())
+        self.frames = [one for one in self.frames if b'"type":"next"' in one[1]]
 
     async def until(self, condition: Callable[[], bool]) -> None:
         async with asyncio.timeout(60):
             while not condition():
                 self._news.clear()
                 await self._news.wait()
+
+    def start(self, query: str, **variables: Any) -> None:
+        payload = {"query": query, "variables": variables}
+        self.send({"type": "subscribe", "id": "1", "payload": payload})
 
     def send(self, message: Any) -> None:
         self._write(0x81, orjson.dumps(message))
