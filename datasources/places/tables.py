@@ -3,12 +3,13 @@ from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
 from sqlalchemy import Index, Text, UniqueConstraint, text
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import JSONB, TSVECTOR
 from sqlmodel import Field
 
 from core.choice import Choice
 from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
+from datasources.point import Point
 from datasources.table import Row, Table
 
 AREA = "places"
@@ -186,6 +187,29 @@ class Place(Row, table=True):
     # 0 without reviews, which sorts such places last.
     average: float = 0
     visit_count: int = 0
+
+
+class PlaceSearch(Row, table=True):
+    """Triggers write it, and `shortlists` reads it.
+
+    Its indexes are not on `places`, because there every review would have to add to them.
+    """
+
+    __tablename__ = "place_search"
+    __table_args__ = (
+        Index("ix_place_search_spot", "guide", "spot", postgresql_using="gist"),
+        Index(
+            "ix_place_search_terms",
+            "terms",
+            postgresql_using="gin",
+            postgresql_with={"gin_pending_list_limit": 64},
+        ),
+    )
+
+    id: UUID = Field(foreign_key="places.id", ondelete="CASCADE", primary_key=True)
+    guide: Any = Field(sa_type=Point)
+    spot: Any = Field(sa_type=Point)
+    terms: str = Field(sa_type=TSVECTOR)
 
 
 class Visit(Row, table=True):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from core.errors import bad_input
 from datasources.listing import Items
-from datasources.places.search import EARTH_RADIUS_METERS, PlaceSort, folded, search
+from datasources.places.search import PlaceSort, folded, meters_between, search
 from datasources.places.tables import SCORES, Guide, Place, RatingTier
 from resolvers.context import Context
 
@@ -59,11 +59,4 @@ def tier_counts(place: Place) -> list[TierCount]:
 
 
 async def distances(ctx: Context, places: Sequence[Place], to: Mapping[str, float]) -> list[float]:
-    return [_meters(place, math.radians(to["lat"]), math.radians(to["lng"])) for place in places]
-
-
-def _meters(place: Place, lat: float, lng: float) -> float:
-    own_lat, own_lng = math.radians(place.lat), math.radians(place.lng)
-    across = math.cos(own_lat) * math.cos(lat) * math.sin((own_lng - lng) / 2) ** 2
-    half_chord = math.sqrt(math.sin((own_lat - lat) / 2) ** 2 + across)
-    return 2 * EARTH_RADIUS_METERS * math.asin(min(1, half_chord))
+    return [meters_between(place.lat, place.lng, to["lat"], to["lng"]) for place in places]
