@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, User
-from datasources.batches import shared
 from datasources.database import Session, fetch_value
 from datasources.listing import BY_AGE, Listing
 from datasources.table import Table
@@ -39,7 +38,6 @@ class Bearer(NamedTuple):
     role: str | None
 
 
-@shared
 async def bearers(db: Session, digests: Sequence[bytes]) -> list[Bearer | None]:
     rows = await db.fetch(
         "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"

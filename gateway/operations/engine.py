@@ -3,9 +3,9 @@
 from time import perf_counter
 from typing import Any
 
-from aiodataloader import DataLoader
 from graphql import OperationType
 
+from core.batching import Batcher
 from core.errors import ApiError
 from datasources.rates import Rate
 from datasources.reads import Reads
@@ -32,11 +32,11 @@ class Engine:
         self._documents = Documents(api, services.settings)
         self._rate = Rate("requests", services.settings.requests_per_minute)
         # Requests that arrive together share one look at the tokens and one at the rates.
-        self._door: DataLoader[Caller, Any] = DataLoader(self._admit_all, cache=False)
+        self._admissions: Batcher[Caller, Viewer] = Batcher(self._admit_all)
 
     async def admit(self, caller: Caller) -> Context:
         """Identifies the caller and counts the request against their rate."""
-        return Context(self.services, await self._door.load(caller), caller.client)
+        return Context(self.services, await self._admissions.load(caller), caller.client)
 
     async def _admit_all(self, callers: list[Caller]) -> list[Viewer | ApiError]:
         reads = Reads(self.services.database, self.services.clock)

@@ -5,6 +5,12 @@ import asyncio
 import pytest
 from websockets.exceptions import InvalidStatus
 
+from core.errors import ApiError
+from gateway.operations.engine import Engine
+from gateway.operations.request import Caller
+from gateway.policy.startup import load_api
+from permissions.viewer import token_digest
+from resolvers.context import Client
 from tests.support.sockets import Socket
 from tests.support.transports import TRANSPORTS, ask, send_over
 
@@ -107,3 +113,16 @@ async def test_a_trusted_proxy_names_the_client(start):
     socket = await Socket.open(moim, additional_headers={"x-forwarded-for": "203.0.113.1"})
     await socket.send({"type": "connection_init"})
     assert await socket.close_code() == 1013
+
+
+async def test_a_caller_that_gives_up_or_is_refused_takes_no_other_with_it(moim):
+    engine, user = Engine(load_api(moim.services.areas), moim.services), await moim.user()
+    known, unknown = (Caller(token_digest(token), Client("a")) for token in (user.token, "wrong"))
+    for turns in range(1, 10):  # From before the batch starts to while it runs.
+        gone, refused, stays = map(asyncio.create_task, map(engine.admit, (known, unknown, known)))
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        gone.cancel()
+        assert (await stays).viewer.token_digest == known.token_digest
+        with pytest.raises(ApiError, match="unknown"):
+            await refused
