@@ -13,7 +13,7 @@ from starlette.applications import Starlette
 from core.settings import Settings, load_settings
 from gateway.app import create_app
 from gateway.logs import configure_logs
-from gateway.transports.heads import BoundedHeads
+from gateway.transports.http_protocol import HttpProtocol
 from gateway.transports.load import Load
 from gateway.transports.socket_protocol import SocketProtocol
 
@@ -29,8 +29,8 @@ class Worker(uvicorn.Server):
         super().__init__(
             uvicorn.Config(
                 app,
-                http=BoundedHeads,
                 ws=SocketProtocol,
+                http=HttpProtocol,
                 lifespan="on",
                 log_config=None,
                 # Addresses hold sign-in codes, and GET requests hold whole queries.

@@ -1,5 +1,6 @@
 """Multipart subscriptions, compression, and the headers of every response."""
 
+import asyncio
 import email
 import json
 
@@ -114,3 +115,20 @@ async def test_a_browser_gets_the_explorer_unless_it_is_off(moim, start):
     ):
         response = await server.http.get(path, headers=browser)
         assert response.headers["content-type"].startswith(kind)
+
+
+async def test_pipelined_responses_come_whole_and_in_order(moim):
+    """A head waits for its body, which must hold up neither a HEAD's nor an interim one."""
+    body = b'{"query":"{ __typename }"}'
+    post = b"POST /graphql HTTP/1.1\r\ncontent-type: application/json\r\ncontent-length: 26\r\n"
+    reader, writer = await asyncio.open_connection("127.0.0.1", moim.http.base_url.port)
+    async with asyncio.timeout(10):
+        writer.write(b"HEAD /healthz HTTP/1.1\r\n\r\n")
+        assert (await reader.readuntil(b"\r\n\r\n")).startswith(b"HTTP/1.1 200")
+        writer.write(post + b"expect: 100-continue\r\n\r\n")
+        assert await reader.readuntil(b"\r\n\r\n") == b"HTTP/1.1 100 Continue\r\n\r\n"
+        writer.write(body + post + b"\r\n" + body + post + b"connection: close\r\n\r\n" + body)
+        _, *responses = (await reader.read()).split(b"HTTP/1.1 200 OK\r\n")
+    writer.close()
+    bodies = [json.loads(response.partition(b"\r\n\r\n")[2]) for response in responses]
+    assert [one["data"] for one in bodies] == [{"__typename": "Query"}] * 3
