@@ -6,7 +6,6 @@ from time import perf_counter
 from typing import Any
 
 import structlog
-from graphql import FieldNode, FragmentSpreadNode
 
 from core.errors import Code
 from datasources.services import Services
@@ -30,12 +29,14 @@ class Observer:
     def span(self, operation: Operation) -> AbstractContextManager[Any]:
         if self._tracer is None:
             return _NO_SPAN
-        return self._tracer.operation(operation.kind.value, _name(operation), _field(operation))
+        definition = operation.definition
+        return self._tracer.operation(definition.kind, definition.name, definition.first_field)
 
     def ran(self, operation: Operation, started: float, errors: Sequence[Formatted] = ()) -> None:
         """`started` is a reading of `perf_counter`."""
         seconds = perf_counter() - started
-        kind, field = operation.kind.value, _field(operation)
+        # An operation's name as a label would let clients make series without end.
+        kind, field = operation.definition.kind, operation.definition.first_field
         self._meters.observe(OPERATIONS, seconds, kind, field)
         if errors:
             self.failed(errors, operation)
@@ -46,7 +47,7 @@ class Observer:
                 "operation",
                 request_id=operation.request.id,
                 kind=kind,
-                name=_name(operation),
+                name=operation.definition.name,
                 field=field,
                 ms=round(seconds * 1000, 1),
                 cost=operation.cost,
@@ -55,24 +56,10 @@ class Observer:
 
     def failed(self, errors: Sequence[Formatted], operation: Operation | None) -> None:
         """Counts each code once, however many rows of a list it came from."""
-        field = _field(operation) if operation else ""
+        field = operation.definition.first_field if operation else ""
         for code in _codes(errors):
             self._meters.count(DENIALS if code in _DENIED else ERRORS, code, field)
 
 
 def _codes(errors: Sequence[Formatted]) -> set[str]:
     return {str(error["extensions"]["code"]) for error in errors}
-
-
-def _name(operation: Operation) -> str:
-    return operation.node.name.value if operation.node.name else ""
-
-
-def _field(operation: Operation) -> str:
-    """The first root field. An operation's name would let clients make series without end."""
-    node: Any = operation.node
-    while not isinstance(node, FieldNode):
-        if isinstance(node, FragmentSpreadNode):
-            node = operation.document.fragments[node.name.value]
-        node = node.selection_set.selections[0]
-    return node.name.value

@@ -5,23 +5,47 @@ from dataclasses import dataclass
 from typing import Any
 
 from graphql import (
+    FieldNode,
+    FragmentSpreadNode,
     GraphQLError,
+    GraphQLSchema,
     OperationType,
     get_operation_ast,
 )
-from graphql.execution import get_variable_values
 
 from core.errors import ApiError, Code
 from core.settings import Settings
 from gateway.executor.plan import Document, Executable, Step
-from gateway.operations.errors import MOST_ERRORS, Formatted, Refusal
+from gateway.operations.errors import Formatted, Refusal
 from gateway.operations.limits import Meter, amounts, check_variables, enforce, too_complex
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
+from gateway.operations.variables import Variables
 from gateway.policy.bindings import Api
 
 # A parsed document takes up to a few hundred times the memory of its text.
 _CACHED_CHARACTERS = 250_000
+
+
+class Definition:
+    """What is the same for every request that runs one operation of a document."""
+
+    def __init__(self, schema: GraphQLSchema, document: Document, name: str | None) -> None:
+        node = get_operation_ast(document.node, name)
+        if node is None:
+            raise ApiError(Code.BAD_REQUEST, "`operationName` must name one of the operations.")
+        root_type = schema.get_root_type(node.operation)
+        assert root_type
+        self.node, self.root_type = node, root_type
+        self.variables = Variables(schema, node)
+        self.name = node.name.value if node.name else ""
+        self.kind: str = node.operation.value
+        first: Any = node
+        while not isinstance(first, FieldNode):
+            if isinstance(first, FragmentSpreadNode):
+                first = document.fragments[first.name.value]
+            first = first.selection_set.selections[0]
+        self.first_field = first.name.value
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +54,7 @@ class Operation(Executable):
 
     request: Request
     cost: int
+    definition: Definition
 
     @property
     def kind(self) -> OperationType:
@@ -60,25 +85,22 @@ class Documents:
             raise too_complex("depth", self._settings.max_depth) from None
 
     def _operation(self, request: Request, document: Document) -> Operation:
-        schema = self._api.schema
-        node = get_operation_ast(document.node, request.operation_name)
-        if node is None:
-            raise ApiError(Code.BAD_REQUEST, "`operationName` must name one of the operations.")
-        check_variables(request.variables, self._settings.max_tokens)
-        variables = get_variable_values(
-            schema, node.variable_definitions or (), request.variables, MOST_ERRORS
-        )
-        if isinstance(variables, list):
-            raise Refusal(Code.BAD_USER_INPUT, variables)
+        name = request.operation_name
+        if (definition := document.known.get(("definition", name))) is None:
+            definition = Definition(self._api.schema, document, name)
+            room = 1 + len(definition.node.variable_definitions or ())
+            document.keep(("definition", name), definition, room)
+        node, given = definition.node, request.variables
+        check_variables(given, self._settings.max_tokens)
+        variables = definition.variables.coerce(given)
         key = ("size", id(node), *amounts(variables.coerced))
         if (size := document.known.get(key)) is None:
             size = Meter(self._api, document.fragments, variables.coerced).measure(node)
             document.keep(key, size, len(key))
         enforce(size, self._settings)
-        root_type = schema.get_root_type(node.operation)
-        assert root_type
+        root_type = definition.root_type
         return Operation(
-            self._api, document, node, root_type, request.variables, variables, request, size.cost
+            self._api, document, node, root_type, given, variables, request, size.cost, definition
         )
 
     def _document(self, text: str) -> Document:

@@ -42,20 +42,19 @@ def too_complex(what: str, limit: int, found: int | None = None) -> ApiError:
 
 
 def enforce(size: Size, settings: Settings) -> None:
-    for what, limit, found in (
-        ("depth", settings.max_depth, size.depth),
-        ("number of aliases", settings.max_aliases, size.aliases),
-        ("cost", settings.max_cost, size.cost),
-    ):
-        if found > limit:
-            raise too_complex(what, limit, found)
+    if size.depth > settings.max_depth:
+        raise too_complex("depth", settings.max_depth, size.depth)
+    if size.aliases > settings.max_aliases:
+        raise too_complex("number of aliases", settings.max_aliases, size.aliases)
+    if size.cost > settings.max_cost:
+        raise too_complex("cost", settings.max_cost, size.cost)
 
 
 def check_variables(variables: Mapping[str, Any], limit: int) -> None:
     """Comes before they are coerced, which takes far longer for each value than parsing did."""
     values = list(variables.values())
     for value in values:
-        if isinstance(value, dict | list):
+        if isinstance(value, (dict, list)):
             values += value.values() if isinstance(value, dict) else value
         if len(values) > limit:
             raise too_complex("number of values in variables", limit)
@@ -66,7 +65,7 @@ def amounts(variables: Mapping[str, Any]) -> list[tuple[str, int]]:
     return [
         (name, len(value) if isinstance(value, list) else value)
         for name, value in variables.items()
-        if isinstance(value, int | list)
+        if isinstance(value, (int, list))
     ]
 
 

@@ -16,7 +16,7 @@ ID_KEYS = ("documentId", "doc_id", "id")
 """Where clients other than Apollo's put the id of a document. Relay's use the last two."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Caller:
     token_digest: bytes | None
     client: Client
@@ -56,22 +56,21 @@ def parse_json(data: bytes | str) -> Any:
 def read_request(payload: Any, header_key: str | None = None) -> Request:
     if not isinstance(payload, dict):
         raise bad_request("The request must be one JSON object.")
-    for name, kind in _KINDS.items():
-        if not isinstance(payload.get(name), kind):
-            raise bad_request(f"`{name}` must be {'a string' if str in kind else 'an object'}.")
+    for part, kind in _KINDS.items():
+        if part in payload and not isinstance(payload[part], kind):
+            raise bad_request(f"`{part}` must be {'a string' if str in kind else 'an object'}.")
     query, extensions = payload.get("query"), payload.get("extensions") or {}
-    document_id = _document_id(payload, extensions.get("persistedQuery"))
+    document_id = None
+    if extensions or not payload.keys().isdisjoint(ID_KEYS):
+        document_id = _document_id(payload, extensions.get("persistedQuery"))
     if query is None and document_id is None:
         raise bad_request("`query` must be a string.")
     key = extensions.get("idempotencyKey")
-    if None not in (key, header_key) and key != header_key:
+    if key != header_key and None not in (key, header_key):
         raise bad_request("The idempotency keys in the header and in `extensions` differ.")
+    variables, name = payload.get("variables") or {}, payload.get("operationName") or None
     return Request(
-        query=query or "",
-        variables=payload.get("variables") or {},
-        operation_name=payload.get("operationName") or None,
-        idempotency_key=key if header_key is None else header_key,
-        document_id=document_id,
+        query or "", variables, name, key if header_key is None else header_key, document_id
     )
 
 
