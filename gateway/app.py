@@ -7,7 +7,6 @@ from typing import Any
 
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
-from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route, WebSocketRoute
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
@@ -23,7 +22,6 @@ from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
 from gateway.routes import files, monitoring, sdl
 from gateway.streams.hub import Hub
-from gateway.transports.callers import origin_pattern
 from gateway.transports.entry import Entry
 from gateway.transports.http import graphql_endpoint
 from gateway.transports.load import Load
@@ -55,18 +53,7 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
                 reloading.cancel()
 
     graphql = Route("/graphql", graphql_endpoint, methods=["GET", "POST"])
-    middleware = [
-        Middleware(
-            CORSMiddleware,
-            allow_origins=settings.allowed_origins,
-            allow_origin_regex=origin_pattern(settings),
-            allow_methods=["GET", "POST"],
-            allow_headers=["*"],
-            expose_headers=["retry-after", "x-request-id"],
-        ),
-        Middleware(Entry),  # Inside CORS, so that a page can read its refusals.
-        Middleware(Shortcut, graphql),
-    ]
+    middleware = [Middleware(Entry, settings), Middleware(Shortcut, graphql)]
     if settings.trusted_proxies:
         proxies: Any = ProxyHeadersMiddleware
         middleware.insert(0, Middleware(proxies, trusted_hosts=list(settings.trusted_proxies)))

@@ -8,7 +8,7 @@ REQUEST_ID: ContextVar[str | None] = ContextVar("request id", default=None)
 
 
 def new_id() -> str:
-    return f"{random.getrandbits(128):032x}"
+    return random.getrandbits(128).to_bytes(16).hex()
 
 
 def current_id() -> str:

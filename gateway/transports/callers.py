@@ -8,31 +8,39 @@ from starlette.requests import HTTPConnection
 
 from core.settings import Settings
 from gateway.operations.request import Caller
+from gateway.transports.headers import request_headers
 from permissions.viewer import token_digest
 from resolvers.context import Client
 
-_HOST = re.compile(r"[\w.:\[\]-]{1,260}", re.ASCII)
+_LONGEST_HOST = 260
+_HOST = re.compile(rb"[\w.:\[\]-]+")
 _LOCALHOST = r"https?://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?"
 
 
 def caller_of(connection: HTTPConnection, authorization: str | None) -> Caller:
     """A header that is not a bearer token counts as a wrong token, never as none."""
     digest = None
-    if authorization and authorization.strip():
-        scheme, _, token = authorization.strip().partition(" ")
+    if authorization and (words := authorization.strip()):
+        scheme, _, token = words.partition(" ")
         digest = token_digest(token.strip() if scheme.lower() == "bearer" else "")
-    client = connection.scope.get("client")
-    address = _network(client[0]) if client else "unknown"
-    return Caller(digest, Client(address, _base_url(connection)))
+    scope = connection.scope
+    peer = scope.get("client")
+    host = request_headers(scope).get(b"host", b"")
+    client = _client(
+        peer[0] if peer else "",
+        scope["scheme"],
+        host if len(host) <= _LONGEST_HOST else b"",
+        scope["state"]["engine"].services.settings.public_url,
+    )
+    return Caller(digest, client)
 
 
-def _base_url(connection: HTTPConnection) -> str:
-    settings: Settings = connection.app.state.services.settings
-    if settings.public_url:
-        return settings.public_url.rstrip("/")
-    scheme = "https" if connection.scope["scheme"] in ("https", "wss") else "http"
-    host = connection.headers.get("host", "")
-    return f"{scheme}://{host}" if _HOST.fullmatch(host) else ""
+@lru_cache(maxsize=4096)
+def _client(peer: str, scheme: str, host: bytes, public_url: str | None) -> Client:
+    if public_url:
+        return Client(_network(peer), public_url.rstrip("/"))
+    scheme = "https" if scheme in ("https", "wss") else "http"
+    return Client(_network(peer), f"{scheme}://{host.decode()}" if _HOST.fullmatch(host) else "")
 
 
 def origin_pattern(settings: Settings) -> str | None:
@@ -44,7 +52,6 @@ def origin_allowed(settings: Settings, origin: str) -> bool:
     return origin in settings.allowed_origins or bool(pattern and re.fullmatch(pattern, origin))
 
 
-@lru_cache(maxsize=4096)
 def _network(host: str) -> str:
     """One IPv6 customer holds a whole /64, so that is their address."""
     try:

@@ -16,6 +16,7 @@ from gateway.operations.errors import Formatted
 from gateway.operations.request import ID_KEYS, bad_request, read_request
 from gateway.transports.callers import caller_of
 from gateway.transports.failures import HttpError, headers_of, status_of
+from gateway.transports.headers import request_headers
 from gateway.transports.load import Load
 from gateway.transports.media import EVENTS, GRAPHQL, JSON, accepted, compressed
 from gateway.transports.payloads import read_payload
@@ -23,6 +24,13 @@ from gateway.transports.streaming import FRAMINGS, ResultStream
 from resolvers.context import Context
 
 _NAMING_A_DOCUMENT = {"query", "extensions", *ID_KEYS}
+_CONTENT_TYPES = {
+    media: (b"content-type", text.encode())
+    for media, text in [
+        *[(media, f"{media}; charset=utf-8") for media in (JSON, GRAPHQL)],
+        *[(media, framing.content_type) for media, framing in FRAMINGS.items()],
+    ]
+}
 _NO_STREAM = (
     f"A subscription needs a WebSocket, `Accept: {EVENTS}` "
     "or `Accept: multipart/mixed;subscriptionSpec=1.0`."
@@ -30,20 +38,22 @@ _NO_STREAM = (
 
 
 async def graphql_endpoint(http: Request) -> Response:
-    engine: Engine = http.state.engine
+    engine: Engine = http.scope["state"]["engine"]
     settings = engine.services.settings
-    media, stream, page = accepted(http)
+    headers = request_headers(http.scope)
+    media, stream, page = accepted(headers.get(b"accept"))
     if page and settings.explorer and _opened_in_a_browser(http):
         return await compressed(http, await explorer.page(http))
     operation = None
     try:
         if media is None:
             raise HttpError(406, bad_request(f"Accept {GRAPHQL}, {JSON} or {EVENTS}."))
-        payload = await read_payload(http, settings.max_body_bytes)
-        request = read_request(payload, http.headers.get("idempotency-key"))
-        caller = caller_of(http, http.headers.get("authorization"))
+        payload = await read_payload(http, headers, settings.max_body_bytes)
+        key, authorization = headers.get(b"idempotency-key"), headers.get(b"authorization", b"")
+        request = read_request(payload, None if key is None else key.decode("latin-1"))
+        caller = caller_of(http, authorization.decode("latin-1"))
         operation, ctx = await engine.prepare(request, caller)
-        if operation.kind is OperationType.MUTATION and http.method != "POST":
+        if http.scope["method"] != "POST" and operation.kind is OperationType.MUTATION:
             raise HttpError(405, bad_request("Send mutations with POST."))
         if operation.kind is OperationType.SUBSCRIPTION:
             if stream is None:
@@ -83,6 +93,16 @@ def _respond(body: dict[str, Any], status: int, media: str) -> Response:
     content = orjson.dumps(body)
     if framing := FRAMINGS.get(media):
         if status == 200:
-            return Response(framing.only(content), media_type=framing.content_type)
+            return _Result(framing.only(content), status, media)
         media = JSON
-    return Response(content, status, media_type=f"{media}; charset=utf-8")
+    return _Result(content, status, media)
+
+
+class _Result(Response):
+    """A response whose content type is encoded already."""
+
+    background = None
+
+    def __init__(self, body: bytes, status: int, media: str) -> None:
+        self.body, self.status_code = body, status
+        self.raw_headers = [(b"content-length", b"%d" % len(body)), _CONTENT_TYPES[media]]

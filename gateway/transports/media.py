@@ -10,6 +10,8 @@ from typing import NamedTuple
 from starlette.requests import Request
 from starlette.responses import Response
 
+from gateway.transports.headers import request_headers
+
 JSON = "application/json"
 GRAPHQL = "application/graphql-response+json"
 EVENTS = "text/event-stream"
@@ -30,12 +32,12 @@ class Accepted(NamedTuple):
     page: bool
 
 
-def accepted(request: Request) -> Accepted:
-    return _accepted((request.headers.get("accept") or "*/*")[:_LONGEST_HEADER])
+def accepted(header: bytes | None) -> Accepted:
+    return _accepted((header or b"*/*")[:_LONGEST_HEADER])
 
 
 @lru_cache(maxsize=256)
-def _accepted(header: str) -> Accepted:
+def _accepted(header: bytes) -> Accepted:
     names = [
         JSON if name in ("*/*", "application/*") else name
         for name, parameters, weight in sorted(_offers(header), key=lambda offer: -offer[2])
@@ -53,8 +55,8 @@ async def compressed(request: Request, response: Response) -> Response:
     body = response.body
     if len(body) < _GZIP_FROM_BYTES:
         return response
-    response.headers.add_vary_header("Accept-Encoding")
-    if _takes_gzip(request.headers.get("accept-encoding", "")[:_LONGEST_HEADER]):
+    response.raw_headers.append((b"vary", b"Accept-Encoding"))
+    if _takes_gzip(request_headers(request.scope).get(b"accept-encoding", b"")[:_LONGEST_HEADER]):
         if len(body) < _THREAD_FROM_BYTES:
             response.body = gzip.compress(body, _GZIP_LEVEL, mtime=0)
         else:
@@ -65,13 +67,13 @@ async def compressed(request: Request, response: Response) -> Response:
 
 
 @lru_cache(maxsize=64)
-def _takes_gzip(header: str) -> bool:
+def _takes_gzip(header: bytes) -> bool:
     weights = {name: weight for name, _, weight in _offers(header)}
     return weights.get("gzip", weights.get("*", 0)) > 0
 
 
-def _offers(header: str) -> Iterator[tuple[str, str, float]]:
-    for offer in header.lower().split(","):
+def _offers(header: bytes) -> Iterator[tuple[str, str, float]]:
+    for offer in header.decode("latin-1").lower().split(","):
         name, _, parameters = offer.partition(";")
         given = re.search(r"\bq=([01](\.\d+)?)", parameters)
         yield name.strip(), parameters, float(given[1]) if given else 1.0

@@ -1,9 +1,11 @@
 """The JSON value that a GET or a POST carries."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
+from starlette.types import Receive
 
 from core.errors import ApiError
 from gateway.operations.request import bad_request, parse_json
@@ -11,10 +13,10 @@ from gateway.transports.failures import HttpError
 from gateway.transports.media import JSON
 
 
-async def read_payload(http: Request, limit: int) -> Any:
+async def read_payload(http: Request, headers: dict[bytes, bytes], limit: int) -> Any:
     try:
-        if http.method == "POST":
-            return parse_json(await _body(http, limit))
+        if http.scope["method"] == "POST":
+            return parse_json(await _body(http.receive, headers, limit))
         if len(http.scope["query_string"]) > limit:
             raise _too_large(414, limit)
         return {
@@ -27,24 +29,28 @@ async def read_payload(http: Request, limit: int) -> Any:
         raise HttpError(400, error) from None
 
 
-async def _body(http: Request, limit: int) -> bytes:
-    media, _, parameters = http.headers.get("content-type", "").lower().partition(";")
-    charset = re.search(r'charset="?([\w-]+)', parameters)
-    if media.strip() != JSON or (charset and charset[1] not in ("utf-8", "utf8")):
+async def _body(receive: Receive, headers: dict[bytes, bytes], limit: int) -> bytes:
+    if not _is_json(headers.get(b"content-type", b"")):
         raise HttpError(415, bad_request(f"Send `Content-Type: {JSON}`, in UTF-8."))
-    if http.headers.get("content-encoding", "identity").lower() != "identity":
+    if b"content-encoding" in headers and headers[b"content-encoding"].lower() != b"identity":
         raise HttpError(415, bad_request("Send the request without compression."))
-    if int(http.headers.get("content-length", 0)) > limit:
+    if int(headers.get(b"content-length", 0)) > limit:
         raise _too_large(413, limit)
     body = bytearray()
-    try:
-        async for chunk in http.stream():
-            body += chunk
-            if len(body) > limit:
-                raise _too_large(413, limit)
-    except ClientDisconnect:
-        raise bad_request("The request was cut off.") from None
-    return bytes(body)
+    while (message := await receive())["type"] != "http.disconnect":
+        body += message.get("body", b"")
+        if len(body) > limit:
+            raise _too_large(413, limit)
+        if not message.get("more_body"):
+            return bytes(body)
+    raise bad_request("The request was cut off.")
+
+
+@lru_cache(maxsize=16)
+def _is_json(content_type: bytes) -> bool:
+    media, _, parameters = content_type.decode("latin-1").lower().partition(";")
+    charset = re.search(r'charset="?([\w-]+)', parameters)
+    return media.strip() == JSON and (not charset or charset[1] in ("utf-8", "utf8"))
 
 
 def _too_large(status: int, limit: int) -> HttpError:
