@@ -27,8 +27,8 @@ PAYMENTS = Listing(
 ALL_RECORDS = Listing(
     "billing records",
     RECORDS,
-    keys={"user_id": "uuid", "status": "text"},
-    where="(k.user_id IS NULL OR t.user_id = k.user_id)"
+    keys={"payer_id": "uuid", "status": "text"},
+    where="(k.payer_id IS NULL OR t.user_id = k.payer_id)"
     " AND (k.status IS NULL OR t.status = k.status)",
     order=_NEWEST,
     descending=True,
