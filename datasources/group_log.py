@@ -29,8 +29,8 @@ class GroupLog(Table[E]):
         self.listing = Listing(
             name,
             self,
-            keys={"group_id": "uuid", "action": "text"},
-            where="t.scope_id = k.group_id AND (k.action IS NULL OR t.action = k.action)",
+            keys={"scope_id": "uuid", "action": "text"},
+            where="t.scope_id = k.scope_id AND (k.action IS NULL OR t.action = k.action)",
             order={"t.number": "bigint"},
             descending=True,
         )
