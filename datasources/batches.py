@@ -66,6 +66,11 @@ class RowFor(SqlRelation[Any]):
         return found
 
 
+class SharedRowFor(RowFor):
+    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[Any]:
+        return await find(super().__call__, db, wanted)
+
+
 def value_for(keys: Mapping[str, str], sql: str) -> ValueFor:
     """For a query of at most one value."""
     return ValueFor(keys, sql, None, f"SELECT ({sql}) FROM {unnest(keys)} ORDER BY k.n")
@@ -79,6 +84,11 @@ def rows_for(keys: Mapping[str, str], sql: str, table: "Table[Any] | None" = Non
 def row_for(keys: Mapping[str, str], sql: str, table: "Table[Any] | None" = None) -> RowFor:
     """For a query of at most one row."""
     return RowFor(keys, sql, table, _for_each(keys, sql))
+
+
+def shared_row_for(keys: Mapping[str, str], sql: str, table: "Table[Any]") -> RowFor:
+    """Like `row_for`, for a hot query: callers that each ask for one key share a statement."""
+    return SharedRowFor(keys, sql, table, _for_each(keys, sql))
 
 
 def shared(rows: Lookup) -> Relation[Any, Any]:
