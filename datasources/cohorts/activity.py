@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from datasources.batches import row_for, rows_for, value_for
-from datasources.cohorts.tables import CONVERSATIONS, MESSAGES, SUBMISSIONS, ReadingSubmission
+from datasources.cohorts.tables import CONVERSATIONS, MESSAGES
 from datasources.database import Session, fetch_value
 from datasources.files.tables import FILES
 from datasources.reads import Relation
@@ -18,11 +18,10 @@ notice_images = rows_for(
     FILES,
 )
 
-submitted_on: Relation[tuple[UUID, date], ReadingSubmission | None] = row_for(
+has_submitted = value_for(
     {"author_id": "uuid", "day": "date"},
-    f"""SELECT {SUBMISSIONS.columns} FROM reading_submissions t
-        WHERE t.author_id = k.author_id AND t.day = k.day AND t.status = 'APPROVED'""",
-    SUBMISSIONS,
+    """SELECT EXISTS (SELECT FROM reading_submissions t
+       WHERE t.author_id = k.author_id AND t.day = k.day AND t.status = 'APPROVED')""",
 )
 
 conversations = CONVERSATIONS.by_pair("first_tenure", "second_tenure")

@@ -1,4 +1,4 @@
-"""The paged lists of cohorts. Each filters in SQL, so pages and counts reveal nothing."""
+"""The paged lists of cohorts."""
 
 from datasources.cohorts.seats import HELD_BY_USER
 from datasources.cohorts.tables import (
@@ -28,9 +28,9 @@ ALL_COHORTS = Listing(
 COHORTS_OF_USER = Listing(
     "own-cohorts",
     COHORTS,
-    keys={"user_id": "uuid", "scope_id": "uuid"},
+    keys={"user_id": "uuid"},
     join="JOIN cohort_participants p ON p.cohort_id = t.id",
-    where=f"{HELD_BY_USER.format(seat='p')} AND t.id = coalesce(k.scope_id, t.id)",
+    where=HELD_BY_USER.format(seat="p"),
     order=_BY_START,
     descending=True,
 )
@@ -64,7 +64,7 @@ COHORT_SUBMISSIONS = Listing(
 SEAT_SUBMISSIONS = Listing(
     "own-reading-submissions",
     SUBMISSIONS,
-    keys={"author_id": "uuid"},
+    keys={"author_id": "uuid", "cohort_id": "uuid"},
     where="t.author_id = k.author_id AND t.status = 'APPROVED'",
     order={"t.day": "date"},
     descending=True,
@@ -73,7 +73,7 @@ SEAT_SUBMISSIONS = Listing(
 DRAFTS = Listing(
     "reading-drafts",
     SUBMISSIONS,
-    keys={"author_id": "uuid", "tenure_id": "uuid"},
+    keys={"author_id": "uuid", "tenure_id": "uuid", "cohort_id": "uuid"},
     where="t.author_id = k.author_id AND t.tenure_id = k.tenure_id AND t.status = 'DRAFT'",
     order=BY_AGE,
     descending=True,
@@ -82,7 +82,7 @@ DRAFTS = Listing(
 INBOX = Listing(
     "conversations",
     CONVERSATIONS,
-    keys={"tenure_id": "uuid"},
+    keys={"tenure_id": "uuid", "cohort_id": "uuid"},
     where="t.first_tenure = k.tenure_id OR t.second_tenure = k.tenure_id",
     order={"t.last_message_at": "timestamptz", "t.id": "uuid"},
     descending=True,
@@ -91,7 +91,7 @@ INBOX = Listing(
 CONVERSATION_MESSAGES = Listing(
     "direct-messages",
     MESSAGES,
-    keys={"conversation_id": "uuid"},
+    keys={"conversation_id": "uuid", "cohort_id": "uuid"},
     where="t.conversation_id = k.conversation_id",
     order={"t.number": "int"},
 )
@@ -111,8 +111,8 @@ INSPECTED_MESSAGES = Listing(
 COHORT_MATCHES = Listing(
     "daily-matches",
     MATCHES,
-    keys={"cohort_id": "uuid", "through": "date"},
-    where="t.cohort_id = k.cohort_id AND t.day <= coalesce(k.through, t.day)",
+    keys={"cohort_id": "uuid"},
+    where="t.cohort_id = k.cohort_id",
     order={"t.day": "date"},
     descending=True,
 )

@@ -17,7 +17,7 @@ HELD_BY_USER = """
         WHERE u.id IN ({seat}.guest_id, {seat}.account_id) AND u.status = 'SUSPENDED')
 """
 
-held: Relation[tuple[UUID, UUID], Participant | None] = row_for(
+held = row_for(
     {"cohort_id": "uuid", "user_id": "uuid"},
     f"""SELECT {SEATS.columns} FROM cohort_participants t
         WHERE t.cohort_id = k.cohort_id AND {HELD_BY_USER.format(seat="t")}""",

@@ -1,68 +1,66 @@
-"""Who reads what people wrote. `listings` says the same in SQL."""
+"""Who reads what people wrote."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 from core.errors import forbidden, not_found
-from datasources.cohorts import events
 from datasources.cohorts.choices import ReadingStatus
+from datasources.cohorts.events import CohortRowEvent
 from datasources.cohorts.tables import (
-    CohortNotice,
+    CONVERSATIONS,
+    MATCHES,
+    MESSAGES,
+    NOTICES,
+    SUBMISSIONS,
     Conversation,
     DailyMatch,
     DirectMessage,
     ReadingSubmission,
 )
-from datasources.reads import Reads
-from permissions.cohorts.members import Standing, member, standings
+from datasources.conditions import any_of
+from datasources.policies import Clause, need
+from datasources.table import Table
+from permissions.cohorts.members import IS_ADMIN, ME, MEMBER
 from permissions.cohorts.rules import CohortRule
-from permissions.rule import Ask, Check, Checks, Verdict, given_facts
+from permissions.row_rules import VIEWER, row_rule, through
+from permissions.rule import Checks
 
 
-def _reader(me: Standing, submission: ReadingSubmission) -> Verdict:
-    if submission.status is ReadingStatus.APPROVED:
-        return member(me)
-    own = me.seat is not None and me.seat.tenure_id == submission.tenure_id
-    return None if own else not_found()
+def _reader(submission: ReadingSubmission) -> list[Clause]:
+    approved = submission.status == ReadingStatus.APPROVED
+    return [need(any_of(approved, submission.tenure_id == ME.tenure_id), not_found()), MEMBER]
 
 
-def _author(me: Standing, submission: ReadingSubmission) -> Verdict:
-    own = me.seat is not None and me.seat.id == submission.author_id
-    return _reader(me, submission) or (None if own else forbidden("This is someone else's."))
+def _author(submission: ReadingSubmission) -> list[Clause]:
+    own = need(submission.author_id == ME.id, forbidden("This is someone else's."))
+    return [*_reader(submission), own]
 
 
-def _party(me: Standing, private: Conversation | DirectMessage) -> Verdict:
-    return None if me.seat is not None and me.seat.tenure_id in private.tenures else not_found()
+def _party(private: Any) -> list[Clause]:
+    if hasattr(private, "first_tenure"):
+        one, other = private.first_tenure, private.second_tenure
+    else:
+        one, other = private.sender_tenure, private.receiver_tenure
+    return [need(any_of(one == ME.tenure_id, other == ME.tenure_id), not_found())]
 
 
-def _match_reader(me: Standing, match: DailyMatch) -> Verdict:
-    return member(me) or (None if me.admin or match.day <= me.today else not_found())
+def _match_reader(match: DailyMatch) -> list[Clause]:
+    return [MEMBER, need(any_of(IS_ADMIN, match.day <= VIEWER.today), not_found())]
 
 
-_READERS: dict[type, Callable[[Standing, Any], Verdict]] = {
-    CohortNotice: member,
-    ReadingSubmission: _reader,
-    Conversation: _party,
-    DirectMessage: _party,
-    DailyMatch: _match_reader,
+_READERS: dict[Table[Any], CohortRule] = {
+    NOTICES: CohortRule.COHORT_MEMBER,
+    SUBMISSIONS: CohortRule.READING_READER,
+    CONVERSATIONS: CohortRule.CONVERSATION_PARTY,
+    MESSAGES: CohortRule.CONVERSATION_PARTY,
+    MATCHES: CohortRule.DAILY_MATCH_READER,
 }
 
-
-async def _event_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-    verdicts: list[Verdict] = [not_found()] * len(asks)
-    for table in {event.table for _, event in asks}:
-        indexes = [index for index, (_, event) in enumerate(asks) if event.table is table]
-        rows = await reads.many(table.by_id, [asks[index][1].row_id for index in indexes])
-        kept = {n: (asks[n][0], row) for n, row in zip(indexes, rows, strict=True) if row}
-        for index, me in zip(kept, await standings(reads, list(kept.values())), strict=True):
-            verdicts[index] = _READERS[table.model](me, kept[index][1])
-    return verdicts
-
-
 CHECKS: Checks = {
-    CohortRule.READING_READER: given_facts(standings, _reader, ReadingSubmission),
-    CohortRule.READING_AUTHOR: given_facts(standings, _author, ReadingSubmission),
-    CohortRule.CONVERSATION_PARTY: given_facts(standings, _party, Conversation, DirectMessage),
-    CohortRule.DAILY_MATCH_READER: given_facts(standings, _match_reader, DailyMatch),
-    CohortRule.COHORT_EVENT_READER: Check(_event_reader, (events.CohortRowEvent,), any_group=True),
+    CohortRule.READING_READER: row_rule(_reader, ReadingSubmission),
+    CohortRule.READING_AUTHOR: row_rule(_author, ReadingSubmission),
+    CohortRule.CONVERSATION_PARTY: row_rule(_party, Conversation, DirectMessage),
+    CohortRule.DAILY_MATCH_READER: row_rule(_match_reader, DailyMatch),
+    CohortRule.COHORT_EVENT_READER: through(
+        lambda event: (event.table, event.row_id, _READERS[event.table]), CohortRowEvent
+    ),
 }

@@ -1,8 +1,6 @@
 """What a person is in a cohort, and the rules that follow from that alone."""
 
 from collections.abc import Sequence
-from datetime import date
-from typing import NamedTuple
 
 from core.errors import forbidden
 from datasources.cohorts import seats
@@ -14,42 +12,23 @@ from datasources.cohorts.tables import (
     InspectedMessage,
     Participant,
 )
+from datasources.conditions import any_of, is_set
+from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
+from permissions.checks import verdicts
 from permissions.cohorts.rules import CohortRule
-from permissions.rule import Ask, Checks, Verdict, given_facts
+from permissions.row_rules import VIEWER, Standing, row_rule
+from permissions.rule import Ask, Check, Checks, Verdict
 from permissions.viewer import Viewer
 
+SEAT = Standing(seats.held, Participant)
+ME = SEAT.columns
+IS_MEMBER = any_of(VIEWER.super_admin, is_set(ME.id))
+IS_ADMIN = any_of(VIEWER.super_admin, ME.role == ParticipantRole.ADMIN)
 
-class Standing(NamedTuple):
-    viewer: Viewer
-    seat: Participant | None
-    today: date
-
-    @property
-    def admin(self) -> bool:
-        seated = self.seat is not None and self.seat.role is ParticipantRole.ADMIN
-        return seated or self.viewer.super_admin
-
-
-async def standings(reads: Reads, asks: Sequence[Ask]) -> list[Standing]:
-    keys = [
-        (row.group_id, viewer.user_id) if viewer.user_id and viewer.reaches(row.group_id) else None
-        for viewer, row in asks
-    ]
-    found, today = await reads.optional(seats.held, keys), reads.clock.today()
-    return [Standing(ask[0], seat, today) for ask, seat in zip(asks, found, strict=True)]
-
-
-def seated(me: Standing, _: object = None) -> Verdict:
-    return forbidden("You have no seat in this cohort.") if me.seat is None else None
-
-
-def member(me: Standing, _: object = None) -> Verdict:
-    return None if me.viewer.super_admin else seated(me)
-
-
-def admin(me: Standing, _: object = None) -> Verdict:
-    return None if me.admin else forbidden("Only this cohort's admins may do this.")
+_NO_SEAT = forbidden("You have no seat in this cohort.")
+MEMBER = need(IS_MEMBER, _NO_SEAT)
+_ADMIN = need(IS_ADMIN, forbidden("Only this cohort's admins may do this."))
 
 
 def may_touch(viewer: Viewer, *roles: ParticipantRole | None) -> Verdict:
@@ -59,28 +38,29 @@ def may_touch(viewer: Viewer, *roles: ParticipantRole | None) -> Verdict:
     return forbidden("Only a super admin may grant ADMIN or change an admin's seat.")
 
 
-def _holder(me: Standing, seat: Participant) -> Verdict:
-    own = me.seat is not None and me.seat.id == seat.id
-    return None if own else forbidden("This is someone else's seat.")
+def _holder(seat: Participant) -> list[Clause]:
+    return [need(ME.id == seat.id, forbidden("This is someone else's seat."))]
 
 
-def _holder_or_admin(me: Standing, seat: Participant) -> Verdict:
-    return None if me.admin else _holder(me, seat)
-
-
-def _manager(me: Standing, seat: Participant) -> Verdict:
-    return admin(me) or may_touch(me.viewer, seat.role)
+async def _manager(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
+    denials = await verdicts(reads, CohortRule.COHORT_ADMIN, asks)
+    return [
+        denial or may_touch(viewer, seat.role)
+        for (viewer, seat), denial in zip(asks, denials, strict=True)
+    ]
 
 
 _SHARED = (Cohort, Participant, CohortNotice)
 
 CHECKS: Checks = {
-    CohortRule.COHORT_MEMBER: given_facts(standings, member, *_SHARED),
-    CohortRule.COHORT_SEATED: given_facts(standings, seated, *_SHARED),
-    CohortRule.COHORT_ADMIN: given_facts(
-        standings, admin, *_SHARED, CohortLogEntry, InspectedMessage
+    CohortRule.COHORT_MEMBER: row_rule(lambda _: [MEMBER], *_SHARED),
+    CohortRule.COHORT_SEATED: row_rule(lambda _: [need(is_set(ME.id), _NO_SEAT)], *_SHARED),
+    CohortRule.COHORT_ADMIN: row_rule(
+        lambda _: [_ADMIN], *_SHARED, CohortLogEntry, InspectedMessage
     ),
-    CohortRule.COHORT_SEAT_HOLDER: given_facts(standings, _holder, Participant),
-    CohortRule.COHORT_SEAT_HOLDER_OR_ADMIN: given_facts(standings, _holder_or_admin, Participant),
-    CohortRule.COHORT_SEAT_MANAGER: given_facts(standings, _manager, Participant),
+    CohortRule.COHORT_SEAT_HOLDER: row_rule(_holder, Participant),
+    CohortRule.COHORT_SEAT_HOLDER_OR_ADMIN: row_rule(
+        lambda seat: [allow(IS_ADMIN), *_holder(seat)], Participant
+    ),
+    CohortRule.COHORT_SEAT_MANAGER: Check(_manager, (Participant,), standing=SEAT.relation),
 }

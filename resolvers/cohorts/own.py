@@ -4,16 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from datasources.cohorts.tables import Participant
-from permissions.cohorts.members import Standing, standings
+from permissions.cohorts.members import SEAT
 from resolvers.context import Context
 
 
-async def own_standings(ctx: Context, rows: Sequence[Any]) -> list[Standing]:
-    return await standings(ctx.reads, [(ctx.viewer, row) for row in rows])
-
-
 async def viewer_seats(ctx: Context, rows: Sequence[Any]) -> list[Participant | None]:
-    return [me.seat for me in await own_standings(ctx, rows)]
+    return await SEAT.read(ctx.reads, [(ctx.viewer, row.group_id) for row in rows])
 
 
 async def own_seats(ctx: Context, rows: Sequence[Any]) -> list[Participant]:

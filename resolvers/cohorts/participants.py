@@ -6,18 +6,13 @@ from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from datasources.cohorts import activity, events, seats
+from datasources.cohorts import events, seats
 from datasources.cohorts.choices import CohortAction, Mbti
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import SEATS, Cohort, Participant
 from permissions.cohorts.members import may_touch
 from resolvers.cohorts import lockouts, log
 from resolvers.context import Context
-
-
-async def submitted_today(ctx: Context, people: Sequence[Participant]) -> list[bool]:
-    keys = [(seat.id, ctx.services.clock.today()) for seat in people]
-    return [row is not None for row in await ctx.reads.many(activity.submitted_on, keys)]
 
 
 async def add(

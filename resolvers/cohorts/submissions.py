@@ -38,7 +38,7 @@ async def create(
 ) -> ReadingSubmission:
     me, today = await own_seat(ctx, cohort), ctx.services.clock.today()
     if status is ReadingStatus.DRAFT:
-        (kept,) = await paging.counts(ctx, [listings.DRAFTS.of(me.id, me.tenure_id)])
+        (kept,) = await paging.counts(ctx, [listings.DRAFTS.of(me.id, me.tenure_id, cohort.id)])
         if kept >= MOST_DRAFTS:
             message = f"You have {MOST_DRAFTS} drafts. Submit or delete one."
             raise UserError(UserErrorCode.LIMIT_REACHED, message)
@@ -112,7 +112,7 @@ async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
     assert cohort
     if not cohort.runs_on(today):
         raise outside_dates(cohort)
-    if await ctx.reads.one(activity.submitted_on, (draft.author_id, today)):
+    if await ctx.reads.one(activity.has_submitted, (draft.author_id, today)):
         raise UserError(UserErrorCode.ALREADY_DONE, "You have submitted today. Edit that one.")
     submission = await SUBMISSIONS.update(
         ctx.db, draft, status=ReadingStatus.APPROVED, day=today, submitted_at=now, edited_at=None

@@ -6,7 +6,7 @@ from datasources.cohorts.counting import Scope
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, LOG, MOST_DAYS
 from resolvers import streams
-from resolvers.cohorts import cohorts, own
+from resolvers.cohorts import cohorts
 from resolvers.cohorts.matching import library as matching
 from schema.cohorts.access import ADMIN, MEMBER
 from schema.cohorts.log import CohortLogEntry
@@ -18,7 +18,7 @@ from schema.cohorts.submission import ReadingSubmission
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import value
-from schema.kit.keys import TODAY, Argument
+from schema.kit.keys import CALLER, TODAY, Argument
 from schema.kit.relay import Connection, Node, entity, paged
 
 
@@ -58,7 +58,7 @@ class Cohort(Node):
         cohorts.questions, "Every day's question, in order.", Cost(items=MOST_DAYS)
     )
     viewer_participant: Participant | None = related(
-        own.viewer_seats, "The viewer's seat. Null for a super admin without one."
+        seats.held, "The viewer's seat. Null for a super admin without one.", by=("id", CALLER)
     )
     participants: Connection[Participant] = paged(
         listings.PARTICIPANTS, "Everyone with a seat, by name.", args=_ByRole
@@ -74,7 +74,8 @@ class Cohort(Node):
         matching.on_day, "A day's match, or why there is none.", Cost(weight=20), args=OnDate
     )
     matches: Connection[DailyMatch] = paged(
-        matching.of_cohorts, "Today's and past matches, newest first. Admins see coming ones too."
+        listings.COHORT_MATCHES,
+        "Today's and past matches, newest first. Admins see coming ones too.",
     )
     event_cursor: str = related(
         streams.cursors_of_owners,

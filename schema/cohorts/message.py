@@ -45,7 +45,9 @@ class Conversation(Node):
     )
     unread_count: int = related(messages.unread, "How many messages the viewer has not read.")
     last_message: DirectMessage | None = related(activity.last_message, "The newest message.")
-    messages: Connection[DirectMessage] = paged(listings.CONVERSATION_MESSAGES, "Oldest first.")
+    messages: Connection[DirectMessage] = paged(
+        listings.CONVERSATION_MESSAGES, "Oldest first.", by=("id", "cohort_id")
+    )
 
 
 @object_type(ADMIN, of=tables.InspectedMessage)

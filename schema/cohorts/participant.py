@@ -6,7 +6,7 @@ from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS, SEATS
 from datasources.files.tables import FILES
 from permissions.cohorts.rules import CohortRule
-from resolvers.cohorts import messages, participants
+from resolvers.cohorts import messages
 from schema.cohorts.access import HOLDER, MEMBER
 from schema.cohorts.book import Book
 from schema.cohorts.lazy import LazyCohort
@@ -15,7 +15,7 @@ from schema.cohorts.submission import ReadingSubmission
 from schema.files import Image
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, related
-from schema.kit.keys import Constant
+from schema.kit.keys import TODAY, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 
 _PRIVATE = requires(CohortRule.COHORT_SEAT_HOLDER_OR_ADMIN)
@@ -36,10 +36,14 @@ class Participant(Node):
     favourite_genres: list[str] = field("The genres they like.", get=lambda seat: seat.genres)
     current_book: Book | None = field("What they are reading.", get=lambda seat: seat.book)
     has_submitted_today: bool = related(
-        participants.submitted_today, "Whether they have an approved submission for today."
+        activity.has_submitted,
+        "Whether they have an approved submission for today.",
+        by=("id", TODAY),
     )
     submissions: Connection[ReadingSubmission] = paged(
-        listings.SEAT_SUBMISSIONS, "Their approved submissions, newest first."
+        listings.SEAT_SUBMISSIONS,
+        "Their approved submissions, newest first.",
+        by=("id", "cohort_id"),
     )
     removed_at: datetime | None = field("When they were removed. What they submitted stays.")
     phone: str | None = field("Their phone in E.164, such as +821012345678.", _PRIVATE)
@@ -50,13 +54,13 @@ class Participant(Node):
         get=lambda seat: seat.account_id is not None,
     )
     drafts: Connection[ReadingSubmission] | None = paged(
-        listings.DRAFTS, "Their drafts, newest first.", HOLDER, by=("id", "tenure_id")
+        listings.DRAFTS, "Their drafts, newest first.", HOLDER, by=("id", "tenure_id", "cohort_id")
     )
     conversations: Connection[Conversation] | None = paged(
         listings.INBOX,
         "Their conversations, the one with the newest message first.",
         HOLDER,
-        by="tenure_id",
+        by=("tenure_id", "cohort_id"),
     )
     unread_message_count: int | None = related(
         activity.unread,

@@ -81,5 +81,5 @@ class ViewerCohort:
         listings.COHORTS_OF_USER,
         "The cohorts that the viewer has a seat in, latest start first.",
         SIGNED_IN,
-        by=("user_id", "scope_id"),
+        by="user_id",
     )

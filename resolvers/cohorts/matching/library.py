@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 
 from core.choice import Choice
 from core.errors import UserError, UserErrorCode, bad_input
-from datasources.cohorts import events, listings, matches
+from datasources.cohorts import events, matches
 from datasources.cohorts.choices import CohortAction, MatchMethod
 from datasources.cohorts.tables import MATCHES, SEATS, Cohort, DailyMatch, Participant
-from datasources.listing import Items
+from permissions.cohorts.rules import CohortRule
 from resolvers.cohorts import log
 from resolvers.cohorts.cohorts import outside_dates
 from resolvers.cohorts.matching import proposals
 from resolvers.cohorts.matching.local import Pair
 from resolvers.cohorts.matching.proposals import Proposal
 from resolvers.cohorts.matching.rotation import FEATURED
-from resolvers.cohorts.own import own_standings
 from resolvers.context import Context
 
 
@@ -44,13 +43,6 @@ class Preview(NamedTuple):
     method: MatchMethod | None = None
 
 
-async def of_cohorts(ctx: Context, cohorts: Sequence[Cohort]) -> list[Items]:
-    return [
-        listings.COHORT_MATCHES.of(cohort.id, None if me.admin else me.today)
-        for cohort, me in zip(cohorts, await own_standings(ctx, cohorts), strict=True)
-    ]
-
-
 async def on_day(
     ctx: Context, cohorts: Sequence[Cohort], date: dt.date | None = None
 ) -> list[Library]:
@@ -60,9 +52,10 @@ async def on_day(
         await ctx.reads.many(matches.on_day, keys),
         await ctx.reads.many(matches.eligible, keys),
     )
+    denials = iter(await ctx.verdicts(CohortRule.DAILY_MATCH_READER, list(filter(None, found))))
     days = []
-    for me, match, ids in zip(await own_standings(ctx, cohorts), found, eligible, strict=True):
-        shown = match if me.admin or day <= me.today else None
+    for match, ids in zip(found, eligible, strict=True):
+        shown = match if match and next(denials) is None else None
         waiting = MatchOutcome.TOO_FEW_PEOPLE if len(ids) < FEATURED else MatchOutcome.PENDING
         days.append(Library(day, MatchOutcome.MATCHED if shown else waiting, len(ids), shown))
     return days
