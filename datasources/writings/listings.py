@@ -1,4 +1,4 @@
-"""The paged lists of this area. Each filters in SQL, so pages and counts reveal nothing."""
+"""The paged lists of this area."""
 
 from datasources.listing import BY_AGE, Listing
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, STICKERS, UNLOCKS
@@ -6,10 +6,7 @@ from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import SYSTEM_HOME, TOPICS
 from datasources.writings.tables.writings import COMMENTS, HINTS, SHARED, WRITINGS
 
-_JOINED = """
-    SELECT s.team_id FROM students s
-    WHERE (s.user_id = k.user_id OR s.account_id = k.user_id) AND s.removed_at IS NULL
-"""
+_JOINED = "SELECT team_id FROM students WHERE user_id = k.user_id OR account_id = k.user_id"
 _BY_LEVEL = {"t.level": "int", "t.position": "int", "t.id": "uuid"}
 
 TEAMS_OF_USER = Listing(
@@ -33,11 +30,12 @@ TEAMS_OF_STUDENT = Listing(
     """,
     order=BY_AGE,
 )
+"""To see a team is not to see who is in it, so this asks who sees the child's record there."""
 
 STUDENTS_OF_TEAM = Listing(
     "students",
     STUDENTS,
-    keys={"team_id": "uuid", "removed": "bool"},
+    keys={"team_id": "uuid", "home_id": "uuid", "removed": "bool"},
     where="t.team_id = k.team_id AND (t.removed_at IS NOT NULL) = k.removed",
     order={"t.name_key": "text", "t.id": "uuid"},
 )
@@ -50,7 +48,7 @@ LINKED_STUDENTS = Listing(
     order=BY_AGE,
 )
 
-_TOPIC_FILTERS = {"category": "text", "difficulty": "text", "inactive": "bool"}
+_TOPIC_FILTERS = {"category": "text", "difficulty": "text", "include_inactive": "bool"}
 _TOPIC_MATCHES = """
     t.category = coalesce(k.category, t.category)
     AND t.difficulty = coalesce(k.difficulty, t.difficulty)
@@ -59,8 +57,11 @@ _TOPIC_MATCHES = """
 TOPICS_OF_TEAM = Listing(
     "team-topics",
     TOPICS,
-    keys={"team_id": "uuid", **_TOPIC_FILTERS},
-    where=f"t.team_id = k.team_id AND (t.is_active OR k.inactive) AND {_TOPIC_MATCHES}",
+    keys=dict.fromkeys(("team_id", "home_id", "owner_id", "user_id"), "uuid") | _TOPIC_FILTERS,
+    where=f"""
+        t.team_id = k.team_id AND {_TOPIC_MATCHES}
+        AND (t.is_active OR k.include_inactive AND k.user_id = k.owner_id)
+    """,
     order=BY_AGE,
     descending=True,
 )
@@ -71,11 +72,11 @@ TOPICS_OF_USER = Listing(
     keys={"user_id": "uuid", "admin": "bool", "scope": "text", **_TOPIC_FILTERS},
     where=f"""
         t.scope = coalesce(k.scope, t.scope) AND {_TOPIC_MATCHES} AND (
-            t.home_id = '{SYSTEM_HOME}' AND (t.is_active OR k.inactive AND k.admin)
+            t.home_id = '{SYSTEM_HOME}' AND (t.is_active OR k.include_inactive AND k.admin)
             OR t.team_id = ANY(ARRAY({_JOINED})) AND t.is_active
             OR (t.team_id = ANY(ARRAY(SELECT id FROM teams WHERE owner_id = k.user_id))
                 OR t.student_id = (SELECT id FROM students WHERE user_id = k.user_id)
-            ) AND (t.is_active OR k.inactive))
+            ) AND (t.is_active OR k.include_inactive))
     """,
     order=BY_AGE,
     descending=True,
@@ -84,10 +85,9 @@ TOPICS_OF_USER = Listing(
 WRITINGS_OF_STUDENT = Listing(
     "writings",
     WRITINGS,
-    keys={"student_id": "uuid", "own": "bool", "status": "text", "topic_id": "uuid"},
-    where=f"""
-        t.student_id = k.student_id AND (k.own OR {SHARED})
-        AND t.status = coalesce(k.status, t.status)
+    keys={"student_id": "uuid", "home_id": "uuid", "status": "text", "topic_id": "uuid"},
+    where="""
+        t.student_id = k.student_id AND t.status = coalesce(k.status, t.status)
         AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)
     """,
     order=BY_AGE,
@@ -97,11 +97,8 @@ WRITINGS_OF_STUDENT = Listing(
 WRITINGS_OF_TEAM = Listing(
     "team-writings",
     WRITINGS,
-    keys={"team_id": "uuid", "everyone": "bool", "student_id": "uuid", "topic_id": "uuid"},
-    where=f"""
-        t.home_id = k.team_id AND {SHARED} AND (k.everyone OR t.student_id = k.student_id)
-        AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)
-    """,
+    keys={"home_id": "uuid", "topic_id": "uuid"},
+    where=f"t.home_id = k.home_id AND {SHARED} AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)",
     order={"t.published_at": "timestamptz", "t.id": "uuid"},
     descending=True,
 )
@@ -109,7 +106,7 @@ WRITINGS_OF_TEAM = Listing(
 COMMENTS_OF_WRITING = Listing(
     "writing-comments",
     COMMENTS,
-    keys={"writing_id": "uuid"},
+    keys={"writing_id": "uuid", "home_id": "uuid"},
     where="t.writing_id = k.writing_id",
     order=BY_AGE,
 )
@@ -117,7 +114,7 @@ COMMENTS_OF_WRITING = Listing(
 HINTS_OF_WRITING = Listing(
     "writing-hints",
     HINTS,
-    keys={"writing_id": "uuid"},
+    keys={"writing_id": "uuid", "home_id": "uuid"},
     where="t.writing_id = k.writing_id",
     order={"t.number": "int"},
 )
@@ -145,7 +142,7 @@ COMPLETED_LESSONS = Listing(
 ATTEMPTS_OF_STUDENT = Listing(
     "lesson-attempts",
     ATTEMPTS,
-    keys={"student_id": "uuid", "lesson_id": "uuid"},
+    keys={"student_id": "uuid", "home_id": "uuid", "lesson_id": "uuid"},
     where="t.student_id = k.student_id AND t.lesson_id = coalesce(k.lesson_id, t.lesson_id)",
     order={"t.created_at": "timestamptz", "t.number": "int", "t.id": "uuid"},
     descending=True,

@@ -1,45 +1,51 @@
 """Statements about teams and their students."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 from uuid import UUID
 
-from datasources.batches import shared, unnest
+from datasources.batches import shared_row_for, unnest, value_for
 from datasources.database import Session, fetch_value
+from datasources.table import Row, Table
 from datasources.writings.tables.teams import STUDENTS, TEAMS, Student, Team
 
 
-class Standing(NamedTuple):
-    """What one user is in one team, or in an account's own group."""
+class TeamStanding(Row):
+    """What one user is in one team, or in an account's own group. It has the group's id."""
 
-    owner: bool = False
-    team_active: bool = True
-    team_shares: bool = False
-    student_id: UUID | None = None
+    owner: bool
+    team_active: bool
+    team_shares: bool
+    student_id: UUID | None
     """The student that they are, or are linked to."""
-    author: bool = False
+    author: bool
     """Whether they are that student."""
-    removed: bool = False
+    removed: bool
 
 
-@shared
-async def standings(db: Session, keys: Sequence[tuple[UUID, UUID]]) -> list[Standing]:
-    """For each (home, user)."""
-    rows = await db.fetch(
-        """
-        SELECT t.owner_id = k.user_id IS TRUE, t.is_active IS NOT FALSE,
-            t.share_with_classmates IS TRUE, coalesce(own.id, linked.id), own.id IS NOT NULL,
-            coalesce(own.removed_at, linked.removed_at) IS NOT NULL
-        FROM unnest($1::uuid[], $2::uuid[]) WITH ORDINALITY k(home_id, user_id, n)
-        LEFT JOIN teams t ON t.id = k.home_id
+_STANDINGS = Table(
+    TeamStanding,
+    name="""(
+        SELECT k.home_id AS id, team.owner_id = k.user_id IS TRUE AS owner,
+            team.is_active IS NOT FALSE AS team_active,
+            team.share_with_classmates IS TRUE AS team_shares,
+            coalesce(own.id, linked.id) AS student_id, own.id IS NOT NULL AS author,
+            coalesce(own.removed_at, linked.removed_at) IS NOT NULL AS removed
+        FROM (SELECT) asked LEFT JOIN teams team ON team.id = k.home_id
         LEFT JOIN students own ON own.user_id = k.user_id AND own.home_id = k.home_id
         LEFT JOIN students linked ON linked.account_id = k.user_id AND linked.home_id = k.home_id
-        ORDER BY k.n
-        """,
-        *zip(*keys, strict=True),
-    )
-    return [Standing(*row) for row in rows]
+    )""",
+)
+standings = shared_row_for(
+    {"home_id": "uuid", "user_id": "uuid"},
+    _STANDINGS.query("t.owner OR t.student_id IS NOT NULL"),
+    _STANDINGS,
+)
+"""A stranger has none."""
 
+student_names = value_for(
+    {"student_id": "uuid"},
+    "SELECT coalesce((SELECT name FROM students WHERE id = k.student_id), '')",
+)
 
 students_of_users = STUDENTS.by_column("user_id")
 

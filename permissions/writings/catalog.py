@@ -3,50 +3,52 @@
 from collections.abc import Sequence
 
 from core.errors import forbidden, not_found
+from datasources.conditions import all_of, any_of, not_
+from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
 from datasources.writings.learning import records
 from datasources.writings.tables.learning import Lesson
 from datasources.writings.tables.topics import Topic, TopicScope
-from datasources.writings.teams import Standing
-from permissions.rule import Ask, Check, Checks, Verdict, given_facts
+from permissions.row_rules import VIEWER, row_rule
+from permissions.rule import Ask, Check, Checks, Verdict
 from permissions.writings.rules import WritingRule
 from permissions.writings.teams import (
-    acting_student,
+    ACTING_STUDENT,
+    IS_MEMBER,
+    ME,
+    NOT_THE_OWNER,
     is_self,
-    member,
-    owner,
-    standings_of,
     whole_user,
 )
 
 
-def _topic_reader(me: Standing, topic: Topic) -> Verdict:
-    if topic.scope is TopicScope.TEAM:
-        return member(me)
-    return None if topic.scope is TopicScope.SYSTEM or is_self(me, topic) else not_found()
+def _topic_reader(topic: Topic) -> list[Clause]:
+    of_own_team = all_of(topic.scope == TopicScope.TEAM, IS_MEMBER)
+    return [
+        allow(topic.scope == TopicScope.SYSTEM),
+        need(any_of(of_own_team, is_self(topic)), not_found()),
+    ]
 
 
-async def _topic_editor(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-    mine = await standings_of(reads, asks)
-    return [_may_edit(v.admin, me, topic) for (v, topic), me in zip(asks, mine, strict=True)]
+def _topic_editor(topic: Topic) -> list[Clause]:
+    system, team = topic.scope == TopicScope.SYSTEM, topic.scope == TopicScope.TEAM
+    return [
+        allow(all_of(system, VIEWER.admin)),
+        need(not_(system), forbidden("Only an admin may change a system topic.")),
+        allow(all_of(team, ME.owner)),
+        need(not_(team), NOT_THE_OWNER),
+        need(is_self(topic), not_found()),
+        *ACTING_STUDENT,
+    ]
 
 
-def _may_edit(admin: bool, me: Standing, topic: Topic) -> Verdict:
-    if topic.scope is TopicScope.SYSTEM:
-        return None if admin else forbidden("Only an admin may change a system topic.")
-    if topic.scope is TopicScope.TEAM:
-        return owner(me)
-    return acting_student(me) if is_self(me, topic) else not_found()
+def _topic_student(topic: Topic) -> list[Clause]:
+    denial = forbidden("Only a team topic is monitored.")
+    return [need(topic.scope == TopicScope.TEAM, denial), *ACTING_STUDENT]
 
 
-def _topic_student(me: Standing, topic: Topic) -> Verdict:
-    if topic.scope is not TopicScope.TEAM:
-        return forbidden("Only a team topic is monitored.")
-    return acting_student(me)
-
-
-def _topic_monitor(me: Standing, topic: Topic) -> Verdict:
-    return None if me.owner and topic.scope is TopicScope.TEAM else _topic_student(me, topic)
+def _topic_monitor(topic: Topic) -> list[Clause]:
+    return [allow(all_of(topic.scope == TopicScope.TEAM, ME.owner)), *_topic_student(topic)]
 
 
 async def _attempted(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
@@ -59,9 +61,10 @@ async def _attempted(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
 
 
 CHECKS: Checks = {
-    WritingRule.TOPIC_READER: given_facts(standings_of, _topic_reader, Topic),
-    WritingRule.TOPIC_EDITOR: Check(_topic_editor, (Topic,)),
-    WritingRule.TOPIC_STUDENT: given_facts(standings_of, _topic_student, Topic),
-    WritingRule.TOPIC_MONITOR: given_facts(standings_of, _topic_monitor, Topic),
+    WritingRule.TOPIC_READER: row_rule(_topic_reader, Topic),
+    WritingRule.TOPIC_EDITOR: row_rule(_topic_editor, Topic),
+    WritingRule.TOPIC_STUDENT: row_rule(_topic_student, Topic),
+    WritingRule.TOPIC_MONITOR: row_rule(_topic_monitor, Topic),
+    # A lesson is in no team, and a student's attempts at it count.
     WritingRule.LESSON_ATTEMPTED: Check(_attempted, (Lesson,), any_group=True),
 }

@@ -5,19 +5,37 @@ from typing import Any
 from uuid import UUID
 
 from core.errors import forbidden, not_found
+from datasources.conditions import all_of, any_of, is_set, not_
+from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
 from datasources.writings.tables.learning import LessonAttempt
 from datasources.writings.tables.teams import Student, Team
 from datasources.writings.tables.topics import Topic
 from datasources.writings.tables.writings import Writing, WritingHint, WritingPicture
-from datasources.writings.teams import Standing, standings
+from datasources.writings.teams import TeamStanding, standings
 from permissions.accounts import whole_account
-from permissions.rule import Ask, Check, Checks, Verdict, given_facts
+from permissions.row_rules import Standing, row_rule
+from permissions.rule import Ask, Check, Checks, Verdict
 from permissions.viewer import Viewer
 from permissions.writings.rules import WritingRule
 
-STRANGER = Standing()
 _OF_A_STUDENT = (Student, Writing, WritingHint, WritingPicture, LessonAttempt)
+
+STANDING = Standing(standings, TeamStanding)
+ME = STANDING.columns
+IS_MEMBER = any_of(ME.owner, all_of(is_set(ME.student_id), not_(ME.removed)))
+_IS_STUDENT = all_of(ME.author, not_(ME.removed))
+IS_ACTING_STUDENT = all_of(_IS_STUDENT, ME.team_active)
+
+NOT_THE_OWNER = forbidden("Only the team's owner may do this.")
+_NOT_A_STUDENT = "Only a student, signed in with the team's code, may do this."
+_NOT_ACTIVE = "This team is not active."
+OWNER = need(ME.owner, NOT_THE_OWNER)
+ACTING_STUDENT = (
+    need(_IS_STUDENT, forbidden(_NOT_A_STUDENT)),
+    need(ME.team_active, forbidden(_NOT_ACTIVE)),
+)
+_is_student, _is_acting = STANDING.test(_IS_STUDENT), STANDING.test(IS_ACTING_STUDENT)
 
 
 def whole_user(viewer: Viewer) -> UUID | None:
@@ -25,56 +43,39 @@ def whole_user(viewer: Viewer) -> UUID | None:
     return viewer.user_id if whole_account(viewer) is None else None
 
 
-async def standings_of(reads: Reads, asks: Sequence[Ask]) -> list[Standing]:
-    keys = [
-        (subject.group_id, viewer.user_id)
-        if viewer.user_id and viewer.reaches(subject.group_id)
-        else None
-        for viewer, subject in asks
-    ]
-    return [found or STRANGER for found in await reads.optional(standings, keys)]
+def is_self(thing: Any) -> bool:
+    """Whether the viewer is, or is linked to, this student or the one whose thing it is."""
+    student_id: UUID | None = thing.student_id if hasattr(thing, "student_id") else thing.id
+    return ME.student_id == student_id
 
 
-def is_self(me: Standing, thing: Any) -> bool:
-    return me.student_id is not None and me.student_id == thing.student_id
-
-
-def acting_student(me: Standing, _: object = None) -> Verdict:
-    if not me.author or me.removed:
-        return forbidden("Only a student, signed in with the team's code, may do this.")
-    return None if me.team_active else forbidden("This team is not active.")
-
-
-def owner(me: Standing, _: object = None) -> Verdict:
-    return None if me.owner else forbidden("Only the team's owner may do this.")
-
-
-def member(me: Standing, _: object = None) -> Verdict:
-    return None if me.owner or (me.student_id and not me.removed) else not_found()
-
-
-def _self(me: Standing, thing: Any) -> Verdict:
-    return None if is_self(me, thing) else forbidden("This is for the student alone.")
-
-
-def _self_or_owner(me: Standing, thing: Any) -> Verdict:
-    return None if me.owner or is_self(me, thing) else not_found()
-
-
-def _link_holder(me: Standing, student: Student) -> Verdict:
-    return None if is_self(me, student) and not me.author else owner(me)
+def _link_holder(student: Student) -> list[Clause]:
+    return [allow(all_of(is_self(student), not_(ME.author))), OWNER]
 
 
 async def _writer(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-    keys = [(v.scope_id, v.user_id) if v.scope_id and v.user_id else None for v, _ in asks]
-    return [me and acting_student(me) for me in await reads.optional(standings, keys)]
+    """An account writes on its own. A weak sign-in writes in the one group that it opens."""
+    weak = [(viewer, viewer.scope_id) for viewer, _ in asks if viewer.scope_id]
+    mine = iter(await STANDING.read(reads, weak))
+    return [_may_write(viewer, next(mine)) if viewer.scope_id else None for viewer, _ in asks]
+
+
+def _may_write(viewer: Viewer, me: TeamStanding | None) -> Verdict:
+    if _is_acting(viewer, me):
+        return None
+    return forbidden(_NOT_ACTIVE if _is_student(viewer, me) else _NOT_A_STUDENT)
 
 
 CHECKS: Checks = {
     WritingRule.WRITER: Check(_writer),
-    WritingRule.TEAM_OWNER: given_facts(standings_of, owner, Team, Student, Topic),
-    WritingRule.TEAM_MEMBER: given_facts(standings_of, member, Team),
-    WritingRule.STUDENT_SELF: given_facts(standings_of, _self, *_OF_A_STUDENT),
-    WritingRule.STUDENT_SELF_OR_OWNER: given_facts(standings_of, _self_or_owner, *_OF_A_STUDENT),
-    WritingRule.STUDENT_LINK_HOLDER: given_facts(standings_of, _link_holder, Student),
+    WritingRule.TEAM_OWNER: row_rule(lambda _: [OWNER], Team, Student, Topic),
+    WritingRule.TEAM_MEMBER: row_rule(lambda _: [need(IS_MEMBER, not_found())], Team),
+    WritingRule.STUDENT_SELF: row_rule(
+        lambda thing: [need(is_self(thing), forbidden("This is for the student alone."))],
+        *_OF_A_STUDENT,
+    ),
+    WritingRule.STUDENT_SELF_OR_OWNER: row_rule(
+        lambda thing: [need(any_of(ME.owner, is_self(thing)), not_found())], *_OF_A_STUDENT
+    ),
+    WritingRule.STUDENT_LINK_HOLDER: row_rule(_link_holder, Student),
 }

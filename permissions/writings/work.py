@@ -1,57 +1,55 @@
 """Who reads and changes a writing, and what hangs off one."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 from core.errors import forbidden, not_found
-from datasources.reads import Reads
-from datasources.writings import events
-from datasources.writings.tables.writings import WRITINGS, Writing, WritingComment
-from datasources.writings.teams import Standing
-from permissions.rule import Ask, Check, Checks, Verdict, given_facts
+from datasources.conditions import all_of, any_of, linked
+from datasources.policies import Clause, allow, need
+from datasources.writings.events import AboutWriting
+from datasources.writings.tables.writings import WRITINGS, Writing, WritingComment, WritingStatus
+from permissions.row_rules import row_rule, through
+from permissions.rule import Checks
 from permissions.writings.rules import WritingRule
-from permissions.writings.teams import acting_student, is_self, owner, standings_of
+from permissions.writings.teams import ACTING_STUDENT, IS_ACTING_STUDENT, ME, OWNER, is_self
 
-_PARTS = (WritingComment, events.AboutWriting)
-
-
-def reads_class(me: Standing) -> bool:
-    """Whether they read what others have published on the team's topics."""
-    return me.owner or (me.team_shares and acting_student(me) is None)
+_READS_CLASS = any_of(ME.owner, all_of(ME.team_shares, IS_ACTING_STUDENT))
 
 
-def _reader(me: Standing, writing: Writing) -> Verdict:
-    return None if is_self(me, writing) or (writing.shared and reads_class(me)) else not_found()
+def _is_shared(writing: Writing) -> bool:
+    return all_of(writing.status == WritingStatus.PUBLISHED, writing.on_team_topic)
 
 
-def _author(me: Standing, writing: Writing) -> Verdict:
-    if me.author and is_self(me, writing):
-        return acting_student(me)
-    return forbidden("Only its author may do this.")
+def _reader(writing: Writing) -> list[Clause]:
+    return [need(any_of(is_self(writing), all_of(_is_shared(writing), _READS_CLASS)), not_found())]
 
 
-def _commenter(me: Standing, writing: Writing) -> Verdict:
-    if not writing.shared:
-        return forbidden("Only a writing published on a team topic takes comments.")
-    return _reader(me, writing) or (None if me.owner else acting_student(me))
+def _author(writing: Writing) -> list[Clause]:
+    own = need(all_of(ME.author, is_self(writing)), forbidden("Only its author may do this."))
+    return [own, *ACTING_STUDENT]
 
 
-def _comment_remover(me: Standing, comment: WritingComment) -> Verdict:
-    return None if me.author and is_self(me, comment) else owner(me)
+def _commenter(writing: Writing) -> list[Clause]:
+    denial = forbidden("Only a writing published on a team topic takes comments.")
+    return [need(_is_shared(writing), denial), *_reader(writing), allow(ME.owner), *ACTING_STUDENT]
 
 
-async def _part_reader(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-    writings = await reads.many(WRITINGS.by_id, [part.writing_id for _, part in asks])
-    kept = [(ask[0], writing) for ask, writing in zip(asks, writings, strict=True) if writing]
-    mine = iter(await standings_of(reads, kept))
-    return [_reader(next(mine), writing) if writing else not_found() for writing in writings]
+def _comment_remover(comment: WritingComment) -> list[Clause]:
+    return [allow(all_of(ME.author, is_self(comment))), OWNER]
 
+
+_OF_COMMENTS = row_rule(lambda one: _reader(linked(WRITINGS, one.writing_id)), WritingComment)
+_OF_PARTS = through(
+    lambda part: (WRITINGS, part.writing_id, WritingRule.WRITING_READER),
+    *(WritingComment, AboutWriting),
+)
 
 CHECKS: Checks = {
-    WritingRule.WRITING_READER: given_facts(standings_of, _reader, Writing),
-    WritingRule.WRITING_AUTHOR: given_facts(standings_of, _author, Writing),
-    WritingRule.WRITING_COMMENTER: given_facts(standings_of, _commenter, Writing),
-    WritingRule.WRITING_PART_READER: Check(_part_reader, _PARTS, any_group=True),
-    WritingRule.WRITING_COMMENT_REMOVER: given_facts(
-        standings_of, _comment_remover, WritingComment
+    WritingRule.WRITING_READER: row_rule(_reader, Writing),
+    WritingRule.WRITING_AUTHOR: row_rule(_author, Writing),
+    WritingRule.WRITING_COMMENTER: row_rule(_commenter, Writing),
+    # An event's group is its stream, which may be a student's, so only comments have clauses.
+    WritingRule.WRITING_PART_READER: replace(
+        _OF_PARTS, clauses=_OF_COMMENTS.clauses, standing=_OF_COMMENTS.standing
     ),
+    WritingRule.WRITING_COMMENT_REMOVER: row_rule(_comment_remover, WritingComment),
 }

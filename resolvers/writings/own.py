@@ -2,21 +2,34 @@
 
 from collections.abc import Sequence
 from typing import Any
+from uuid import UUID
 
 from datasources.database import lock
 from datasources.writings.language.codes import name_key
 from datasources.writings.tables.teams import STUDENTS, Student
-from datasources.writings.teams import Standing, students_of_users
+from datasources.writings.teams import TeamStanding, students_of_users
 from permissions.checks import require
 from permissions.viewer import Viewer
 from permissions.writings.rules import WritingRule
-from permissions.writings.teams import standings_of, whole_user
+from permissions.writings.teams import STANDING, whole_user
 from resolvers.accounts.profile import active_self, locked_self
 from resolvers.context import Context
 
 
-async def standings(ctx: Context, things: Sequence[Any]) -> list[Standing]:
-    return await standings_of(ctx.reads, [(ctx.viewer, thing) for thing in things])
+async def standing(ctx: Context, thing: Any) -> TeamStanding | None:
+    return (await STANDING.read(ctx.reads, [(ctx.viewer, thing.group_id)]))[0]
+
+
+async def is_owner(ctx: Context, thing: Any) -> bool:
+    me = await standing(ctx, thing)
+    return me is not None and me.owner
+
+
+async def acting_as(ctx: Context, thing: Any) -> UUID | None:
+    """The viewer's student, or None for the owner, where a rule has admitted only those two."""
+    me = await standing(ctx, thing)
+    assert me
+    return None if me.owner else me.student_id
 
 
 async def students_of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Student | None]:

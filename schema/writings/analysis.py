@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from datasources.files.tables import FILES
+from datasources.writings.language.findings import Findings
 from datasources.writings.tables.writings import HINTS, PICTURES, WritingHelpStatus
 from schema.files import Image
 from schema.kit.fields import field, link, object_type
@@ -13,7 +14,7 @@ from schema.writings.access import SELF
 
 
 def _found(description: str, name: str) -> Any:
-    return field(description, get=attrgetter(f"findings.{name}"))
+    return field(description, get=lambda row: row.findings[name])
 
 
 @object_type()
@@ -29,7 +30,10 @@ class SpellingError:
 class WritingAnalysis:
     """How vivid one text is, and how it is spelled."""
 
-    score: int = _found("From 0 to 100: ten times the sum of the four marks.", "score")
+    score: int = field(
+        "From 0 to 100: ten times the sum of the four marks.",
+        get=lambda row: Findings.model_validate(row.findings).score,
+    )
     sensory: float = _found("From 0 to 4, for words of the five senses.", "sensory")
     emotion: float = _found("From 0 to 2, for words of feeling.", "emotion")
     dialogue: float = _found("From 0 to 2, for quoted speech.", "dialogue")
@@ -39,10 +43,13 @@ class WritingAnalysis:
     dialogue_lines: list[str] = _found("Those found, at most 50.", "dialogue_lines")
     onomatopoeia_words: list[str] = _found("Those found, at most 50.", "onomatopoeia_words")
     suggestions: list[str] = _found("What to try next.", "suggestions")
-    spelling_errors: list[SpellingError] = _found("The first 50, in order.", "spelling_errors")
-    analyser: str = field("`offline`, or the name of a model.", get=attrgetter("row.analyser"))
-    text_hash: str = field("The SHA-256 of the text analysed.", get=attrgetter("row.text_hash"))
-    analysed_at: datetime = field("When it was made.", get=attrgetter("row.created_at"))
+    spelling_errors: list[SpellingError] = field(
+        "The first 50, in order.",
+        get=lambda row: Findings.model_validate(row.findings).spelling_errors,
+    )
+    analyser: str = field("`offline`, or the name of a model.")
+    text_hash: str = field("The SHA-256 of the text analysed.")
+    analysed_at: datetime = field("When it was made.", get=attrgetter("created_at"))
 
 
 @entity(HINTS, SELF)

@@ -5,7 +5,6 @@ from datasources.writings.tables.topics import TOPICS, TopicCategory, TopicDiffi
 from datasources.writings.tables.writings import WRITINGS
 from resolvers.writings import own
 from resolvers.writings.progress import lessons, stickers
-from resolvers.writings.teams import teams
 from resolvers.writings.work import reading, topics
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
 from schema.kit.extending import extends
@@ -72,7 +71,10 @@ class ViewerWriting:
         by="user_id",
     )
     teams: Connection[Team] | None = paged(
-        teams.of_viewers, "The teams the viewer owns, is in or is linked to.", SIGNED_IN
+        listings.TEAMS_OF_USER,
+        "The teams the viewer owns, is in or is linked to.",
+        SIGNED_IN,
+        by="user_id",
     )
     writings: Connection[Writing] | None = paged(
         reading.of_viewers, "What the viewer wrote, newest first.", SIGNED_IN, args=WritingFilter

@@ -10,7 +10,6 @@ from datasources.writings.tables.teams import STUDENTS, TEAMS
 from resolvers import streams
 from resolvers.writings.analysis import patterns
 from resolvers.writings.progress import earning
-from resolvers.writings.work import reading
 from schema.kit.fields import field, link, related
 from schema.kit.inputs import ref
 from schema.kit.keys import CALLER, Argument
@@ -57,12 +56,18 @@ class Student(Node):
     last_sign_in_at: datetime | None = field("When they last signed in to the team.")
     last_writing_at: datetime | None = field("When they last saved a writing.")
     writings: Connection[Writing] = paged(
-        reading.of_students, "Those that the viewer may read, newest first.", args=WritingFilter
+        listings.WRITINGS_OF_STUDENT,
+        "Those that the viewer may read, newest first.",
+        args=WritingFilter,
+        by=("id", "home_id", Argument("status"), Argument("topic")),
     )
     stickers: Connection[StickerUnlock] = paged(listings.UNLOCKS_OF_STUDENT, "Last unlocked first.")
     completed_lessons: Connection[Lesson] = paged(listings.COMPLETED_LESSONS, "By level and order.")
     lesson_attempts: Connection[LessonAttempt] = paged(
-        listings.ATTEMPTS_OF_STUDENT, "Newest first.", args=_AtLesson, by=("id", Argument("lesson"))
+        listings.ATTEMPTS_OF_STUDENT,
+        "Newest first.",
+        args=_AtLesson,
+        by=("id", "home_id", Argument("lesson")),
     )
     patterns: WritingPatterns = related(
         patterns.of_students, "Over their writings that the viewer may read.", PATTERN_COST

@@ -8,11 +8,10 @@ from permissions.writings.rules import WritingRule
 from resolvers import streams
 from resolvers.writings.analysis import patterns
 from resolvers.writings.teams import teams
-from resolvers.writings.work import reading, topics
 from schema.kit.directives import requires
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import value
-from schema.kit.keys import Constant
+from schema.kit.keys import CALLER, Argument, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.writings.access import OWNER
 from schema.writings.patterns import PATTERN_COST, WritingPatterns
@@ -48,15 +47,21 @@ class Team(Node):
     )
     created_at: datetime = field("When it was created.")
     viewer_is_owner: bool = related(teams.are_own, "Whether the viewer owns it.")
-    topics: Connection[Topic] = paged(topics.of_teams, "Newest first.", args=TopicFilter)
+    topics: Connection[Topic] = paged(
+        listings.TOPICS_OF_TEAM,
+        "Newest first.",
+        args=TopicFilter,
+        by=("id", "id", "owner_id", CALLER),
+    )
     writings: Connection[Writing] = paged(
-        reading.of_teams,
+        listings.WRITINGS_OF_TEAM,
         "What was published on its topics and the viewer may read, last published first.",
         args=OnTopic,
+        by=("id", Argument("topic")),
     )
     code: str | None = field("The three words that students sign in with.", OWNER)
     students: Connection[Student] | None = paged(
-        listings.STUDENTS_OF_TEAM, "By name.", OWNER, args=_Removed
+        listings.STUDENTS_OF_TEAM, "By name.", OWNER, args=_Removed, by=("id", "id")
     )
     patterns: WritingPatterns | None = related(
         patterns.of_teams, "Over what was published on its topics.", OWNER, PATTERN_COST

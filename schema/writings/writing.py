@@ -7,9 +7,10 @@ from strawberry import ID
 from datasources.writings import counts, listings
 from datasources.writings.tables.teams import STUDENTS
 from datasources.writings.tables.topics import TOPICS
-from datasources.writings.tables.writings import COMMENTS, WRITINGS, WritingStatus
+from datasources.writings.tables.writings import COMMENTS, WRITINGS, WritingStatus, analysis_of_text
+from datasources.writings.teams import student_names
 from permissions.writings.rules import WritingRule
-from resolvers.writings.analysis import analysing, pictures
+from resolvers.writings.analysis import pictures
 from resolvers.writings.work import comments, reading
 from schema.files import Image
 from schema.kit.directives import Cost, requires
@@ -52,7 +53,7 @@ class WritingComment(Node):
 class Writing(Node):
     """A text that a student wrote."""
 
-    author_name: str = related(reading.author_names, "Who wrote it.")
+    author_name: str = related(student_names, "Who wrote it.", by="student_id")
     author: LazyStudent | None = link(STUDENTS, "student_id", "Classmates get the name only.")
     topic: Topic | None = link(TOPICS, "topic_id", "What it is about, if it has a topic.")
     title: str = field("Its title, as plain text. May be empty.")
@@ -71,12 +72,20 @@ class Writing(Node):
     published_at: datetime | None = field("When it was published, if it is.")
     taken_down_at: datetime | None = field("When a moderator made it a draft for good.")
     comment_count: int = related(counts.comments, "How many comments it has.")
-    comments: Connection[WritingComment] = paged(listings.COMMENTS_OF_WRITING, "Oldest first.")
+    comments: Connection[WritingComment] = paged(
+        listings.COMMENTS_OF_WRITING, "Oldest first.", by=("id", "home_id")
+    )
     analysis: WritingAnalysis | None = related(
-        analysing.of_writings, "Of its present text. Null until that is analysed.", SELF_OR_OWNER
+        analysis_of_text,
+        "Of its present text. Null until that is analysed.",
+        SELF_OR_OWNER,
+        by=("id", "text_hash"),
     )
     hints: Connection[WritingHint] | None = paged(
-        listings.HINTS_OF_WRITING, "The help that its author asked for, oldest first.", SELF
+        listings.HINTS_OF_WRITING,
+        "The help that its author asked for, oldest first.",
+        SELF,
+        by=("id", "home_id"),
     )
     picture: WritingPicture | None = related(pictures.finished, "How `image` was made.", SELF)
     picture_request: WritingPicture | None = related(

@@ -120,11 +120,6 @@ class Student(Row, table=True):
     event_head: ClassVar[int]
 
     @property
-    def student_id(self) -> UUID:
-        """Lets one rule judge a student and the things that belong to one."""
-        return self.id
-
-    @property
     def level(self) -> int:
         return min(MOST_LEVEL, 1 + self.experience // EXPERIENCE_PER_LEVEL)
 

@@ -137,3 +137,5 @@ ANALYSES = Table(WritingAnalysis)
 COMMENTS = Table(WritingComment, group="home_id")
 HINTS = Table(WritingHint, group="home_id")
 PICTURES = Table(WritingPicture, group="home_id")
+
+analysis_of_text = ANALYSES.by_pair("id", "text_hash")

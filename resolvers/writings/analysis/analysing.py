@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Sequence
-from typing import NamedTuple
 from uuid import UUID
 
 from core.errors import ApiError
@@ -13,7 +12,13 @@ from datasources.writings.language import offline
 from datasources.writings.language.findings import Findings, SpellingError
 from datasources.writings.language.html import plain_text
 from datasources.writings.language.names import MASK, Names
-from datasources.writings.tables.writings import ANALYSES, WRITINGS, Writing, WritingAnalysis
+from datasources.writings.tables.writings import (
+    ANALYSES,
+    WRITINGS,
+    Writing,
+    WritingAnalysis,
+    analysis_of_text,
+)
 from resolvers.context import Context, as_operator
 from resolvers.writings import live
 from resolvers.writings.analysis import outgoing, quota
@@ -28,40 +33,25 @@ _INSTRUCTIONS = (
 )
 
 
-class Shown(NamedTuple):
-    row: WritingAnalysis
-    findings: Findings
+async def current(ctx: Context, writing: Writing) -> WritingAnalysis | None:
+    return await ctx.reads.one(analysis_of_text, (writing.id, writing.text_hash))
 
 
-async def of_writings(ctx: Context, writings: Sequence[Writing]) -> list[Shown | None]:
-    return await _matching(ctx, [(writing.id, writing.text_hash) for writing in writings])
-
-
-async def of_events(ctx: Context, events: Sequence[WritingAnalysed]) -> list[Shown | None]:
+async def of_events(
+    ctx: Context, events: Sequence[WritingAnalysed]
+) -> list[WritingAnalysis | None]:
     writings = await ctx.reads.many(WRITINGS.by_id, [event.writing_id for event in events])
-    return await _matching(
-        ctx,
-        [
-            (event.writing_id, event.text_hash if now and now.text_hash == event.text_hash else "")
-            for event, now in zip(events, writings, strict=True)
-        ],
-    )
-
-
-async def _matching(ctx: Context, texts: Sequence[tuple[UUID, str]]) -> list[Shown | None]:
-    rows = await ctx.reads.many(ANALYSES.by_id, [key for key, _ in texts])
-    return [
-        Shown(row, Findings.model_validate(row.findings))
-        if row and row.text_hash == text_hash
-        else None
-        for row, (_, text_hash) in zip(rows, texts, strict=True)
+    keys = [
+        (now.id, now.text_hash) if now and now.text_hash == event.text_hash else None
+        for event, now in zip(events, writings, strict=True)
     ]
+    return await ctx.reads.optional(analysis_of_text, keys)
 
 
 async def analyse(services: Services, writing_id: UUID) -> None:
     ctx = Context(services)
     writing = await ctx.reads.one(WRITINGS.by_id, writing_id)
-    if writing is None or not writing.word_count or (await of_writings(ctx, [writing]))[0]:
+    if writing is None or not writing.word_count or await current(ctx, writing):
         return
     names = await outgoing.known_names(ctx.db, writing.student_id)
     text = plain_text(writing.content)
@@ -73,7 +63,7 @@ async def analyse(services: Services, writing_id: UUID) -> None:
     async with as_operator(services) as ctx:
         now = await ctx.locked(WRITINGS, writing_id)
         # A newer text has a job of its own, and a twin of this job may have finished first.
-        if now and now.text_hash == writing.text_hash and not (await of_writings(ctx, [now]))[0]:
+        if now and now.text_hash == writing.text_hash and not await current(ctx, now):
             await attach(ctx, now, analyser, findings, lemmas)
 
 

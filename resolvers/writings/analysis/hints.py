@@ -79,13 +79,13 @@ async def give(services: Services, hint_id: UUID) -> None:
 
 async def _own_hints(ctx: Context, writing: Writing, hint: WritingHint) -> list[str]:
     (topic,) = await ctx.reads.optional(TOPICS.by_id, [writing.topic_id])
-    (analysis,) = await analysing.of_writings(ctx, [writing])
+    analysis = await analysing.current(ctx, writing)
     text = plain_text(writing.content)
     return advice.hints(
         text,
         topic.example_prompts if topic else (),
         topic.keywords if topic else (),
-        analysis.findings.suggestions if analysis else (),
+        analysis.findings["suggestions"] if analysis else (),
         turn=hint.number - 1,
         korean=is_korean(text or (topic.title if topic else writing.title)),
     )

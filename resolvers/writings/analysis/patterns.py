@@ -7,15 +7,13 @@ from datasources.writings import patterns
 from datasources.writings.language.patterns import Patterns, find_patterns
 from datasources.writings.patterns import Selection
 from datasources.writings.tables.teams import Student, Team
-from permissions.writings.teams import is_self
+from permissions.writings.rules import WritingRule
 from resolvers.context import Context
-from resolvers.writings import own
 
 
 async def of_students(ctx: Context, students: Sequence[Student]) -> list[Patterns]:
-    mine = await own.standings(ctx, students)
-    pairs = zip(students, mine, strict=True)
-    return await _of(ctx, [Selection(s.home_id, s.id, not is_self(me, s)) for s, me in pairs])
+    pairs = zip(students, await ctx.verdicts(WritingRule.STUDENT_SELF, students), strict=True)
+    return await _of(ctx, [Selection(s.home_id, s.id, denial is not None) for s, denial in pairs])
 
 
 async def of_teams(ctx: Context, teams: Sequence[Team]) -> list[Patterns]:

@@ -63,15 +63,14 @@ async def leave(ctx: Context, topic: Topic) -> None:
 
 
 async def watch(ctx: Context, topic: Topic) -> Watch:
-    (me,) = await own.standings(ctx, [topic])
-    only = None if me.owner else me.student_id
+    only = await own.acting_as(ctx, topic)
     return Watch(_name(topic, only), partial(_load, ctx.services, topic, only), _changed)
 
 
 async def own_student_id(ctx: Context, topic: Topic) -> UUID:
-    (me,) = await own.standings(ctx, [topic])
-    assert me.student_id
-    return me.student_id
+    student_id = await own.acting_as(ctx, topic)
+    assert student_id
+    return student_id
 
 
 def _name(topic: Topic, only: UUID | None) -> str:

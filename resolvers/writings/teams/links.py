@@ -36,10 +36,10 @@ async def link(ctx: Context, code: str) -> Student:
     if student.link_expires_at and student.link_expires_at <= ctx.now:
         raise UserError(UserErrorCode.EXPIRED, "Ask the teacher for a new code.", "code")
     me = await ctx.reads.one(queries.standings, (student.home_id, ctx.user_id))
-    if me.owner:
+    if me and me.owner:
         message = "A team's owner cannot be linked to one of its students."
         raise UserError(UserErrorCode.INVALID, message, "code")
-    if me.student_id:
+    if me:
         message = "Your account is linked to another student of this team."
         raise UserError(UserErrorCode.TAKEN, message, "code")
     return await STUDENTS.update(

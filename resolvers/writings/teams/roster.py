@@ -68,7 +68,7 @@ async def add(
     await require_room(ctx, team)
     values: dict[str, Any] = {}
     if same_as:
-        if not (await own.standings(ctx, [same_as]))[0].owner:
+        if not await own.is_owner(ctx, same_as):
             raise forbidden("Name a student of another team of yours.")
         if await queries.has_person(ctx.db, team.id, same_as.person_id):
             raise UserError(UserErrorCode.TAKEN, "This child is in the team already.", "sameAsId")

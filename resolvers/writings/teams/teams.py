@@ -6,9 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from core.errors import UserError, UserErrorCode
-from datasources.listing import Items
 from datasources.writings import codes as held_codes
-from datasources.writings import listings
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import TeamCodeLanguage, name_key
 from datasources.writings.tables.teams import (
@@ -18,15 +16,9 @@ from datasources.writings.tables.teams import (
     TeamAction,
     TeamSecurityMode,
 )
-from permissions.viewer import Viewer
-from permissions.writings.teams import whole_user
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings.teams import codes, roster
-
-
-async def of_viewers(ctx: Context, viewers: Sequence[Viewer]) -> list[Items]:
-    return [listings.TEAMS_OF_USER.of(whole_user(viewer)) for viewer in viewers]
 
 
 async def are_own(ctx: Context, teams: Sequence[Team]) -> list[bool]:

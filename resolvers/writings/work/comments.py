@@ -25,13 +25,12 @@ async def are_own(ctx: Context, comments: Sequence[WritingComment]) -> list[bool
 
 
 async def add(ctx: Context, writing: Writing, body: str) -> WritingComment:
-    (me,) = await own.standings(ctx, [writing])
     comment = await COMMENTS.insert(
         ctx.db,
         home_id=writing.home_id,
         writing_id=writing.id,
         user_id=ctx.user_id,
-        student_id=None if me.owner else me.student_id,
+        student_id=await own.acting_as(ctx, writing),
         body=body,
         created_at=ctx.now,
     )

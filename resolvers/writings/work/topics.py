@@ -40,21 +40,6 @@ async def visible(
     return [listings.TOPICS_OF_USER.of(*key)] * len(parents)
 
 
-async def of_teams(
-    ctx: Context,
-    teams: Sequence[Team],
-    category: TopicCategory | None = None,
-    difficulty: TopicDifficulty | None = None,
-    include_inactive: bool = False,
-) -> list[Items]:
-    return [
-        listings.TOPICS_OF_TEAM.of(
-            team.id, category, difficulty, include_inactive and team.owner_id == ctx.user_id
-        )
-        for team in teams
-    ]
-
-
 def fill(ctx: Context, template: str | None) -> str | None:
     return template and template.replace("{date}", ctx.services.clock.today().isoformat())
 

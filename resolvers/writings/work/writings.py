@@ -134,7 +134,7 @@ async def _on_topic(ctx: Context, me: Student, topic: Topic | None) -> dict[str,
     at_home = topic.home_id == me.home_id
     # An owner may try out their team's topic. A linked account must not think it hands work in.
     elsewhere = not at_home and topic.scope is not TopicScope.SYSTEM
-    if elsewhere and not (await own.standings(ctx, [topic]))[0].owner:
+    if elsewhere and not await own.is_owner(ctx, topic):
         message = "Sign in with the team's code to write on this topic."
         raise UserError(UserErrorCode.INVALID, message, "topicId")
     return {"topic_id": topic.id, "on_team_topic": at_home and topic.scope is TopicScope.TEAM}
