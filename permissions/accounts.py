@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from core.errors import forbidden, not_found
 from datasources.accounts.tables import AccessToken, ApiKey, User, UserKind
+from datasources.policies import Clause, need
 from permissions.checks import Rules
+from permissions.row_rules import VIEWER, row_rule
 from permissions.rule import Rule, Verdict, at_once
 from permissions.viewer import Viewer
 
@@ -57,8 +59,8 @@ def _api_key(viewer: Viewer, _: object) -> Verdict:
     return None if viewer.api_key else forbidden("This needs an API key.")
 
 
-def _key_holder(viewer: Viewer, key: ApiKey) -> Verdict:
-    return None if key.user_id == viewer.user_id and viewer.full_account else not_found()
+def _key_holder(key: ApiKey) -> list[Clause]:
+    return [need(key.user_id == VIEWER.user_id, not_found())]
 
 
 RULES = Rules(
@@ -71,6 +73,6 @@ RULES = Rules(
         AccountRule.TOKEN_HOLDER: at_once(_token_holder, AccessToken, any_group=True),
         AccountRule.ACCOUNT_HOLDER: at_once(_account_holder, User, any_group=True),
         AccountRule.API_KEY: replace(at_once(_api_key), api_keys=True),
-        AccountRule.API_KEY_HOLDER: at_once(_key_holder, ApiKey),
+        AccountRule.API_KEY_HOLDER: row_rule(_key_holder, ApiKey),
     }
 )

@@ -6,12 +6,14 @@ from uuid import UUID
 
 from core.errors import forbidden, not_found
 from datasources.accounts.tables import User
+from datasources.conditions import any_of
+from datasources.policies import Clause, need
 from datasources.study.cards.tables import Card, CardReview, StudySession
 from datasources.study.quizzes.tables import Quiz, QuizItemStats, QuizQuestion
 from datasources.study.shares.tables import Share
-from permissions.rule import Checks, Verdict, at_once
+from permissions.row_rules import VIEWER, row_rule
+from permissions.rule import Checks
 from permissions.study.rules import StudyRule
-from permissions.viewer import Viewer
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,19 +27,18 @@ class Learner:
         return self.id
 
 
-def owner_or_admin(viewer: Viewer, thing: Any) -> Verdict:
-    return None if viewer.admin else _owner(viewer, thing)
+def _owner_or_admin(thing: Any) -> list[Clause]:
+    return [need(any_of(VIEWER.admin, thing.group_id == VIEWER.user_id), not_found())]
 
 
-def _owner(viewer: Viewer, thing: Any) -> Verdict:
-    if thing.group_id == viewer.user_id and viewer.scope_id is None:
-        return None
-    return forbidden("This is for its owner alone.") if viewer.admin else not_found()
+def _owner(thing: Any) -> list[Clause]:
+    own = need(thing.group_id == VIEWER.user_id, forbidden("This is for its owner alone."))
+    return [*_owner_or_admin(thing), own]
 
 
 _ADMINS_READ = (User, Learner, Card, CardReview, StudySession, Share)
 
 CHECKS: Checks = {
-    StudyRule.STUDY_OWNER: at_once(_owner, *_ADMINS_READ, Quiz, QuizQuestion, QuizItemStats),
-    StudyRule.STUDY_OWNER_OR_ADMIN: at_once(owner_or_admin, *_ADMINS_READ),
+    StudyRule.STUDY_OWNER: row_rule(_owner, *_ADMINS_READ, Quiz, QuizQuestion, QuizItemStats),
+    StudyRule.STUDY_OWNER_OR_ADMIN: row_rule(_owner_or_admin, *_ADMINS_READ),
 }

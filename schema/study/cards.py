@@ -55,4 +55,6 @@ class Card(Node):
     lapses: int = field("How many times it got AGAIN after its first review.")
     suspended: bool = field("Whether it is kept out of the queue.")
     previews: list[CardPreview] = related(cards.previews, "From AGAIN to EASY.", Cost(items=4))
-    reviews: Connection[CardReview] = paged(listings.REVIEWS_OF_CARD, "Its log, newest first.")
+    reviews: Connection[CardReview] = paged(
+        listings.REVIEWS_OF_CARD, "Its log, newest first.", by=("id", "user_id")
+    )

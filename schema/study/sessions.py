@@ -55,7 +55,7 @@ class StudySession(Node):
     review_count: int = field("How many it has, without those undone.")
     queue: StudyQueue = related(queue.of_sessions, "What it can still take. Empty once it ends.")
     reviews: Connection[CardReview] = paged(
-        listings.REVIEWS_OF_SESSION, "Its reviews, newest first."
+        listings.REVIEWS_OF_SESSION, "Its reviews, newest first.", by=("id", "user_id")
     )
 
 

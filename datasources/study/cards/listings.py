@@ -37,8 +37,8 @@ REVIEWS_OF_USER, REVIEWS_OF_CARD, REVIEWS_OF_SESSION = (
     Listing(
         f"card-reviews-{column}",
         REVIEWS,
-        keys={"parent": "uuid"},
-        where=f"t.{column} = k.parent",
+        keys=dict.fromkeys((column, "user_id"), "uuid"),
+        where=f"t.{column} = k.{column}",
         order=_BY_NUMBER,
         descending=True,
     )
