@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, NoReturn, TypeVar, cast, get_type_hints
 
 import sqlalchemy
 from sqlalchemy.dialects.postgresql.base import PGCompiler, PGDialect
@@ -44,11 +44,24 @@ Fact = StandingFact | LinkedFact
 Environment = Mapping[Origin | Fact, Any]
 
 
+_COMPARISONS = (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge)
+_MADE_OF = "A condition is made of comparisons, all_of, any_of, not_, is_null and is_set."
+
+
+def _no_truth(condition: object) -> NoReturn:
+    # SQLAlchemy would answer False, so `a == b and c` would quietly lose `c`.
+    raise TypeError(
+        "Join conditions with all_of and any_of, and negate them with not_."
+        " Python's `and`, `or`, `not`, `in` and `if` cannot become SQL."
+    )
+
+
 class Ref(elements.ColumnElement[Any]):
     """One attribute of the row, of the asker or of a fact."""
 
     __visit_name__ = "ref"
     inherit_cache = False
+    __bool__ = _no_truth
     type = sqlalchemy.String()
 
     def __init__(self, origin: Origin | Fact, attribute: str) -> None:
@@ -56,20 +69,27 @@ class Ref(elements.ColumnElement[Any]):
         self.attribute = attribute
 
     def operate(self, op: Any, *other: Any, **options: Any) -> Any:
+        if op not in (*_COMPARISONS, operators.is_, operators.is_not):
+            raise TypeError(_MADE_OF)
         return _strict(super().operate(op, *other, **options))
 
 
 class _Comparison(elements.BinaryExpression[bool]):
     inherit_cache = False
+    __bool__ = _no_truth
 
-    def __bool__(self) -> bool:
-        # SQLAlchemy would answer False, so `a == b and c` would quietly lose `c`.
-        raise TypeError("Join conditions with all_of and any_of, not with `and`, `or` or `if`.")
+
+class _Junction(elements.BooleanClauseList):
+    inherit_cache = False
+    __bool__ = _no_truth
+
+
+_STRICT = {elements.BinaryExpression: _Comparison, elements.BooleanClauseList: _Junction}
 
 
 def _strict(expression: Any) -> Any:
-    if type(expression) is elements.BinaryExpression:
-        expression.__class__ = _Comparison
+    if strict := _STRICT.get(type(expression)):
+        expression.__class__ = strict
     return expression
 
 
@@ -99,11 +119,11 @@ def linked(table: Table[R], column: object) -> R:
 
 
 def all_of(*conditions: object) -> bool:
-    return cast(bool, sqlalchemy.and_(*map(_expression, conditions)))
+    return cast(bool, _strict(sqlalchemy.and_(*map(_expression, conditions))))
 
 
 def any_of(*conditions: object) -> bool:
-    return cast(bool, sqlalchemy.or_(*map(_expression, conditions)))
+    return cast(bool, _strict(sqlalchemy.or_(*map(_expression, conditions))))
 
 
 def not_(condition: object) -> bool:
@@ -152,9 +172,6 @@ class _Compiler(PGCompiler):
         return _HOLE
 
 
-_COMPARISONS = (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge)
-
-
 def _evaluator(node: Any) -> Callable[[Environment], Any]:
     match node:
         case Ref(origin=origin, attribute=name):
@@ -182,7 +199,7 @@ def _evaluator(node: Any) -> Callable[[Environment], Any]:
             return lambda env: (
                 (a := left(env)) is not None and (b := right(env)) is not None and compare(a, b)
             )
-    raise TypeError("A condition is made of comparisons, all_of, any_of, not_, is_null and is_set.")
+    raise TypeError(_MADE_OF)
 
 
 def _junction(
