@@ -18,13 +18,16 @@ from core.errors import (
 )
 from core.ids import global_id
 from datasources.batches import row_for, rows_for, value_for
+from datasources.conditions import all_of, any_of, is_null, is_set, linked, not_
 from datasources.listing import BY_AGE, Items, Listing
 from datasources.outbox import Event, head_sql
+from datasources.policies import Clause, allow, need, need_one_of
 from datasources.services import Services
 from datasources.table import Row, Table
 from gateway.commands.common import Command, Data, Group, run_with_services
 from gateway.demo.cast import Cast
 from permissions.checks import Rules
+from permissions.row_rules import VIEWER, Standing, row_rule, through
 from permissions.rule import Rule, Verdict, at_once, given_facts
 from permissions.viewer import Viewer
 from resolvers.context import Context, as_operator
@@ -50,11 +53,13 @@ __all__ = [
     "NOW",
     "PUBLIC",
     "TODAY",
+    "VIEWER",
     "ApiError",
     "Area",
     "Argument",
     "Cast",
     "Choice",
+    "Clause",
     "Command",
     "Connection",
     "Constant",
@@ -79,6 +84,7 @@ __all__ = [
     "Schedule",
     "Services",
     "Snapshot",
+    "Standing",
     "StreamEvent",
     "Table",
     "Task",
@@ -87,6 +93,9 @@ __all__ = [
     "Verdict",
     "Viewer",
     "after",
+    "all_of",
+    "allow",
+    "any_of",
     "as_operator",
     "at_once",
     "bad_input",
@@ -101,11 +110,17 @@ __all__ = [
     "id_of",
     "input_type",
     "interface",
+    "is_null",
+    "is_set",
     "line",
     "link",
+    "linked",
     "lookup",
     "many",
     "mutation",
+    "need",
+    "need_one_of",
+    "not_",
     "not_found",
     "number",
     "object_type",
@@ -117,10 +132,12 @@ __all__ = [
     "requires",
     "root",
     "row_for",
+    "row_rule",
     "rows_for",
     "run_with_services",
     "subject",
     "text",
+    "through",
     "unavailable",
     "value",
     "value_for",

@@ -12,6 +12,8 @@ from datasources.cohorts.tables import SEATS as PARTICIPANTS
 from datasources.cohorts.tables import Cohort as CohortRow
 from datasources.cohorts.tables import Participant as ParticipantRow
 from datasources.cohorts.tables import ReadingSubmission as ReadingSubmissionRow
+from permissions.cohorts.members import IS_MEMBER
+from permissions.cohorts.members import SEAT as STANDING
 from permissions.cohorts.rules import CohortRule
 from schema.cohorts.cohort import Cohort
 from schema.cohorts.participant import Participant
@@ -19,7 +21,9 @@ from schema.cohorts.submission import ReadingSubmission
 
 __all__ = [
     "COHORTS",
+    "IS_MEMBER",
     "PARTICIPANTS",
+    "STANDING",
     "SUBMISSIONS",
     "Cohort",
     "CohortNoticePosted",

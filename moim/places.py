@@ -14,6 +14,8 @@ from datasources.places.tables import Guide as GuideRow
 from datasources.places.tables import GuideMember as GuideMemberRow
 from datasources.places.tables import Place as PlaceRow
 from datasources.places.tables import Review as ReviewRow
+from permissions.places.members import IS_MEMBER
+from permissions.places.members import MEMBERSHIP as STANDING
 from permissions.places.rules import GuideRule
 from schema.places.guide import Guide
 from schema.places.member import GuideMember
@@ -22,9 +24,11 @@ from schema.places.review import Review
 
 __all__ = [
     "GUIDES",
+    "IS_MEMBER",
     "MEMBERS",
     "PLACES",
     "REVIEWS",
+    "STANDING",
     "Guide",
     "GuideJoinRequested",
     "GuideMember",

@@ -27,22 +27,20 @@ _WRITTEN = (Review, Visit, PlaceChangeRequest)
 _IN_A_GUIDE = (Guide, GuideAuthor, GuideLogEntry, Place, *_WRITTEN)
 _OUTCOMES = (events.PlaceChangeRequestDecided, events.ReviewVisibilityChanged)
 
-_MEMBERSHIP = Standing(memberships, GuideMember)
-ME = _MEMBERSHIP.columns
+MEMBERSHIP = Standing(memberships, GuideMember)
+ME = MEMBERSHIP.columns
 _JOINED = all_of(is_set(ME.id), is_null(ME.left_at))
 IS_OWNER = all_of(_JOINED, ME.role == GuideRole.OWNER)
+IS_MEMBER = all_of(_JOINED, ME.role != GuideRole.PENDING)
 
-MEMBER = need(
-    all_of(_JOINED, ME.role != GuideRole.PENDING),
-    forbidden("Only approved members of this guide may do this."),
-)
+MEMBER = need(IS_MEMBER, forbidden("Only approved members of this guide may do this."))
 _OWNER = need(IS_OWNER, forbidden("Only the guide's owner may do this."))
-_has_joined = _MEMBERSHIP.test(_JOINED)
+_has_joined = MEMBERSHIP.test(_JOINED)
 
 
 async def own_records(reads: Reads, asks: Sequence[Ask]) -> list[GuideMember | None]:
     """Each viewer's record in the thing's guide, while they are in it."""
-    found = await _MEMBERSHIP.read(reads, [(viewer, thing.group_id) for viewer, thing in asks])
+    found = await MEMBERSHIP.read(reads, [(viewer, thing.group_id) for viewer, thing in asks])
     return [me if _has_joined(ask[0], me) else None for ask, me in zip(asks, found, strict=True)]
 
 

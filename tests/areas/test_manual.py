@@ -5,10 +5,13 @@ import dataclasses
 import pkgutil
 import re
 import sys
+from datetime import datetime
 from importlib import import_module
 from types import SimpleNamespace
+from uuid import UUID
 
 import moim
+from moim.spaces import STANDING
 from tests.admin.helpers import guide_with, review
 from tests.support.manual import DOCS, examples, page
 
@@ -65,3 +68,15 @@ async def test_the_guard_and_the_handler_on_the_page_work(start, monkeypatch, ca
     await review(guide.owner, guide, "Fine")
     assert await server.run_queued() == ["tags-on-review"]
     assert capsys.readouterr().out == "F\n"
+
+
+def test_the_rule_on_the_page_is_one_that_a_list_can_hold():
+    class Poll(moim.Row):
+        author_id: UUID
+        opens_at: datetime
+
+    made = {"moim": SimpleNamespace(**vars(moim) | {"Rules": dict}), "Poll": Poll}
+    exec(next(block for block in examples("extending", "python") if "PollRule" in block), made)
+    (check,) = made["RULES"].values()
+    assert len(check.policy_for(Poll).clauses) == 2
+    assert check.standing is STANDING.relation

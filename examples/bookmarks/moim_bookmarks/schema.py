@@ -12,12 +12,11 @@ class BookmarkRule(moim.Rule):
     BOOKMARK_MAKER = "BOOKMARK_MAKER", "The account that made the bookmark."
 
 
-def _maker(viewer: moim.Viewer, bookmark: tables.Bookmark) -> moim.Verdict:
-    own = bookmark.user_id == viewer.user_id and viewer.reaches(bookmark.group_id)
-    return None if own else moim.not_found()
+def _maker(bookmark: tables.Bookmark) -> list[moim.Clause]:
+    return [moim.need(bookmark.user_id == moim.VIEWER.user_id, moim.not_found())]
 
 
-RULES = moim.Rules({BookmarkRule.BOOKMARK_MAKER: moim.at_once(_maker, tables.Bookmark)})
+RULES = moim.Rules({BookmarkRule.BOOKMARK_MAKER: moim.row_rule(_maker, tables.Bookmark)})
 ACCOUNT, MAKER = requires(AccountRule.ACCOUNT), requires(BookmarkRule.BOOKMARK_MAKER)
 
 

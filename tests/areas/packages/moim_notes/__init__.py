@@ -11,7 +11,7 @@ from starlette.routing import Route
 
 import moim
 from moim import ID, Connection, field, requires
-from moim.spaces import MEMBERS, SPACES, ChatMessagePosted, SpaceRow, SpaceRule
+from moim.spaces import IS_MEMBER, SPACES, STANDING, ChatMessagePosted, SpaceRow, SpaceRule
 
 HANDLED = []
 """What the jobs were given."""
@@ -38,23 +38,26 @@ NOTES = moim.Table(tables.Note, group="space_id")
 OF_SPACE = moim.Listing(
     "notes", NOTES, keys={"space_id": "uuid"}, where="t.space_id = k.space_id", order=moim.BY_AGE
 )
-_MEMBERSHIPS = MEMBERS.by_pair("space_id", "user_id")
 
 
 class NoteRule(moim.Rule):
-    NOTE_READER = "NOTE_READER", "Someone who has joined the note's space."
+    NOTE_READER = "NOTE_READER", "A member of the note's space, or its author."
+    NOTE_EVENT_READER = "NOTE_EVENT_READER", "Someone who may read the note."
 
 
-async def _memberships(reads, asks):
-    keys = [(note.space_id, me.user_id) if me.reaches(note.space_id) else None for me, note in asks]
-    return await reads.optional(_MEMBERSHIPS, keys)
+def _reader(note):
+    return [
+        moim.allow(note.author_id == STANDING.columns.user_id),
+        moim.need(IS_MEMBER, moim.not_found()),
+    ]
 
 
 RULES = moim.Rules(
     {
-        NoteRule.NOTE_READER: moim.given_facts(
-            _memberships, lambda member, note: None if member else moim.not_found(), tables.Note
-        )
+        NoteRule.NOTE_READER: moim.row_rule(_reader, tables.Note),
+        NoteRule.NOTE_EVENT_READER: moim.through(
+            lambda event: (NOTES, event.note_id, NoteRule.NOTE_READER), tables.NotePinned
+        ),
     }
 )
 MEMBER = requires(SpaceRule.SPACE_MEMBER)
@@ -67,7 +70,7 @@ class Note(moim.Node):
     text: str = field("Its text.")
 
 
-@moim.object_type(of=tables.NotePinned)
+@moim.object_type(requires(NoteRule.NOTE_EVENT_READER), of=tables.NotePinned)
 class NotePinned(moim.StreamEvent):
     """A note was pinned."""
 
