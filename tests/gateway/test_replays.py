@@ -19,7 +19,9 @@ SENDERS = """subscription($spaceId: ID!, $after: String) {
 
 @pytest.fixture
 def no_sweep(monkeypatch):
+    """Rights are then read only with events, however long the test takes."""
     monkeypatch.setattr(hub, "_SWEEP_SECONDS", 3_600)
+    monkeypatch.setattr("gateway.streams.reader._TRUSTED_SECONDS", 3_600)
 
 
 @pytest.fixture
