@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from functools import cache
 from typing import Any
 
+import hiredis
 from redis import ConnectionError as RedisConnectionError
 from redis import RedisError
 from redis import TimeoutError as RedisTimeout
@@ -110,12 +111,12 @@ class Store:
         return value
 
 
-async def _exchange(connection: AbstractConnection, words: tuple[str | bytes | int, ...]) -> Any:
+async def _exchange(connection: AbstractConnection, words: tuple[Any, ...]) -> Any:
     """One timer covers the write and the reply. The connection's own timeout would take a task."""
     seconds, connection.socket_timeout = connection.socket_timeout, None
     try:
         async with asyncio.timeout(seconds):
-            await connection.send_packed_command(connection.pack_command(*words))
+            await connection.send_packed_command(hiredis.pack_command(words))
             return await connection.read_response()
     except TimeoutError as error:
         raise RedisTimeout from error
