@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from typing import Any
 
 import asyncpg
@@ -67,13 +66,6 @@ async def _use_quick_codecs(connection: Any) -> None:
         format="binary",
         encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
         decoder=lambda data: orjson.loads(data[1:]),
-    )
-    # asyncpg's own reading of a time takes a tenth of a long page's work. This needs the ISO style.
-    await connection.set_type_codec(
-        "timestamptz",
-        schema="pg_catalog",
-        encoder=datetime.isoformat,
-        decoder=datetime.fromisoformat,
     )
 
 

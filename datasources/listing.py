@@ -64,9 +64,10 @@ class Listing(Generic[R]):
     `keys` and `order` map names and expressions to SQL types. In `where` and `order`, `t` is the
     row and `k` is the key. The first key names the parent. `order` must be unique in a list.
 
-    A field that shows the list adds the rule of the rows' type to `where`. A key with the name of
-    the table's group column says that all rows are in that group, so the viewer's standing is read
-    once. `count` is a quicker way to the length of a list, or of the first branch of a rule that
+    A field that shows the list adds the rule of the rows' type to `where`. Where a key fixes the
+    rows' group, the viewer's standing is read once. A further key with the name of the table's
+    group column, which `where` does not use, says that all rows are in that group.
+    `count` is a quicker way to the length of a list, or of the first branch of a rule that
     has branches; where it is null, the rows are counted.
     `shortlist` is for a list that no one index can both filter and order. It gives SQL for an array
     of distinct ids that includes all of a window's rows, and only those ids are then read.
@@ -96,7 +97,10 @@ class Listing(Generic[R]):
         """The rows of the one key `k`."""
         self._count = count
         self._equated = _equated_keys(where)
-        self.fixed = [key for key in keys if key in self._equated or key == table.group]
+        unused = not re.search(rf"\bk\.{table.group}\b", self.source)
+        self.fixed = [
+            key for key in keys if key in self._equated or (key == table.group and unused)
+        ]
         """The columns that have the value of the key of the same name in every row."""
         self.readers = lru_cache(maxsize=8)(partial(ListReader, self))
         """`readers(policy)` reads the rows that a policy admits, or with None, every row."""

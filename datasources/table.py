@@ -2,9 +2,20 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
+from functools import lru_cache
 from operator import attrgetter, itemgetter
-from types import FunctionType
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args
+from types import FunctionType, NoneType, UnionType
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Generic,
+    TypeVar,
+    Union,
+    dataclass_transform,
+    get_args,
+    get_origin,
+)
 from uuid import UUID, uuid4
 
 import asyncpg
@@ -60,6 +71,7 @@ class Table(Generic[R]):
     ) -> None:
         """`name` and `where` make the model a narrower view of another model's table."""
         self.model = model
+        self._fields = model.model_fields
         self.name = name or str(model.__tablename__)
         self.where = f"({where})"
         self._filtered = where != "TRUE"
@@ -71,14 +83,17 @@ class Table(Generic[R]):
         selected = {column: f"t.{column}" for column in model.model_fields} | self.computed
         self.width = len(selected)
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
-        self.row = _row_class(model, list(selected), group)
+        self.column_names = tuple(selected)
         self.group = group
+        self.row = self._row_class(asyncpg.Record, [(name, n) for n, name in enumerate(selected)])
+        self.partial_row = lru_cache(maxsize=256)(self._partial_row)
+        """From the index of some columns in a tuple, to a class that makes the tuple a row."""
         self._in_order = (
             f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
             f" JOIN {self.source} t ON t.id = wanted_id ORDER BY nth"
         )
         # Pydantic's own `get_default` inspects a factory's signature at every call.
-        self._fields = fields = model.model_fields
+        fields = self._fields
         self._factories: dict[str, Any] = {
             name: one.default_factory for name, one in fields.items() if one.default_factory
         }
@@ -172,29 +187,40 @@ class Table(Generic[R]):
                 raise TypeError(f"{self.model.__name__} has no column {name!r}")
         return names
 
+    def python_type(self, column: str) -> Any:
+        """Of the column's values other than null. None if that is not one class."""
+        field = self._fields.get(column)
+        annotation = field.annotation if field else None
+        union = get_origin(annotation) in (Union, UnionType)
+        kinds = [
+            one for one in (get_args(annotation) if union else [annotation]) if one is not NoneType
+        ]
+        return kinds[0] if len(kinds) == 1 and isinstance(kinds[0], type) else None
 
-def _row_class(model: type[Row], columns: list[str], group: str) -> type:
-    members: dict[str, Any] = {"__slots__": ()}
-    constants = vars(model)["__class_vars__"]
-    for base in reversed([base for base in model.__mro__ if base not in Row.__mro__]):
-        # Special methods stay the record's own, as the columns are read through them.
-        members |= {
-            name: member
-            for name, member in vars(base).items()
-            if (isinstance(member, _METHODS) or name in constants) and not name.startswith("__")
-        }
-    for index, column in enumerate(columns):
-        field = model.model_fields.get(column)
-        members[column] = property(_reader(index, field.annotation if field else None))
-    members["group_id"] = members[group]
-    return type(model.__name__, (asyncpg.Record,), members)
-
-
-def _reader(index: int, annotation: Any) -> Callable[[Any], Any]:
-    for kind in (annotation, *get_args(annotation)):
-        if isinstance(kind, type) and issubclass(kind, Enum):
+    def reader(self, column: str, index: int) -> Callable[[Any], Any]:
+        """Gives the column's value from a record that has it at `index`."""
+        kind = self.python_type(column)
+        if kind and issubclass(kind, Enum):
             return _enum_reader(index, {None: None} | {member.value: member for member in kind})
-    return itemgetter(index)
+        return itemgetter(index)
+
+    def _partial_row(self, columns: tuple[tuple[str, int], ...]) -> type:
+        return self._row_class(tuple, columns, __whole_row__=self.row)
+
+    def _row_class(self, base: type, columns: Sequence[tuple[str, int]], **more: Any) -> type:
+        members: dict[str, Any] = {"__slots__": (), **more}
+        constants = vars(self.model)["__class_vars__"]
+        for mixin in reversed([one for one in self.model.__mro__ if one not in Row.__mro__]):
+            # Special methods stay the record's own, as the columns are read through them.
+            members |= {
+                name: member
+                for name, member in vars(mixin).items()
+                if (isinstance(member, _METHODS) or name in constants) and not name.startswith("__")
+            }
+        members |= {column: property(self.reader(column, index)) for column, index in columns}
+        if self.group in members:
+            members["group_id"] = members[self.group]
+        return type(self.model.__name__, (base,), members)
 
 
 def _enum_reader(index: int, members: Mapping[Any, Enum | None]) -> Callable[[Any], Any]:

@@ -10,9 +10,10 @@ from resolvers import nodes
 from resolvers.context import Context
 from schema.area_types import implementations
 from schema.kit.directives import PUBLIC, Cost, Requires
+from schema.kit.fields import declared
 from schema.kit.inputs import many, opaque
 from schema.kit.relay import Node
-from schema.kit.roots import root
+from schema.kit.roots import Lookup, root
 
 
 def entities(areas: Areas) -> nodes.Entities:
@@ -43,7 +44,9 @@ class _Ids:
 
 
 class NodeQueries:
-    node: Node | None = root(_one, "Any entity, under the rule of its type.", PUBLIC, args=_Id)
+    node: Node | None = declared(
+        "Any entity, under the rule of its type.", (PUBLIC,), Lookup(_one, None), _Id
+    )
     nodes: list[Node | None] | None = root(
         _many,
         "Entities in the order of their ids. Each that fails is null, with its own error.",

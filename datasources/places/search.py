@@ -5,10 +5,9 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cache, partial
 from typing import Any
-from uuid import UUID
 
 from core.choice import Choice
-from datasources.listing import BY_AGE, Items, Listing, Window
+from datasources.listing import BY_AGE, Listing, Window
 from datasources.places import shortlists
 from datasources.places.shortlists import ACTIVE
 from datasources.places.tables import PLACES, Place
@@ -88,12 +87,13 @@ def meters_between(lat: float, lng: float, other_lat: float, other_lng: float) -
     return 2 * EARTH_RADIUS_METERS * math.asin(min(1, half_chord))
 
 
-def search(guide_id: UUID, sort: PlaceSort, **filters: Any) -> Items:
+def search(sort: PlaceSort, **filters: Any) -> tuple[Listing[Place], list[Any]]:
+    """The listing, and the values of the keys that follow the guide's id."""
     filters["terms"] = shortlists.terms_query(filters.get("words"), filters.get("category"))
     if filters.get("south") is not None:
         filters |= _circle_around(*(filters[edge] for edge in ("south", "west", "north", "east")))
     used = tuple(name for name in _FILTERS if filters.get(name) is not None)
-    return _listing(sort, used).of(guide_id, *(filters[name] for name in used))
+    return _listing(sort, used), [filters[name] for name in used]
 
 
 def _circle_around(south: float, west: float, north: float, east: float) -> dict[str, float]:

@@ -23,10 +23,13 @@ from graphql.execution import ExecutionResult
 from graphql.pyutils import Path, is_awaitable, is_iterable
 from graphql.type import GraphQLResolveInfoHelpers
 
+from gateway.executor.compiled import STARTS, Compiler, Fetched
+from gateway.executor.inputs import Inputs
 from gateway.executor.outputs import Column, Output
 from gateway.executor.plan import Executable, Selection, Step
 from gateway.executor.waiting import Soon, ready, then, together
-from gateway.policy.fields import read_all, resolve_field
+from gateway.policy.bindings import Binding
+from gateway.policy.fields import read_all, resolve_field, under_type_rules
 from resolvers.context import Context
 
 Where = Callable[[int], Path | None]
@@ -83,6 +86,7 @@ class _Run:
         self.error_paths: list[Path | None] = []
         self._operation = operation
         self._ctx = ctx
+        self._compiler: Compiler | None = None
 
     def select(self, selection: Selection, parents: Column, where: Where) -> Soon:
         columns = [self._field(step, parents, _below(where, step)) for step in selection.steps]
@@ -103,19 +107,58 @@ class _Run:
         binding = step.binding
         if binding is None:
             return [step.parent_type.name] * len(parents)
+        if compiled := step.compiled:
+            assert self._compiler
+            values = compiled.values(self._compiler.inputs, parents)
+            if compiled.final and not (step.output.required and None in values):
+                return values
+            if compiled.unchecked:
+                return self._under_type_rules(step, values, where)
+            return self.complete(step, step.output, values, where)
         if binding.plain and binding.get:
             return self.complete(step, step.output, read_all(binding.get, parents), where)
         return self._resolve(step, parents, where)
 
     async def _resolve(self, step: Step, parents: Column, where: Where) -> Column:
-        assert step.binding
+        binding, ctx = step.binding, self._ctx
+        assert binding
         try:
-            arguments = self._operation.arguments(step)
-            values = await resolve_field(
-                self._ctx, step.binding, parents, arguments, lambda n: self._info(step, where(n))
-            )
+            if (
+                isinstance(binding.source, STARTS)
+                and not ctx.shares_reads
+                and (fetched := await self._fetch(step, binding, parents))
+            ):
+                step, values = fetched
+                if step.compiled and step.compiled.unchecked:
+                    return await self._under_type_rules(step, values, where)
+            else:
+                arguments = self._operation.arguments(step)
+                values = await resolve_field(
+                    ctx, binding, parents, arguments, lambda n: self._info(step, where(n))
+                )
         except Exception as error:
             values = [error] * len(parents)
+        return await ready(self.complete(step, step.output, values, where))
+
+    async def _fetch(self, step: Step, binding: Binding, parents: Column) -> Fetched | None:
+        """The field's values from a compiled statement, for the parents that its rule admits."""
+        self._compiler = self._compiler or Compiler(Inputs(self._operation, self._ctx))
+        denials = await self._ctx.verdicts(binding.rule, parents) if binding.rule else ()
+        if not any(denials):
+            return await self._compiler.fetch(step, binding, parents)
+        places = [n for n, denial in enumerate(denials) if denial is None]
+        admitted = [parents[n] for n in places]
+        fetched = await self._compiler.fetch(step, binding, admitted) if places else (step, [])
+        return fetched and (fetched[0], _scatter(list(denials), places, fetched[1]))
+
+    async def _under_type_rules(self, step: Step, values: Column, where: Where) -> Column:
+        assert step.binding
+        try:
+            values = await under_type_rules(
+                self._ctx, step.binding, values, step.binding.list_depth
+            )
+        except Exception as error:
+            values = [error] * len(values)
         return await ready(self.complete(step, step.output, values, where))
 
     def complete(self, step: Step, output: Output, values: Column, where: Where) -> Soon:
@@ -163,7 +206,7 @@ class _Run:
 
     def _objects(self, step: Step, kind: GraphQLObjectType, values: Column, where: Where) -> Soon:
         try:
-            selection = self._operation.below(step, kind)
+            selection = (step.compiled and step.compiled.below) or self._operation.below(step, kind)
         except GraphQLError as error:
             return [self._fail(step, error, where(n)) for n in range(len(values))]
         return self.select(selection, values, where)

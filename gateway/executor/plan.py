@@ -1,7 +1,7 @@
 """Which fields run for which type, worked out once for each document."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from graphql import (
@@ -41,11 +41,26 @@ class Step:
     output: Output
     constant: Mapping[str, Any] | None
     """Its arguments, unless they depend on variables."""
+    compiled: "Compiled | None" = None
+    """Set on the planner's copy of a step, whose parents are the records of a statement."""
+    plans: dict[Any, Any] = field(default_factory=dict)
+    """The statements that start at this step."""
 
 
 class Selection(NamedTuple):
     keys: tuple[str, ...]
     steps: list[Step]
+
+
+@dataclass(frozen=True, slots=True)
+class Compiled:
+    values: Callable[[Any, list[Any]], list[Any]]
+    """From the request's inputs and the parents to a value or an error for each."""
+    final: bool = False
+    """Whether the values are the field's results as they are."""
+    unchecked: bool = False
+    """Whether the rule of their type has yet to be asked."""
+    below: Selection | None = None
 
 
 class Document:
@@ -65,12 +80,14 @@ class Document:
             self.introspects |= token.kind is TokenKind.NAME and token.value in _INTROSPECTION
         self.known: dict[Any, Any] = {}
         self._room = self._most = len(node.loc.source.body)
+        self.sql_room = self._most_sql = 20 * self._most + 12_000
+        """How many more characters of compiled statements it may keep."""
 
     def keep(self, key: Any, value: Any, size: int) -> None:
         """Fragments and variables can multiply plans, so a document keeps only so many."""
         if size > self._room:
             self.known.clear()
-            self._room = self._most
+            self._room, self.sql_room = self._most, self._most_sql
         self.known[key] = value
         self._room -= size
 
@@ -123,13 +140,13 @@ class Executable:
         steps = []
         for name, group in groups.items():
             nodes = [one.node for one in group]
-            field = self.api.schema.get_field(kind, nodes[0].name.value)
-            assert field
+            declared = self.api.schema.get_field(kind, nodes[0].name.value)
+            assert declared
             values = [argument.value for argument in nodes[0].arguments or ()]
             fixed = not any(map(_has_variable, values))
-            constant = get_argument_values(field, nodes[0]) if fixed else None
+            constant = get_argument_values(declared, nodes[0]) if fixed else None
             binding = self.api.bindings[kind.name].get(nodes[0].name.value)
-            steps.append(Step(name, nodes, kind, binding, output_of(field.type), constant))
+            steps.append(Step(name, nodes, kind, binding, output_of(declared.type), constant))
         selection = Selection(tuple(groups), steps)
         self.document.keep(key, selection, 1 + sum(len(step.nodes) for step in steps))
         return selection
@@ -140,5 +157,5 @@ def _has_variable(value: ValueNode) -> bool:
     if isinstance(value, ListValueNode):
         return any(map(_has_variable, value.values))
     if isinstance(value, ObjectValueNode):
-        return any(_has_variable(field.value) for field in value.fields)
+        return any(_has_variable(one.value) for one in value.fields)
     return isinstance(value, VariableNode)

@@ -106,6 +106,7 @@ class Api:
             shape = shape_of(kind)
             source = shape.table.row if shape.table else shape.model
             self._types_by_class[source or definition(kind).origin] = kind
+        self.entities = {kind.name: kind for kind in self.objects if shape_of(kind).table}
         self.bindings = {
             kind.name: {name: self._bind(kind, name, field) for name, field in kind.fields.items()}
             for kind in self.objects
@@ -113,7 +114,10 @@ class Api:
         self._detach_strawberry()
 
     def type_of(self, value: Any) -> GraphQLObjectType | None:
-        return self._types_by_class.get(type(value))
+        kind = type(value)
+        return self._types_by_class.get(kind) or self._types_by_class.get(
+            getattr(kind, "__whole_row__", kind)
+        )
 
     def possible_types(self, field: GraphQLField) -> list[GraphQLObjectType]:
         kind = get_named_type(field.type)

@@ -43,7 +43,7 @@ async def resolve_field(
     else:
         values = await _values(ctx, binding, parents, arguments, info_of)
     if binding.result_rule:
-        return await _under_type_rules(ctx, binding, values, binding.list_depth)
+        return await under_type_rules(ctx, binding, values, binding.list_depth)
     return values
 
 
@@ -104,7 +104,7 @@ def _attempt(get: Callable[[Any], Any], parent: Any) -> Any:
         return error
 
 
-async def _under_type_rules(
+async def under_type_rules(
     ctx: Context, binding: Binding, values: list[Any], depth: int
 ) -> list[Any]:
     """`values`, with the denial in the place of each object that the viewer may not see."""
@@ -119,7 +119,7 @@ async def _under_type_rules(
     if depth:
         lists = [one if type(one) is list else list(one) for one in objects]
         items = list(chain.from_iterable(lists))
-        shown = await _under_type_rules(ctx, binding, items, depth - 1)
+        shown = await under_type_rules(ctx, binding, items, depth - 1)
         if shown is not items or any(map(is_not, lists, objects)):
             rest = iter(shown)
             changes = [

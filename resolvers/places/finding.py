@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from core.errors import bad_input
-from datasources.listing import Items
+from datasources.listing import Listing
 from datasources.places.search import PlaceSort, folded, meters_between, search
-from datasources.places.tables import SCORES, Guide, Place, RatingTier
+from datasources.places.tables import SCORES, Place, RatingTier
 from resolvers.context import Context
 
 _TIERS = {score: tier for tier, score in SCORES.items()}
@@ -19,9 +20,7 @@ class TierCount:
     count: int
 
 
-async def active(
-    ctx: Context,
-    guides: Sequence[Guide],
+def active(
     sort: PlaceSort,
     text: str | None = None,
     category: str | None = None,
@@ -29,7 +28,7 @@ async def active(
     bounds: Mapping[str, float] | None = None,
     near: Mapping[str, float] | None = None,
     within_meters: float | None = None,
-) -> list[Items]:
+) -> tuple[Listing[Place], Sequence[Any]]:
     if near is None and (sort is PlaceSort.DISTANCE or within_meters is not None):
         raise bad_input("Sorting by distance, and `withinMeters`, need `near`.")
     if bounds and bounds["south"] > bounds["north"]:
@@ -42,7 +41,7 @@ async def active(
         **(bounds or {}),
         **(near or {}),
     }
-    return [search(guide.id, sort, **filters) for guide in guides]
+    return search(sort, **filters)
 
 
 def average(place: Place) -> float | None:

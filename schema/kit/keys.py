@@ -68,12 +68,12 @@ def key_values(
     return [
         list(map(attrgetter(source.name), parents))
         if isinstance(source, Column)
-        else [_shared_value(ctx, source, arguments)] * len(parents)
+        else [shared_value(ctx, source, arguments)] * len(parents)
         for source in sources.values()
     ]
 
 
-def _shared_value(
+def shared_value(
     ctx: Context, source: Constant | Ambient | Argument, arguments: Mapping[str, Any]
 ) -> Any:
     if isinstance(source, Argument):

@@ -2,7 +2,8 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from inspect import iscoroutinefunction
+from typing import Any, Generic, TypeVar, cast
 
 import strawberry
 
@@ -26,7 +27,7 @@ from schema.kit.fields import (
     related,
 )
 from schema.kit.inputs import number, opaque
-from schema.kit.keys import By, KeySource, key_sources, key_values
+from schema.kit.keys import By, Constant, KeySource, key_sources, key_values
 
 T = TypeVar("T", bound=type)
 N = TypeVar("N")
@@ -98,12 +99,31 @@ Lists = Callable[..., Awaitable[Sequence[Items]]]
 """`(ctx, parents, **arguments)` to each parent's list. It never sees the paging arguments."""
 
 
+Choose = Callable[..., tuple[Listing[Any], Sequence[Any]]]
+"""`(**arguments)` to a listing, and the values of the keys that follow those that `by` gives."""
+
+Chosen = tuple[Listing[Any], Mapping[str, KeySource]]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Paged(Resolve):
     """A page of `listing` for `keys`."""
 
     listing: Listing[Any]
     keys: Mapping[str, KeySource]
+    lists: Lists
+
+    def chosen(self, arguments: Mapping[str, Any]) -> Chosen:
+        return self.listing, self.keys
+
+
+@dataclass(frozen=True, kw_only=True)
+class PagedByArguments(Resolve):
+    """A page of the listing that the field's arguments choose, such as a search."""
+
+    choose: Choose
+    chosen: Callable[[Mapping[str, Any]], Chosen]
+    lists: Lists
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,25 +132,45 @@ class PagedByResolver(Resolve):
 
 
 def paged(
-    source: Listing[Any] | Lists,
+    source: Listing[Any] | Choose | Lists,
     description: str,
     *directives: Directive,
     args: type | None = None,
     by: By = "id",
 ) -> Any:
-    """A connection, from a listing whose first keys `by` gives, or from a resolver."""
+    """A connection, from a listing whose first keys `by` gives.
+
+    A plain function may choose the listing by the arguments. An async one names each parent's list.
+    """
     made: Resolve
     if isinstance(source, Listing):
         keys = key_sources(list(source.keys), by, description)
-
-        async def lists(ctx: Context, parents: Sequence[Any], **arguments: Any) -> list[Items]:
-            columns = key_values(ctx, keys, parents, arguments)
-            return [Items(source, key) for key in zip(*columns, strict=True)]
-
-        made = Paged(_pages_of(lists), paged=True, listing=source, keys=keys)
-    else:
+        lists = _lists_of(lambda _: (source, keys))
+        made = Paged(_pages_of(lists), paged=True, listing=source, keys=keys, lists=lists)
+    elif iscoroutinefunction(source):
         made = PagedByResolver(_pages_of(source), paged=True, lists=source)
+    else:
+        choose = cast(Choose, source)
+
+        def chosen(arguments: Mapping[str, Any]) -> Chosen:
+            listing, rest = choose(**arguments)
+            given = (*(by if isinstance(by, tuple) else (by,)), *map(Constant, rest))
+            return listing, key_sources(list(listing.keys), given, description)
+
+        lists = _lists_of(chosen)
+        made = PagedByArguments(
+            _pages_of(lists), paged=True, choose=choose, chosen=chosen, lists=lists
+        )
     return declared(description, directives, made, _PageArguments, args)
+
+
+def _lists_of(chosen: Callable[[Mapping[str, Any]], Chosen]) -> Lists:
+    async def lists(ctx: Context, parents: Sequence[Any], **arguments: Any) -> list[Items]:
+        listing, keys = chosen(arguments)
+        columns = key_values(ctx, keys, parents, arguments)
+        return [Items(listing, key) for key in zip(*columns, strict=True)]
+
+    return lists
 
 
 def _pages_of(lists: Lists) -> Batch:

@@ -27,6 +27,14 @@ class Root:
 
 
 @dataclass(frozen=True)
+class Lookup(Root):
+    """A public query for the entity that its argument `id` names."""
+
+    table: Table[Any] | None
+    """None if it may be of any type."""
+
+
+@dataclass(frozen=True)
 class Mutate(Root):
     outputs: tuple[str, ...]
     """The payload's fields. The resolver returns one value for one, and a tuple for more."""
@@ -63,7 +71,7 @@ def lookup(table: Table[Any], description: str) -> Any:
     async def found(ctx: Context, id: object) -> object:
         return id
 
-    return root(found, description, PUBLIC, args=Arguments)
+    return declared(description, (PUBLIC,), Lookup(found, table), Arguments)
 
 
 def mutation(

@@ -13,6 +13,7 @@ from gateway.executor import breadth_first
 from gateway.operations import errors
 from gateway.policy.startup import checked_api, load_api
 from gateway.streams import durable
+from schema.kit.fields import Read, Resolve
 from schema.root import build_schema
 from tests.support.generator import Generator, World
 from tests.support.processes import until
@@ -52,7 +53,10 @@ def with_fault(binding, seed):
             raise RuntimeError("injected")
         return list(map(spoil, parents, await binding.batch(ctx, parents, **arguments)))
 
-    return dataclasses.replace(binding, **{"get": get} if binding.get else {"batch": batch})
+    # With the plainest source, the planner leaves the field to this function.
+    if binding.get:
+        return dataclasses.replace(binding, get=get, source=Read(get))
+    return dataclasses.replace(binding, batch=batch, source=Resolve(batch, binding.paged))
 
 
 async def generated(world, random, kind, rounds):

@@ -62,9 +62,9 @@ async def test_relations_and_listings_stay_inside_a_view(moim, view):
     either = Listing(
         "either", table, keys={"id": "uuid"}, where="t.id = k.id OR TRUE", order={"t.id": "uuid"}
     )
-    (rows,) = await either.slices(db, [Slice((outside.id,), 5, False, None, None)])
+    (rows,) = await either.readers(None).slices(db, [Slice((outside.id,), 5, False, None, None)])
     assert [row.id for row in rows] == [inside.id]
-    assert await either.counts(db, [(outside.id,)]) == [1]
+    assert await either.readers(None).counts(db, [(outside.id,)]) == [1]
 
 
 async def test_a_relations_query_for_one_key_gives_what_its_statement_does(moim, view):

@@ -38,7 +38,7 @@ from gateway.policy.joints.scalars import serializes
 from resolvers.paging import Page
 from schema.kit.fields import GlobalId, Link, Read, Related, Resolve
 from schema.kit.keys import Column
-from schema.kit.relay import Paged, PagedByResolver
+from schema.kit.relay import Paged, PagedByArguments, PagedByResolver
 from schema.kit.roots import Mutate, Root
 
 
@@ -131,6 +131,8 @@ class _Outputs:
             case Paged(listing=listing, keys=keys):
                 check_keys(binding, parent, keys, listing.keys, listing.source)
                 return self._page(binding, [listing])
+            case PagedByArguments(choose=choose):
+                return self._page(binding, [x for x in named_by(choose) if isinstance(x, Listing)])
             case PagedByResolver(lists=lists):
                 _check_parents(lists, parent)
                 return self._page(binding, [x for x in named_by(lists) if isinstance(x, Listing)])

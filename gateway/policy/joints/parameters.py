@@ -22,7 +22,7 @@ from gateway.policy.joints.hints import (
 )
 from gateway.policy.joints.scalars import graphql_class
 from schema.kit.fields import Resolve
-from schema.kit.relay import PAGE_ARGUMENTS, PagedByResolver
+from schema.kit.relay import PAGE_ARGUMENTS, PagedByArguments, PagedByResolver
 from schema.kit.roots import Mutate, Root
 
 
@@ -39,7 +39,10 @@ def parameter_problems(api: Api) -> Iterator[str]:
     for bindings in api.bindings.values():
         for binding in bindings.values():
             if call := resolver_of(binding):
-                found = _call_problems(call, 1 if binding.root else 2, keywords_of(binding))
+                leading = (
+                    0 if isinstance(binding.source, PagedByArguments) else 1 if binding.root else 2
+                )
+                found = _call_problems(call, leading, keywords_of(binding))
                 yield from (f"{binding.name} does not fit its resolver: {one}" for one in found)
 
 
@@ -48,6 +51,8 @@ def resolver_of(binding: Binding) -> Callable[..., Any] | None:
     source = binding.source
     if isinstance(source, Root):
         return source.call
+    if isinstance(source, PagedByArguments):
+        return source.choose
     if isinstance(source, PagedByResolver):
         return source.lists
     return source.batch if type(source) is Resolve else None

@@ -1,0 +1,187 @@
+"""The SQL of a compiled read: each row is a record of what was selected, children included."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from datetime import date
+from typing import Any, get_args, get_origin
+from uuid import UUID
+
+from datasources.batches import SqlRelation
+from datasources.listing import Listing, PageShape
+from datasources.nesting import Level, Statement, Value, with_keys
+from datasources.policies import ADMITTED, Policy
+from datasources.table import Table
+
+_PARAMETER = re.compile(r"\$(\d+)::")
+# asyncpg decodes these inside a record as they are. It must first be shown any other type.
+_PLAIN = (str, int, float, bytes, date, UUID, dict, type(None))
+
+
+class CompiledRead:
+    """One statement. Its result has a row for each key, or just one row for a single key."""
+
+    def __init__(self) -> None:
+        self._parameters: dict[Hashable, int] = {}
+        self._arrays: dict[str, str] = {}
+        self.types = {"NULL::record[]": None}
+        """Further result columns, which are there only to show asyncpg their types."""
+        self.top = Projection(self, Level(Statement(self.parameter), alias="keys"))
+
+    def parameter(self, value: Hashable, sql_type: str) -> str:
+        return f"${self._parameters.setdefault(value, len(self._parameters))}::{sql_type}"
+
+    def shared_value(self, value: Hashable, sql_type: str) -> Value:
+        return Value(self.parameter(value, sql_type), self.top.level)
+
+    def key_value(self, values: Hashable, sql_type: str) -> Value:
+        """A value that differs from key to key. Its parameter is an array."""
+        name = f"key{len(self._arrays)}"
+        self._arrays[name] = self.parameter(values, f"{sql_type}[]")
+        return Value(f"keys.{name}", self.top.level)
+
+    def finish(self) -> tuple[str, list[Any]]:
+        """The text, and what each of its parameters stands for."""
+        source, order = "(SELECT) keys", ""
+        if self._arrays:
+            arrays, names = ", ".join(self._arrays.values()), ", ".join(self._arrays)
+            source, order = f"unnest({arrays}) WITH ORDINALITY keys({names}, n)", " ORDER BY keys.n"
+        columns = ", ".join([*self.top.slots, *self.types])
+        sql = f"SELECT {columns} FROM {source}{self.top.level.joins}{order}"
+        # Postgres wants every parameter to be used.
+        used: dict[int, int] = {}
+        sql = _PARAMETER.sub(lambda one: f"${used.setdefault(int(one[1]), len(used) + 1)}::", sql)
+        values = list(self._parameters)
+        return sql, [values[number] for number in used]
+
+
+class Projection:
+    """What is read of each row of a level. Each method gives the index of a value in the record."""
+
+    def __init__(self, read: CompiledRead, level: Level) -> None:
+        self.read = read
+        self.level = level
+        self.slots: dict[str, int] = {}
+        self._attributes: dict[str, int] = {}
+        self._verdict: str | None = None
+
+    def slot(self, sql: str, provided: str | None = None) -> int:
+        """`provided` is a verdict, without which Postgres does not evaluate `sql`."""
+        if provided:
+            sql = f"CASE WHEN {provided} = {ADMITTED} THEN {sql} END"
+        return self.slots.setdefault(sql, len(self.slots))
+
+    def column(self, name: str) -> int:
+        table = self.level.table
+        assert table
+        if (field := table.model.model_fields.get(name)) and not _is_plain(field.annotation):
+            self.read.types[f"(SELECT t.{name} FROM {table.source} t WHERE FALSE)"] = None
+        return self.slot(self.level.column(name).sql)
+
+    def global_id(self, type_name: str, column: str) -> int:
+        return self.slot(
+            f"'{type_name}_' || encode(uuid_send({self.level.column(column).sql}), 'hex')"
+        )
+
+    def time_text(self, column: str) -> int:
+        """The same text as `core.clock.time_text`."""
+        moment = f"{self.level.column(column).sql} AT TIME ZONE 'UTC'"
+        return self.slot(f"""to_char({moment}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""")
+
+    def expose(self, columns: Sequence[str] | None = None) -> None:
+        """Makes these columns, or all, attributes of the record, for code that takes a row."""
+        table = self.level.table
+        assert table
+        for name in table.column_names if columns is None else columns:
+            self._attributes[name] = self.column(name)
+
+    def row_class(self) -> Callable[[Any], Any] | None:
+        """What turns a record into a row with the exposed columns, if there are any."""
+        table, columns = self.level.table, tuple(sorted(self._attributes.items()))
+        return table.partial_row(columns) if table and columns else None
+
+    def below(self, table: Table[Any], same: Mapping[str, Value] = {}) -> "Projection":
+        return Projection(self.read, self.level.below(table, same))
+
+    def guard(self, policy: Policy, near: "Projection") -> None:
+        """Puts the verdict first in the record. A denied row's record holds nothing else."""
+        assert not self.slots
+        self._verdict = self.level.likely_verdict(policy, near.level)
+        self.slot(f"{ADMITTED}")
+
+    def by_id(self, key: Value) -> str:
+        """These three give this level's SQL, for a slot of the level above. Call them last."""
+        level, record = self.level, self._record()
+        assert level.table
+        # Else Postgres would work a computed column out again for each use.
+        once = " OFFSET 0" if level.used.keys() & level.table.computed.keys() else ""
+        row = f"SELECT {level.selected()} FROM {level.table.source} t WHERE t.id = {key.sql}{once}"
+        return f"(SELECT {record} FROM ({row}) {level.alias}{level.joins})"
+
+    def by_relation(self, relation: SqlRelation[Any], keys: Mapping[str, str]) -> str:
+        level, record = self.level, self._record()
+        row = f"{with_keys(keys, relation.sql)} {level.alias}{level.joins}"
+        return f"(SELECT {record} FROM {row} LIMIT 1)"
+
+    def page(
+        self, page_sql: Callable[[str], str], keys: Mapping[str, str], order: str, size: str
+    ) -> str:
+        level, record = self.level, self._record()
+        rows = f"{with_keys(keys, page_sql(level.selected()))} {level.alias}{level.joins}"
+        return f"ARRAY(SELECT {record} FROM {rows} ORDER BY {order} LIMIT {size})"
+
+    def _record(self) -> str:
+        record = f"ROW({', '.join(self.slots)})"
+        if self._verdict is None:
+            return record
+        return f"CASE WHEN {self._verdict} = {ADMITTED} THEN {record} ELSE ROW({self._verdict}) END"
+
+
+class PageProjection:
+    """One page of a listing for each row of `parent`, with only the rows that a policy admits."""
+
+    def __init__(
+        self,
+        parent: Projection,
+        listing: Listing[Any],
+        keys: Mapping[str, Value],
+        policy: Policy | None,
+    ) -> None:
+        self.rows = parent.below(listing.table, {name: keys[name] for name in listing.fixed})
+        self._listing = listing
+        self._keys = {name: value.sql for name, value in keys.items()}
+        self._filters = listing.filters(parent.level, keys, policy)
+
+    def positions(self) -> list[int]:
+        """Where each row holds its values in the listing's order."""
+        alias = self.rows.level.alias
+        return [self.rows.slot(f"{alias}.position{n}") for n in range(len(self._listing.order))]
+
+    def rows_sql(self, shape: PageShape, size: str, look_ahead: bool) -> str:
+        """`shape.limit` is at least the size. It guides the plan, and `size` cuts the page."""
+        listing = self._listing
+        return self.rows.page(
+            lambda columns: listing.page_sql(columns, self._filters, shape),
+            self._keys,
+            listing.ordering(f"{self.rows.level.alias}.", shape),
+            f"{size} + 1" if look_ahead else size,
+        )
+
+    def count_sql(self) -> str:
+        return value_sql(f"SELECT {self._listing.count_sql(self._filters)}", self._keys)
+
+
+def value_sql(sql: str, keys: Mapping[str, str]) -> str:
+    """The one value of a query for the key `k`."""
+    return f"(SELECT ({sql}) FROM (SELECT {', '.join(f'{v} AS {n}' for n, v in keys.items())}) k)"
+
+
+def unless_null(values: Sequence[Value], sql: str) -> str:
+    present = " AND ".join(f"{one.sql} IS NOT NULL" for one in values)
+    return f"CASE WHEN {present} THEN {sql} END" if values else sql
+
+
+def _is_plain(annotation: Any) -> bool:
+    kind = get_origin(annotation) or annotation
+    if isinstance(kind, type) and kind.__name__ != "UnionType":
+        return issubclass(kind, _PLAIN)
+    return all(map(_is_plain, get_args(annotation)))
