@@ -76,7 +76,8 @@ class Level:
         for number, (condition, denial, _) in enumerate(policy.clauses, 1):
             sql = self._condition(condition, policy)
             cases.append(f"{sql} IS NOT TRUE THEN {number}" if denial else f"{sql} THEN {ADMITTED}")
-        return f"CASE WHEN {' WHEN '.join(cases)} ELSE {ADMITTED} END"
+        whens = "".join(f" WHEN {one}" for one in cases)
+        return f"CASE{whens} ELSE {ADMITTED} END" if cases else f"{ADMITTED}"
 
     def likely_verdict(self, policy: Policy, near: "Level") -> str:
         """Like `verdict`, for a row that is most likely in the same group as the row of `near`.

@@ -9,10 +9,12 @@ from structlog.testing import capture_logs
 
 from gateway.contract.sdl import elements, rule_of
 from gateway.contract.verify import chosen
+from gateway.operations.documents import Documents
 from gateway.policy.startup import load_api
 from permissions.accounts import AccountRule
 from permissions.checks import CHECKS
 from tests.contract.stages import PROBES, SCHEMA, staged
+from tests.executor.planted import FAULTS
 
 pytestmark = pytest.mark.timeout(1800)
 
@@ -82,7 +84,9 @@ def rule_loosened(rule):
     """To everyone who is signed in, so that a visitor alone cannot give it away."""
     check = CHECKS[rule]
     signed_out = check.signed_out or rule is AccountRule.SIGNED_IN
-    CHECKS[rule] = replace(check, decide=allow_all, clauses={}, signed_out=signed_out)
+    CHECKS[rule] = replace(
+        check, decide=allow_all, clauses=dict.fromkeys(check.clauses, ()), signed_out=signed_out
+    )
     try:
         yield
     finally:
@@ -113,14 +117,42 @@ def loosenings(stage):
             yield binding.name, partial(field_loosened, binding), probes
 
 
-async def test_loosening_any_one_rule_or_field_trips_the_matrix(start_demo):
+@pytest.fixture
+def replan(monkeypatch):
+    """Makes the server forget its documents, whose plans hold the rules as they were."""
+    caches, start = [], Documents.__init__
+
+    def noted(self, *arguments):
+        start(self, *arguments)
+        caches.append((self, arguments))
+
+    monkeypatch.setattr(Documents, "__init__", noted)
+    return lambda: [start(one, *arguments) for one, arguments in caches]
+
+
+async def test_a_fault_in_the_generated_sql_trips_the_matrix(start_demo, replan, monkeypatch):
+    probes = [
+        probe for probe in PROBES if probe.row.file == "places.toml" and probe.kind == "query"
+    ]
+    async with staged(start_demo) as stage:
+        assert await trips(stage, probes) is None
+        for name, plant in FAULTS.items():
+            with monkeypatch.context() as patch:
+                plant(patch)
+                replan()
+                assert await trips(stage, probes), name
+
+
+async def test_loosening_any_one_rule_or_field_trips_the_matrix(start_demo, replan):
     unnoticed = []
     async with staged(start_demo) as stage:
         for name, loosened, probes in loosenings(stage):
             second = GUARDED_TWICE.get(name)
             with loosened(), rule_loosened(RULES[second]) if second else nullcontext():
+                replan()
                 if not await trips(stage, probes):
                     unnoticed.append(name)
         assert unnoticed == CANNOT_OPEN
         # Else a trip could come from something that the attempts had left behind.
+        replan()
         assert await trips(stage, PROBES) is None
