@@ -173,11 +173,11 @@ class Planner:
         if slot is not None:
             compiled = Compiled(records.column(itemgetter(slot)), final=True)
             return replace(step, output=_TEXT[step.output.required], compiled=compiled)
-        if column:
+        unchecked = binding.result_rule is not None
+        if column and not unchecked:
             return replace(
                 step, compiled=Compiled(records.column(table.reader(column, parent.column(column))))
             )
-        unchecked = binding.result_rule is not None
         if (
             isinstance(kind, GraphQLObjectType)
             and not unchecked
