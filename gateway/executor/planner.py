@@ -32,6 +32,7 @@ from schema.kit.relay import Paged, PagedByArguments
 # What is past these starts a statement of its own, so no statement is large or slow to plan.
 MOST_SUBQUERIES = 20
 _MOST_FIELDS = 500
+_DECLARED = (Read, Link, Related, Paged, PagedByArguments)
 _OF_A_CONNECTION = {"edges", "nodes", "pageInfo", "totalCount"}
 
 
@@ -90,7 +91,8 @@ class Planner:
         rule, verdict = binding.rule, None
         policy = CHECKS[rule].policy_for(table.model) if rule else None
         compiled: Step | None = None
-        if policy or not rule or not CHECKS[rule].about:
+        in_sql = policy or not rule or not CHECKS[rule].about
+        if in_sql and isinstance(binding.source, _DECLARED):
             if policy:
                 verdict = parent.level.verdict(policy)
             elif rule:
@@ -128,8 +130,7 @@ class Planner:
                 step, kind, parent, source.table, level.column(source.column), verdict
             )
             return replace(step, compiled=compiled)
-        if not isinstance(source, Related | Paged | PagedByArguments):
-            return None
+        assert isinstance(source, Related | Paged | PagedByArguments)
         self.shapes[step] = await self._inputs.read_field(step, self._top_key)
         given = self._inputs.fields[step]
         if given is None or not _are_columns(parent, *given.columns.values()):
