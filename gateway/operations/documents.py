@@ -17,7 +17,7 @@ from core.errors import ApiError, Code
 from core.settings import Settings
 from gateway.executor.plan import Document, Executable, Step
 from gateway.operations.errors import Formatted, Refusal
-from gateway.operations.limits import Meter, amounts, check_variables, enforce, too_complex
+from gateway.operations.limits import Meter, Size, amounts, check_variables, enforce, too_complex
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.operations.variables import Variables
@@ -25,6 +25,9 @@ from gateway.policy.bindings import Api
 
 # A parsed document takes up to a few hundred times the memory of its text.
 _CACHED_CHARACTERS = 250_000
+# Even the shortest may keep compiled statements, so it counts as at least this long.
+_LEAST_CHARACTERS = 400
+_MOST_AMOUNTS = 200
 
 
 class Definition:
@@ -38,6 +41,8 @@ class Definition:
         assert root_type
         self.node, self.root_type = node, root_type
         self.variables = Variables(schema, node)
+        self.sizes: dict[tuple[Any, ...], Size] = {}
+        """By the amounts in the variables. They are kept apart, so that they push out no plan."""
         self.name = node.name.value if node.name else ""
         self.kind: str = node.operation.value
         first: Any = node
@@ -93,10 +98,12 @@ class Documents:
         node, given = definition.node, request.variables
         check_variables(given, self._settings.max_tokens)
         variables = definition.variables.coerce(given)
-        key = ("size", id(node), *amounts(variables.coerced))
-        if (size := document.known.get(key)) is None:
+        key, sizes = tuple(amounts(variables.coerced)), definition.sizes
+        if (size := sizes.get(key)) is None:
             size = Meter(self._api, document.fragments, variables.coerced).measure(node)
-            document.keep(key, size, len(key))
+            if len(sizes) * (1 + len(key)) > _MOST_AMOUNTS:
+                sizes.clear()
+            sizes[key] = size
         enforce(size, self._settings)
         root_type = definition.root_type
         return Operation(
@@ -112,7 +119,7 @@ class Documents:
         if len(text) > _CACHED_CHARACTERS // 4:  # One huge document must not push all others out.
             return document
         self._cache[text] = document
-        self._cached += len(text)
+        self._cached += max(len(text), _LEAST_CHARACTERS)
         while self._cached > _CACHED_CHARACTERS:
-            self._cached -= len(self._cache.popitem(last=False)[0])
+            self._cached -= max(len(self._cache.popitem(last=False)[0]), _LEAST_CHARACTERS)
         return document

@@ -4,6 +4,7 @@ from tests.admin.helpers import guide_with, report
 
 ACCOUNT = "user { displayName } plan permissions lastActiveAt suspensionReason"
 USER = "{ displayName }"
+# The most that each takes, which is on the reference executor.
 LISTS = {
     "userAccounts(first: N, status: SUSPENDED) { totalCount nodes { " + ACCOUNT + " } }": 5,
     "admins(first: N) { totalCount nodes { role lastActiveAt } }": 4,
@@ -29,6 +30,6 @@ async def test_each_list_takes_a_fixed_number_of_statements(moim):
     lists = [(root, select, count) for select, count in LISTS.items()]
     lists.append((moim.client(secret), "apiKeySpaces(first: N) { totalCount nodes { name } }", 4))
     for client, select, expected in lists:
-        for size in ("1", "4"):
-            query = "{ " + select.replace(": N", f": {size}") + " }"
-            assert await moim.statements(client.query(query)) == expected, query
+        queries = ["{ " + select.replace(": N", f": {size}") + " }" for size in (1, 4)]
+        few, many = [await moim.statements(client.query(query)) for query in queries]
+        assert few == many <= expected, select

@@ -70,6 +70,7 @@ async def test_an_internal_error_is_masked_and_logged_under_its_request_id(room,
         await db.fetch("SELECT hidden_detail")
 
     monkeypatch.setattr(SPACES, "by_id", fail)
+    monkeypatch.setattr(SPACES, "source", "(SELECT * FROM spaces WHERE hidden_detail)")
     query = f'{{ space(id: "{room.id}") {{ name }} viewer {{ user {{ displayName }} }} }}'
     stream = f'subscription {{ spaceEvents(spaceId: "{room.id}") {{ cursor }} }}'
     cases = [(one, query) for one in TRANSPORTS] + [("sse", stream), ("socket", stream)]

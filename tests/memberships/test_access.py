@@ -166,5 +166,6 @@ async def test_statements_do_not_grow_with_payments(portone):
         )
         portone.moim.clock.advance(hours=1)
         await portone.buy(user, "YEARLY", card)
-    assert costs == [[5, 4]] * 3
+    listed = 5 if portone.moim.services.settings.executor == "reference" else 3
+    assert costs == [[listed, 4]] * 3
     await has(user, payments=[(YEAR_PRICE, 0, "PAID")] * 4)
