@@ -138,7 +138,7 @@ async def test_the_documents_used_longest_ago_make_room(moim, monkeypatch):
     monkeypatch.setattr(
         documents, "Document", lambda node: parsed.append(node.loc.source.body) or Document(node)
     )
-    monkeypatch.setattr(documents, "_CACHED_CHARACTERS", 4 * len("{ a: __typename }"))
+    monkeypatch.setattr(documents, "_CACHED_CHARACTERS", 4 * documents._LEAST_CHARACTERS)
     for name in "abcdaeab":
         assert (await moim.visitor.send(f"{{ {name}: __typename }}"))["data"] == {name: "Query"}
     assert "".join(text[2] for text in parsed) == "abcdeb"
