@@ -4,9 +4,10 @@ A comparison with null is false, and `not_` of anything false is true.
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import count
 from typing import Any, NoReturn, TypeVar, cast, get_type_hints
 
 import sqlalchemy
@@ -41,10 +42,16 @@ class LinkedFact:
 
 
 Fact = StandingFact | LinkedFact
-Environment = Mapping[Origin | Fact, Any]
 
 
-_COMPARISONS = (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge)
+_COMPARISONS = {
+    operator.eq: "==",
+    operator.ne: "!=",
+    operator.lt: "<",
+    operator.le: "<=",
+    operator.gt: ">",
+    operator.ge: ">=",
+}
 _MADE_OF = "A condition is made of comparisons, all_of, any_of, not_, is_null and is_set."
 
 
@@ -154,7 +161,9 @@ class Condition:
         self._parts = f"({text})".split(_HOLE)
         self.refs = compiler.refs
         self.facts = [one.origin for one in self.refs if not isinstance(one.origin, Origin)]
-        self.holds: Callable[[Environment], Any] = _evaluator(expression)
+        self.origins = list(dict.fromkeys(one.origin for one in self.refs))
+        self.holds = _evaluator(expression, self.origins)
+        """Takes a value for each of `origins`."""
 
     def sql(self, value_of: Callable[[Ref], str]) -> str:
         values = [*map(value_of, self.refs), ""]
@@ -172,43 +181,46 @@ class _Compiler(PGCompiler):
         return _HOLE
 
 
-def _evaluator(node: Any) -> Callable[[Environment], Any]:
-    match node:
-        case Ref(origin=origin, attribute=name):
-            # A relation that selects no table's rows gives plain records.
-            plain = isinstance(origin, StandingFact) and origin.relation.table is None
-            get = operator.itemgetter(name) if plain else operator.attrgetter(name)
-            return lambda env: None if (source := env[origin]) is None else get(source)
-        case elements.BindParameter(value=constant):
-            return lambda env: constant
-        case elements.Grouping(element=inner):
-            return _evaluator(inner)
-        case elements.BooleanClauseList(operator=operators.and_ | operators.or_):
-            return _junction(list(map(_evaluator, node.clauses)), node.operator is operators.or_)
-        case elements.BinaryExpression(operator=operators.is_, right=elements.Null()):
-            value = _evaluator(node.left)
-            return lambda env: value(env) is None
-        case elements.BinaryExpression(operator=operators.is_not, right=elements.Null()):
-            value = _evaluator(node.left)
-            return lambda env: value(env) is not None
-        case elements.BinaryExpression(operator=operators.is_not, right=elements.True_()):
-            value = _evaluator(node.left)
-            return lambda env: not value(env)
-        case elements.BinaryExpression(operator=compare) if compare in _COMPARISONS:
-            left, right = _evaluator(node.left), _evaluator(node.right)
-            return lambda env: (
-                (a := left(env)) is not None and (b := right(env)) is not None and compare(a, b)
-            )
-    raise TypeError(_MADE_OF)
+def _evaluator(expression: object, origins: Sequence[Origin | Fact]) -> Callable[..., Any]:
+    """One Python function, since a closure for each node costs ten times as much for each row.
 
+    Its source holds only the names of declared columns. Constants are passed to it as values.
+    """
+    constants: dict[str, Any] = {}
+    numbers = count()
 
-def _junction(
-    parts: list[Callable[[Environment], Any]], decisive: bool
-) -> Callable[[Environment], bool]:
-    def holds(env: Environment) -> bool:
-        for part in parts:
-            if bool(part(env)) is decisive:
-                return decisive
-        return not decisive
+    def source(node: Any) -> str:
+        match node:
+            case Ref(origin=origin, attribute=name):
+                holder = f"of{origins.index(origin)}"
+                # A relation that selects no table's rows gives plain records.
+                plain = isinstance(origin, StandingFact) and origin.relation.table is None
+                read = f"{holder}[{name!r}]" if plain else f"{holder}.{name}"
+                return f"(None if {holder} is None else {read})"
+            case elements.BindParameter(value=constant):
+                constants[key := f"constant{next(numbers)}"] = constant
+                return key
+            case elements.Grouping(element=inner):
+                return source(inner)
+            case elements.BooleanClauseList(operator=operators.and_):
+                return f"({' and '.join(map(source, node.clauses))})"
+            case elements.BooleanClauseList(operator=operators.or_):
+                return f"({' or '.join(map(source, node.clauses))})"
+            case elements.BinaryExpression(operator=operators.is_, right=elements.Null()):
+                return f"({source(node.left)} is None)"
+            case elements.BinaryExpression(operator=operators.is_not, right=elements.Null()):
+                return f"({source(node.left)} is not None)"
+            case elements.BinaryExpression(operator=operators.is_not, right=elements.True_()):
+                return f"(not {source(node.left)})"
+            case elements.BinaryExpression(operator=compare) if compare in _COMPARISONS:
+                a, b = f"left{next(numbers)}", f"right{next(numbers)}"
+                return (
+                    f"(({a} := {source(node.left)}) is not None"
+                    f" and ({b} := {source(node.right)}) is not None"
+                    f" and {a} {_COMPARISONS[compare]} {b})"
+                )
+        raise TypeError(_MADE_OF)
 
+    parameters = ", ".join(f"of{n}" for n in range(len(origins)))
+    holds: Callable[..., Any] = eval(f"lambda {parameters}: {source(expression)}", constants)
     return holds

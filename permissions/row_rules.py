@@ -1,6 +1,9 @@
 """Rules about rows written once, as conditions, for lists, counts, single rows and events."""
 
+import operator
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, Generic, TypeVar
 from uuid import UUID
 
@@ -44,8 +47,12 @@ class Standing(Generic[T]):
 
     def test(self, condition: object) -> Callable[[Viewer, T | None], bool]:
         """For Python code, a condition on a record and on the viewer's flags."""
-        holds = Condition(condition).holds
-        return lambda viewer, record: bool(holds({Origin.ASKER: viewer, self._fact: record}))
+        compiled = Condition(condition)
+        holds, places = (
+            compiled.holds,
+            [(Origin.ASKER, self._fact).index(o) for o in compiled.origins],
+        )
+        return lambda *given: bool(holds(*map(given.__getitem__, places)))
 
 
 def row_rule(
@@ -57,9 +64,12 @@ def row_rule(
 
     async def decide(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
         decided: list[Verdict] = [None] * len(asks)
-        for kind in {type(subject) for _, subject in asks}:
+        kinds = {type(subject) for _, subject in asks}
+        for kind in kinds:
             # A row's class only shares its model's name. An event may be of a subclass.
             own = next(by_name[base.__name__] for base in kind.__mro__ if base.__name__ in by_name)
+            if len(kinds) == 1:
+                return await _decide(reads, own, asks)
             indexes = [n for n, (_, subject) in enumerate(asks) if type(subject) is kind]
             found = await _decide(reads, own, [asks[n] for n in indexes])
             for index, verdict in zip(indexes, found, strict=True):
@@ -75,15 +85,21 @@ def through(row_of: Callable[[Any], tuple[Table[Any], UUID, Rule]], *about: type
     """For an event: the verdict of a rule on the row that it names, or NOT_FOUND if it is gone."""
 
     async def decide(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
-        named = [row_of(event) for _, event in asks]
+        # Many viewers ask about the same event, whose row is looked up once.
+        keys: dict[tuple[Table[Any], Rule], dict[int, UUID]] = defaultdict(dict)
+        for key, event in {id(event): event for _, event in asks}.items():
+            table, row_id, rule = row_of(event)
+            keys[table, rule][key] = row_id
         decided: list[Verdict] = [not_found()] * len(asks)
-        for table, rule in {(table, rule) for table, _, rule in named}:
-            indexes = [n for n, one in enumerate(named) if one[0] is table and one[2] is rule]
-            rows = await reads.many(table.by_id, [named[n][1] for n in indexes])
-            kept = {n: (asks[n][0], row) for n, row in zip(indexes, rows, strict=True) if row}
-            for index, verdict in zip(
-                kept, await verdicts(reads, rule, list(kept.values())), strict=True
-            ):
+        for (table, rule), ids in keys.items():
+            rows = dict(zip(ids, await reads.many(table.by_id, list(ids.values())), strict=True))
+            kept = {
+                n: (viewer, row)
+                for n, (viewer, event) in enumerate(asks)
+                if (row := rows.get(id(event))) is not None
+            }
+            found = await verdicts(reads, rule, list(kept.values()))
+            for index, verdict in zip(kept, found, strict=True):
                 decided[index] = verdict
         return decided
 
@@ -93,43 +109,66 @@ def through(row_of: Callable[[Any], tuple[Table[Any], UUID, Rule]], *about: type
 async def _decide(reads: Reads, clauses: Sequence[Clause], asks: Sequence[Ask]) -> list[Verdict]:
     """A fact is read only when a clause needs it, and only for the asks that are still open."""
     decided: list[Verdict] = [None] * len(asks)
-    askers = _Askers(reads.clock)
-    undecided: list[tuple[int, dict[Origin | Fact, Any]]] = [
-        (n, {Origin.ROW: row, Origin.ASKER: askers.of(viewer, row.group_id)})
-        for n, (viewer, row) in enumerate(asks)
-    ]
+    undecided = _Undecided(reads, asks)
     for condition, denial, _ in clauses:
-        for fact in condition.facts:
-            if fact not in undecided[0][1]:
-                await _read(reads, fact, [env for _, env in undecided])
-        holds, still = condition.holds, []
-        # A raised error keeps its traceback, so the declared one is never handed out.
-        verdict = denial and ApiError(denial.code, denial.message)
-        for entry in undecided:
-            if bool(holds(entry[1])) is (denial is not None):
-                still.append(entry)
-            else:
-                decided[entry[0]] = verdict
-        if not (undecided := still):
+        columns = [await undecided.column(origin) for origin in condition.origins]
+        held = map(condition.holds, *columns)
+        settled = list(map(operator.not_ if denial else bool, held))
+        if not any(settled):
+            continue
+        if denial:
+            # A raised error keeps its traceback, so the declared one is never handed out.
+            verdict = ApiError(denial.code, denial.message)
+            for index in compress(undecided.indexes, settled):
+                decided[index] = verdict
+        if all(settled):
             break
+        undecided.keep([not one for one in settled])
     return decided
 
 
-async def _read(reads: Reads, fact: Fact, environments: Sequence[dict[Origin | Fact, Any]]) -> None:
-    keys: list[Any] = [getattr(env[Origin.ROW], fact.column) for env in environments]
-    if isinstance(fact, LinkedFact):
-        found = await reads.optional(fact.table.by_id, keys)
-    else:
-        users = [env[Origin.ASKER].user_id for env in environments]
+class _Undecided:
+    """The asks that no clause has decided yet, as a column for each origin."""
+
+    def __init__(self, reads: Reads, asks: Sequence[Ask]) -> None:
+        self.indexes: Sequence[int] = range(len(asks))
+        self._reads = reads
+        self._asks = asks
+        self._columns: dict[Origin | Fact, list[Any]] = {Origin.ROW: [row for _, row in asks]}
+
+    def keep(self, which: Sequence[bool]) -> None:
+        self.indexes = list(compress(self.indexes, which))
+        self._asks = list(compress(self._asks, which))
+        self._columns = {key: list(compress(one, which)) for key, one in self._columns.items()}
+
+    async def column(self, origin: Origin | Fact) -> list[Any]:
+        if origin not in self._columns:
+            self._columns[origin] = await self._read(origin)
+        return self._columns[origin]
+
+    async def _read(self, origin: Origin | Fact) -> list[Any]:
+        if isinstance(origin, Origin):
+            return _Askers(self._reads.clock).of_all(self._asks)
+        keys = list(map(operator.attrgetter(origin.column), self._columns[Origin.ROW]))
+        if isinstance(origin, LinkedFact):
+            return await self._reads.optional(origin.table.by_id, keys)
+        users = [asker.user_id for asker in await self.column(Origin.ASKER)]
         pairs = [(group, user) if user else None for group, user in zip(keys, users, strict=True)]
-        found = await reads.optional(fact.relation, pairs)
-    for env, value in zip(environments, found, strict=True):
-        env[fact] = value
+        return await self._reads.optional(origin.relation, pairs)
 
 
 class _Askers:
     def __init__(self, clock: Clock) -> None:
         self._now, self._today = clock.now(), clock.today()
+
+    def of_all(self, asks: Sequence[Ask]) -> list[Asker]:
+        """Only a weak sign-in differs from one row to the next."""
+        viewers = {id(viewer): viewer for viewer, _ in asks}
+        own = {key: self.of(viewer) for key, viewer in viewers.items()}
+        return [
+            own[id(viewer)] if viewer.scope_id is None else self.of(viewer, row.group_id)
+            for viewer, row in asks
+        ]
 
     def of(self, viewer: Viewer, group_id: UUID | None = None) -> Asker:
         """An API key gets here only for a rule that takes keys, and then reaches every group."""
@@ -138,8 +177,8 @@ class _Askers:
             viewer.user_id if scope is None or group_id in (None, scope) else None,
             scope,
             viewer.api_key,
-            viewer.admin,
-            viewer.super_admin,
+            viewer.role is not None and viewer.admin,
+            viewer.role is not None and viewer.super_admin,
             viewer.parting,
             self._now,
             self._today,

@@ -67,13 +67,13 @@ async def test_postgres_and_python_agree(moim):
         f"SELECT {', '.join(texts)} FROM {table} ORDER BY n", *zip(*rows, strict=True)
     )
     for n, (condition, text) in enumerate(zip(conditions, texts, strict=True)):
-        in_python = [bool(condition.holds({Origin.ROW: row})) for row in rows]
+        in_python = [bool(condition.holds(row)) for row in rows]
         assert [answer[n] is True for answer in answers] == in_python, text
     assert {value for answer in answers for value in answer} == {True, False, None}
 
 
 def test_a_comparison_with_null_is_false_and_its_opposite_true():
-    empty = {Origin.ROW: Sample(*[None] * len(COLUMNS))}
+    empty = Sample(*[None] * len(COLUMNS))
     for comparison in (ROW.int1 == ROW.int2, ROW.int1 != 1, ROW.bool1):
         assert not Condition(comparison).holds(empty)
         assert Condition(not_(comparison)).holds(empty)
