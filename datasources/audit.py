@@ -27,6 +27,8 @@ class AuditEntry(Row, table=True):
     __table_args__ = (
         Index("ix_audit_log_scope", "scope_id", "number"),
         Index("ix_audit_log_actor", "actor_id", "number"),
+        Index("ix_audit_log_action", "scope_id", "action", "number"),
+        Index("ix_audit_log_target", "target_id", "scope_id", "number"),
     )
 
     number: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))

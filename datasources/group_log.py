@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID
 
-from datasources.listing import Listing
+from datasources.listing import Listing, indexed, optional
 from datasources.table import Row, Table
 
 
@@ -30,7 +30,8 @@ class GroupLog(Table[E]):
             name,
             self,
             keys={"scope_id": "uuid", "action": "text"},
-            where="t.scope_id = k.scope_id AND (k.action IS NULL OR t.action = k.action)",
+            where=f"t.scope_id = k.scope_id AND {optional('action')}",
+            branches=indexed("action"),
             order={"t.number": "bigint"},
             descending=True,
         )

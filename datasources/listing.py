@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import groupby
+from itertools import groupby, product
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple
 
@@ -71,6 +71,8 @@ class Listing(Generic[R]):
     has branches; where it is null, the rows are counted.
     `shortlist` is for a list that no one index can both filter and order. It gives SQL for an array
     of distinct ids that includes all of a window's rows, and only those ids are then read.
+    `branches` are conditions of which each row of `where` meets exactly one. Each is read apart, so
+    that each can have an index.
     """
 
     def __init__(
@@ -85,6 +87,7 @@ class Listing(Generic[R]):
         join: str = "",
         count: str | None = None,
         shortlist: Callable[[Window], str] | None = None,
+        branches: Sequence[str] = ("TRUE",),
     ) -> None:
         self.name = name
         self.table = table
@@ -92,6 +95,7 @@ class Listing(Generic[R]):
         self.order = order
         self.descending = descending
         self._shortlist = shortlist
+        self._branches = branches
         self._clauses = f"{join} WHERE ({where})"
         self.source = f"FROM {table.source} t {self._clauses}"
         """The rows of the one key `k`."""
@@ -137,8 +141,8 @@ class Listing(Generic[R]):
         # The limit is in the text, so that Postgres plans once and knows how few rows it needs.
         end = f" ORDER BY {self.ordering('', shape)} LIMIT {shape.limit:d}"
         branches = []
-        for branch in filters.branches:
-            every = " AND ".join([*conditions, branch])
+        for branch in product(filters.branches, self._branches):
+            every = " AND ".join([*conditions, *branch])
             window = Window(every, order, shape.limit, shape.backward, cursors.get("after", ()))
             branches.append(f"SELECT {selected} {self._source_of(window)}{end}")
         return branches[0] if len(branches) == 1 else f"({') UNION ALL ('.join(branches)}){end}"
@@ -149,7 +153,10 @@ class Listing(Generic[R]):
 
     def count_sql(self, filters: Filters) -> str:
         rows = f"SELECT count(*) {self.source} AND {filters.each}"
-        counts = [f"({rows} AND {one})" for one in filters.branches]
+        counts = [
+            " + ".join(f"({rows} AND {one} AND {own})" for own in self._branches)
+            for one in filters.branches
+        ]
         if self._count:
             counts[0] = f"coalesce({self._count}, {counts[0]})"
         return f"CASE WHEN {filters.always} THEN {' + '.join(counts)} ELSE 0 END"
@@ -223,6 +230,22 @@ class ListReader(Generic[R]):
             f"SELECT page.*, k.n FROM {unnest(inputs)}{self._joins}"
             f" CROSS JOIN LATERAL ({page}) page ORDER BY k.n, {listing.ordering('page.', shape)}"
         )
+
+
+def optional(*columns: str) -> str:
+    """The condition that each column equals the key of its name, unless that is null.
+
+    Postgres plans without the keys' values. If it saw the comparisons, it would expect hardly a row
+    to pass, and would sort the whole list rather than walk its index.
+    """
+    return opaque(" AND ".join(f"(k.{name} IS NULL OR t.{name} = k.{name})" for name in columns))
+
+
+def indexed(*columns: str) -> list[str]:
+    """Branches that read through the index of the first `optional` column whose key is given."""
+    absent = [f"k.{name} IS NULL" for name in columns]
+    given = [f"k.{name} IS NOT NULL AND t.{name} = k.{name}" for name in columns]
+    return [" AND ".join([*absent[:n], one]) for n, one in enumerate([*given, "TRUE"])]
 
 
 def _equated_keys(where: str) -> set[str]:

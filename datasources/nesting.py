@@ -213,4 +213,4 @@ def with_keys(keys: Mapping[str, str], sql: str) -> str:
 
 def opaque(condition: str) -> str:
     """Postgres cannot guess how many rows pass this, and so keeps to the list's own index."""
-    return condition if condition == "TRUE" else f"CASE WHEN {condition} THEN TRUE END"
+    return condition if condition == "TRUE" else f"(CASE WHEN {condition} THEN TRUE END)"

@@ -2,7 +2,8 @@
 
 from datasources.accounts.tables import USERS
 from datasources.admin.tables import AUDIT_LOG, GROUPS, REPORTS
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
+from datasources.nesting import opaque
 
 
 def _holds(column: str) -> str:
@@ -23,14 +24,13 @@ ACCOUNTS = Listing(
         "role": "text",
         "leaving": "bool",
     },
-    where=f"""
+    where=opaque(f"""
         (k.search IS NULL OR t.id = k.user_id OR {_holds("t.display_name")} OR {_holds("t.email")}
          OR strpos(regexp_replace(t.phone, '[^0-9]', '', 'g'), k.digits) > 0)
-        AND t.kind = coalesce(k.kind, t.kind)
-        AND coalesce(t.status = k.status, t.status <> 'DELETED')
-        AND (k.role IS NULL OR t.role = k.role)
+        AND {optional("kind", "role")} AND coalesce(t.status = k.status, t.status <> 'DELETED')
         AND (k.leaving IS NULL OR (t.deletion_requested_at IS NOT NULL) = k.leaving)
-    """,
+    """),
+    branches=indexed("role"),
     order=BY_AGE,
     descending=True,
 )
@@ -43,10 +43,7 @@ ALL_GROUPS = Listing(
     "groups",
     GROUPS,
     keys={"viewer_id": "uuid", "search": "text", "kind": "text", "owner_id": "uuid"},
-    where=f"""
-        (k.search IS NULL OR {_holds("t.name")}) AND t.kind = coalesce(k.kind, t.kind)
-        AND t.owner_id = coalesce(k.owner_id, t.owner_id)
-    """,
+    where=opaque(f"(k.search IS NULL OR {_holds('t.name')}) AND {optional('kind', 'owner_id')}"),
     order=BY_AGE,
     descending=True,
 )
@@ -55,8 +52,8 @@ QUEUE = Listing(
     "reports",
     REPORTS,
     keys={"status": "text", "reason": "text", "author_id": "uuid"},
-    where="t.status = k.status AND t.reason = coalesce(k.reason, t.reason)"
-    " AND (k.author_id IS NULL OR t.author_id = k.author_id)",
+    where=f"t.status = k.status AND {optional('reason', 'author_id')}",
+    branches=indexed("author_id"),
     order=BY_AGE,
 )
 
@@ -80,12 +77,11 @@ AUDIT_ENTRIES = Listing(
         "since": "timestamptz",
         "until": "timestamptz",
     },
-    where="""
-        t.action = coalesce(k.action, t.action)
-        AND (k.actor_id IS NULL OR t.actor_id = k.actor_id)
-        AND (k.target_id IS NULL OR t.target_id = k.target_id)
+    where=opaque(f"""
+        {optional("action", "actor_id", "target_id")}
         AND coalesce(t.created_at >= k.since, TRUE) AND coalesce(t.created_at < k.until, TRUE)
-    """,
+    """),
+    branches=indexed("target_id", "actor_id", "action"),
     order={"t.number": "bigint"},
     descending=True,
 )

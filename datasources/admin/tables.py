@@ -113,11 +113,16 @@ class GroupSummary(Row):
     created_at: datetime
 
 
-_GROUPS = " UNION ALL ".join(
-    f"SELECT g.id, '{kind}' AS kind, g.name, g.description, m.user_id AS owner_id, g.created_at"
-    f" FROM {name}s g JOIN {name}_members m ON m.{name}_id = g.id AND m.role = 'OWNER'"
-    for kind, name in ((GroupKind.SPACE, "space"), (GroupKind.GUIDE, "guide"))
-)
+# The owners are joined outside the union, so that Postgres can merge its two indexes in order.
+_GROUPS = """
+    SELECT g.*, m.user_id AS owner_id FROM (
+        SELECT id, 'SPACE'::text AS kind, name, description, created_at FROM spaces
+        UNION ALL SELECT id, 'GUIDE'::text, name, description, created_at FROM guides
+    ) g CROSS JOIN LATERAL (
+        SELECT user_id FROM space_members WHERE space_id = g.id AND role = 'OWNER'
+        UNION ALL SELECT user_id FROM guide_members WHERE guide_id = g.id AND role = 'OWNER' LIMIT 1
+    ) m
+"""
 
 # Reports on one thing share a lock, so its removal closes them all and happens once.
 REPORTS = Table(Report, group="target_id")

@@ -12,7 +12,8 @@ from datasources.billing.tables import (
     PaymentProvider,
 )
 from datasources.database import Session
-from datasources.listing import Listing
+from datasources.listing import Listing, optional
+from datasources.nesting import opaque
 
 _NEWEST = {"t.occurred_at": "timestamptz", "t.id": "uuid"}
 
@@ -28,8 +29,8 @@ ALL_RECORDS = Listing(
     "billing records",
     RECORDS,
     keys={"payer_id": "uuid", "status": "text"},
-    where="(k.payer_id IS NULL OR t.user_id = k.payer_id)"
-    " AND (k.status IS NULL OR t.status = k.status)",
+    where=opaque(f"(k.payer_id IS NULL OR t.user_id = k.payer_id) AND {optional('status')}"),
+    branches=["k.payer_id IS NULL", "t.user_id = k.payer_id"],
     order=_NEWEST,
     descending=True,
 )

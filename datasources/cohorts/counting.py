@@ -14,6 +14,15 @@ COUNTED = f"""(
     FROM reading_submissions a JOIN {REGULARS} who ON who.id = a.author_id
     WHERE a.status = 'APPROVED')
 """
+# The same submissions, tallied seat by seat. Sorting a whole cohort's at once would outgrow memory.
+BOOKS_BY_READER = f"""(
+    SELECT who.cohort_id, read.* FROM {REGULARS} who CROSS JOIN LATERAL (
+        SELECT book_key, count(*), min(day) AS first_day, max(day) AS last_day,
+            min(submitted_at) AS first_at, (array_agg(id ORDER BY submitted_at, id))[1] AS first_id
+        FROM reading_submissions
+        WHERE author_id = who.id AND status = 'APPROVED' AND book_key IS NOT NULL GROUP BY book_key
+    ) read)
+"""
 
 
 class Scope(NamedTuple):

@@ -11,7 +11,8 @@ from datasources.cohorts.tables import (
     SEATS,
     SUBMISSIONS,
 )
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
+from datasources.nesting import opaque
 
 BY_NAME = {"t.name": "text", "t.id": "uuid"}
 _BY_START = {"t.start_date": "date", "t.id": "uuid"}
@@ -20,7 +21,7 @@ ALL_COHORTS = Listing(
     "cohorts",
     COHORTS,
     keys={"running_on": "date"},
-    where="k.running_on IS NULL OR k.running_on BETWEEN t.start_date AND t.end_date",
+    where=opaque("k.running_on IS NULL OR k.running_on BETWEEN t.start_date AND t.end_date"),
     order=_BY_START,
     descending=True,
 )
@@ -39,7 +40,8 @@ PARTICIPANTS = Listing(
     "participants",
     SEATS,
     keys={"cohort_id": "uuid", "role": "text"},
-    where="t.cohort_id = k.cohort_id AND t.removed_at IS NULL AND coalesce(t.role = k.role, TRUE)",
+    where=f"t.cohort_id = k.cohort_id AND t.removed_at IS NULL AND {optional('role')}",
+    branches=indexed("role"),
     order=BY_NAME,
 )
 
@@ -56,7 +58,8 @@ COHORT_SUBMISSIONS = Listing(
     "reading-submissions",
     SUBMISSIONS,
     keys={"cohort_id": "uuid", "day": "date"},
-    where="t.cohort_id = k.cohort_id AND t.status = 'APPROVED' AND t.day = coalesce(k.day, t.day)",
+    where=f"t.cohort_id = k.cohort_id AND t.status = 'APPROVED' AND {optional('day')}",
+    branches=indexed("day"),
     order={"t.submitted_at": "timestamptz", "t.id": "uuid"},
     descending=True,
 )
@@ -96,14 +99,17 @@ CONVERSATION_MESSAGES = Listing(
     order={"t.number": "int"},
 )
 
+_TOOK_PART = "k.participant_id IS NULL OR k.participant_id IN (t.sender_id, t.receiver_id)"
 INSPECTED_MESSAGES = Listing(
     "inspected-messages",
     INSPECTED,
     keys={"cohort_id": "uuid", "participant_id": "uuid"},
-    where="""
-        t.cohort_id = k.cohort_id
-        AND (k.participant_id IS NULL OR k.participant_id IN (t.sender_id, t.receiver_id))
-    """,
+    where=f"t.cohort_id = k.cohort_id AND {opaque(_TOOK_PART)}",
+    branches=[
+        "k.participant_id IS NULL",
+        "t.sender_id = k.participant_id",
+        "t.receiver_id = k.participant_id AND t.sender_id <> t.receiver_id",
+    ],
     order={"t.created_at": "timestamptz", "t.conversation_id": "uuid", "t.number": "int"},
     descending=True,
 )

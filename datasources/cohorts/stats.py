@@ -4,10 +4,19 @@ from datetime import date
 from typing import Any
 
 from datasources.batches import row_for, rows_for
-from datasources.cohorts.counting import COUNTED, IN_SCOPE, REGULAR, REGULARS, SCOPE_KEYS, in_scope
+from datasources.cohorts.counting import (
+    BOOKS_BY_READER,
+    COUNTED,
+    IN_SCOPE,
+    REGULAR,
+    REGULARS,
+    SCOPE_KEYS,
+    in_scope,
+)
 from datasources.cohorts.listings import BY_NAME
 from datasources.cohorts.tables import SEATS
 from datasources.listing import Listing
+from datasources.nesting import opaque
 from datasources.table import Row, Table
 
 LENGTH_BOUNDS = (0, 100, 200, 500, 1_000)
@@ -78,7 +87,13 @@ board_cells = rows_for(
         WHERE s.author_id = k.author_id AND s.day > k.last - k.days AND s.day <= k.last""",
 )
 
-PEOPLE = Listing("regulars", SEATS, keys=SCOPE_KEYS, where=_LISTED, order=BY_NAME)
+# The index gives names in order only for a cohort that is named, and not for a range of one.
+_ONE_OR_ALL = ["k.low = k.high AND t.cohort_id = k.low", "k.low <> k.high"]
+_IN_ORDER = f"{opaque(f't.cohort_id {IN_SCOPE}')} AND {REGULAR.format(seat='t')}"
+
+PEOPLE = Listing(
+    "regulars", SEATS, keys=SCOPE_KEYS, where=_IN_ORDER, branches=_ONE_OR_ALL, order=BY_NAME
+)
 
 PEOPLE_BY_COUNT = Listing(
     "regulars-by-count",
@@ -95,9 +110,10 @@ NOT_SUBMITTED = Listing(
     keys=SCOPE_KEYS | {"day": "date"},
     join="JOIN cohorts c ON c.id = t.cohort_id",
     where=f"""
-        {_LISTED} AND k.day BETWEEN c.start_date AND c.end_date
+        {_IN_ORDER} AND {opaque("k.day BETWEEN c.start_date AND c.end_date")}
         AND NOT EXISTS (SELECT FROM {COUNTED} s WHERE s.author_id = t.id AND s.day = k.day)
     """,
+    branches=_ONE_OR_ALL,
     order=BY_NAME,
 )
 
@@ -116,11 +132,10 @@ _TALLIES = Table(
     BookTally,
     name=f"""(
         SELECT *, (SELECT book FROM reading_submissions WHERE id = first_id) AS book FROM (
-            SELECT md5(s.book_key)::uuid AS id, s.book_key, count(*) AS submission_count,
-                (array_agg(s.id ORDER BY s.submitted_at, s.id))[1] AS first_id,
-                count(DISTINCT s.author_id) AS reader_count,
-                min(s.day) AS first_day, max(s.day) AS last_day
-            FROM {_SUBMISSIONS} AND s.book_key IS NOT NULL GROUP BY s.book_key) tallies
+            SELECT md5(book_key)::uuid AS id, book_key, sum(count)::bigint AS submission_count,
+                (array_agg(first_id ORDER BY first_at, first_id))[1] AS first_id,
+                count(*) AS reader_count, min(first_day) AS first_day, max(last_day) AS last_day
+            FROM {in_scope(BOOKS_BY_READER, "b")} GROUP BY book_key) tallies
     )""",
 )
 BOOKS = Listing(

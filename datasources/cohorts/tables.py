@@ -26,6 +26,7 @@ def _unique_where(name: str, condition: str, *columns: str) -> Index:
 
 class Cohort(Row, table=True):
     __tablename__ = "cohorts"
+    __table_args__ = (Index("ix_cohorts_start", "start_date", "id"),)
 
     name: str
     start_date: dt.date
@@ -61,6 +62,7 @@ class Participant(Row, table=True):
         _unique_where(
             "uq_cohort_participants_account", "removed_at IS NULL", "cohort_id", "account_id"
         ),
+        Index("ix_cohort_participants_role", "cohort_id", "role", "name", "id"),
     )
 
     cohort_id: UUID = _within("cohorts", index=False)
@@ -121,7 +123,7 @@ class CohortNoticeImage(Row, table=True):
 class ReadingSubmission(Row, table=True):
     __tablename__ = "reading_submissions"
     __table_args__ = (
-        Index("ix_reading_submissions_cohort", "cohort_id", "day"),
+        Index("ix_reading_submissions_cohort", "cohort_id", "day", "submitted_at", "id"),
         # With these columns, statistics need not read the rows, which are wide.
         Index(
             "uq_reading_submissions_day",
@@ -130,10 +132,24 @@ class ReadingSubmission(Row, table=True):
             postgresql_include=["id", "submitted_at", "book_key"],
             postgresql_where=text("status = 'APPROVED'"),
         ),
+        Index("ix_reading_submissions_author", "author_id", "day"),
+        Index(
+            "ix_reading_submissions_feed",
+            *("cohort_id", "submitted_at", "id"),
+            postgresql_include=["day"],
+            postgresql_where=text("status = 'APPROVED'"),
+        ),
+        Index(
+            "ix_reading_submissions_drafts",
+            "author_id",
+            "created_at",
+            "id",
+            postgresql_where=text("status = 'DRAFT'"),
+        ),
     )
 
     cohort_id: UUID = _within("cohorts", index=False)
-    author_id: UUID = _within("cohort_participants")
+    author_id: UUID = _within("cohort_participants", index=False)
     tenure_id: UUID
     written_by: UUID = Field(foreign_key="users.id", index=True)
     status: ReadingStatus = Field(sa_type=Text)
@@ -176,12 +192,14 @@ class DirectMessage(Row, table=True):
         Index(
             "ix_direct_messages_unread", "receiver_tenure", postgresql_where=text("read_at IS NULL")
         ),
+        Index("ix_direct_messages_sender", "sender_id", "created_at"),
+        Index("ix_direct_messages_receiver", "receiver_id", "created_at"),
     )
 
     cohort_id: UUID
     conversation_id: UUID = _within("cohort_conversations", index=False)
     number: int
-    sender_id: UUID = Field(index=True)
+    sender_id: UUID
     receiver_id: UUID
     sender_tenure: UUID
     receiver_tenure: UUID

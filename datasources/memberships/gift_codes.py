@@ -2,14 +2,15 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from datasources.database import Session
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
 from datasources.memberships.tables import GIFT_CODES, GiftCode
 
 ALL = Listing(
     "gift codes",
     GIFT_CODES,
     keys={"label": "text", "code": "text"},
-    where="(k.label IS NULL OR t.label = k.label) AND (k.code IS NULL OR t.code = k.code)",
+    where=optional("label", "code"),
+    branches=indexed("code", "label"),
     order=BY_AGE,
     descending=True,
 )

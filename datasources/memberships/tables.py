@@ -79,7 +79,10 @@ class MembershipEntry(Row, table=True):
 
 class GiftCode(Row, table=True):
     __tablename__ = "gift_codes"
-    __table_args__ = (Index("ix_gift_codes_age", "created_at", "id"),)
+    __table_args__ = (
+        Index("ix_gift_codes_age", "created_at", "id"),
+        Index("ix_gift_codes_label", "label", "created_at", "id"),
+    )
 
     code: str = Field(unique=True)
     label: str | None

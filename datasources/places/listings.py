@@ -1,7 +1,7 @@
 """The paged lists of guides."""
 
 from datasources.files.tables import FILES
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
 from datasources.places.tables import GUIDES, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS
 
 GUIDES_OF_USER = Listing(
@@ -18,7 +18,8 @@ GUIDE_MEMBERS = Listing(
     "guide-members",
     MEMBERS,
     keys={"guide_id": "uuid", "role": "text"},
-    where="t.guide_id = k.guide_id AND t.left_at IS NULL AND t.role = coalesce(k.role, t.role)",
+    where=f"t.guide_id = k.guide_id AND t.left_at IS NULL AND {optional('role')}",
+    branches=indexed("role"),
     order={"t.joined_at": "timestamptz", "t.id": "uuid"},
 )
 
@@ -34,7 +35,7 @@ PLACE_REVIEWS = Listing(
     "reviews",
     REVIEWS,
     keys={"place_id": "uuid", "guide_id": "uuid", "tier": "text"},
-    where="t.place_id = k.place_id AND (k.tier IS NULL OR t.tier = k.tier)",
+    where=f"t.place_id = k.place_id AND {optional('tier')}",
     order=BY_AGE,
     descending=True,
 )
@@ -71,7 +72,8 @@ CHANGE_REQUESTS = Listing(
     "change-requests",
     REQUESTS,
     keys={"guide_id": "uuid", "status": "text"},
-    where="t.guide_id = k.guide_id AND (k.status IS NULL OR t.status = k.status)",
+    where=f"t.guide_id = k.guide_id AND {optional('status')}",
+    branches=indexed("status"),
     order=BY_AGE,
     descending=True,
 )

@@ -101,6 +101,7 @@ class Guide(Row, table=True):
     """Its own id names the members' stream, and `queue_id` the owner's."""
 
     __tablename__ = "guides"
+    __table_args__ = (Index("ix_guides_newest", "created_at", "id"),)
 
     name: str
     description: str | None = None
@@ -125,6 +126,7 @@ class GuideMember(Row, table=True):
             unique=True,
             postgresql_where=text("role = 'OWNER'"),
         ),
+        Index("ix_guide_members_role", "guide_id", "role", "joined_at", "id"),
     )
 
     guide_id: UUID = Field(foreign_key="guides.id", ondelete="CASCADE")
@@ -262,7 +264,10 @@ class ReviewPhoto(Row, table=True):
 
 class PlaceChangeRequest(Row, table=True):
     __tablename__ = "place_change_requests"
-    __table_args__ = (Index("ix_place_change_requests_guide", "guide_id", "created_at", "id"),)
+    __table_args__ = (
+        Index("ix_place_change_requests_guide", "guide_id", "created_at", "id"),
+        Index("ix_place_change_requests_status", "guide_id", "status", "created_at", "id"),
+    )
 
     guide_id: UUID
     place_id: UUID = Field(foreign_key="places.id", ondelete="CASCADE", index=True)

@@ -1,6 +1,6 @@
 """The paged lists of spaces."""
 
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
 from datasources.spaces.tables import MEMBERS, MESSAGES, PARTIES, SPACES, private_count
 
 _BY_JOINING = {"t.joined_at": "timestamptz", "t.id": "uuid"}
@@ -19,7 +19,8 @@ ACTIVE_MEMBERS = Listing(
     "space-members",
     MEMBERS,
     keys={"space_id": "uuid", "role": "text"},
-    where="t.space_id = k.space_id AND t.left_at IS NULL AND t.role = coalesce(k.role, t.role)",
+    where=f"t.space_id = k.space_id AND t.left_at IS NULL AND {optional('role')}",
+    branches=indexed("role"),
     order=_BY_JOINING,
 )
 

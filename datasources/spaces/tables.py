@@ -74,6 +74,7 @@ class SpaceAction(Choice):
 
 class Space(Row, table=True):
     __tablename__ = "spaces"
+    __table_args__ = (Index("ix_spaces_newest", "created_at", "id"),)
 
     name: str
     description: str | None = None
@@ -111,6 +112,15 @@ class SpaceMember(Row, table=True):
             unique=True,
             postgresql_where=text("role = 'OWNER'"),
         ),
+        Index("ix_space_members_role", "space_id", "role", "joined_at", "id"),
+        Index("ix_space_members_party", "party_id", "joined_at", "id"),
+        Index(
+            "ix_space_members_banned",
+            "space_id",
+            "joined_at",
+            "id",
+            postgresql_where=text("banned"),
+        ),
     )
 
     space_id: UUID = Field(foreign_key="spaces.id", ondelete="CASCADE")
@@ -125,7 +135,7 @@ class SpaceMember(Row, table=True):
     banned: bool = False
     banned_until: datetime | None = None
     ban_reason: str | None = None
-    party_id: UUID | None = Field(default=None, foreign_key="space_parties.id", index=True)
+    party_id: UUID | None = Field(default=None, foreign_key="space_parties.id")
     party_since: int = Field(default=0, sa_type=BigInteger)
 
     @property

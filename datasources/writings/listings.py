@@ -1,6 +1,7 @@
 """The paged lists of this area."""
 
-from datasources.listing import BY_AGE, Listing
+from datasources.listing import BY_AGE, Listing, indexed, optional
+from datasources.nesting import opaque
 from datasources.writings.tables.learning import ATTEMPTS, LESSONS, STICKERS, UNLOCKS
 from datasources.writings.tables.teams import STUDENTS, TEAMS
 from datasources.writings.tables.topics import SYSTEM_HOME, TOPICS
@@ -49,10 +50,7 @@ LINKED_STUDENTS = Listing(
 )
 
 _TOPIC_FILTERS = {"category": "text", "difficulty": "text", "include_inactive": "bool"}
-_TOPIC_MATCHES = """
-    t.category = coalesce(k.category, t.category)
-    AND t.difficulty = coalesce(k.difficulty, t.difficulty)
-"""
+_TOPIC_MATCHES = optional("category", "difficulty")
 
 TOPICS_OF_TEAM = Listing(
     "team-topics",
@@ -86,10 +84,7 @@ WRITINGS_OF_STUDENT = Listing(
     "writings",
     WRITINGS,
     keys={"student_id": "uuid", "home_id": "uuid", "status": "text", "topic_id": "uuid"},
-    where="""
-        t.student_id = k.student_id AND t.status = coalesce(k.status, t.status)
-        AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)
-    """,
+    where=f"t.student_id = k.student_id AND {optional('status', 'topic_id')}",
     order=BY_AGE,
     descending=True,
 )
@@ -98,7 +93,8 @@ WRITINGS_OF_TEAM = Listing(
     "team-writings",
     WRITINGS,
     keys={"home_id": "uuid", "topic_id": "uuid"},
-    where=f"t.home_id = k.home_id AND {SHARED} AND (k.topic_id IS NULL OR t.topic_id = k.topic_id)",
+    where=f"t.home_id = k.home_id AND {SHARED} AND {optional('topic_id')}",
+    branches=indexed("topic_id"),
     order={"t.published_at": "timestamptz", "t.id": "uuid"},
     descending=True,
 )
@@ -123,10 +119,7 @@ ALL_LESSONS = Listing(
     "lessons",
     LESSONS,
     keys={"inactive": "bool", "category": "text", "level": "int"},
-    where="""
-        (t.is_active OR k.inactive) AND t.category = coalesce(k.category, t.category)
-        AND t.level = coalesce(k.level, t.level)
-    """,
+    where=opaque(f"(t.is_active OR k.inactive) AND {optional('category', 'level')}"),
     order=_BY_LEVEL,
 )
 
@@ -143,7 +136,8 @@ ATTEMPTS_OF_STUDENT = Listing(
     "lesson-attempts",
     ATTEMPTS,
     keys={"student_id": "uuid", "home_id": "uuid", "lesson_id": "uuid"},
-    where="t.student_id = k.student_id AND t.lesson_id = coalesce(k.lesson_id, t.lesson_id)",
+    where=f"t.student_id = k.student_id AND {optional('lesson_id')}",
+    branches=indexed("lesson_id"),
     order={"t.created_at": "timestamptz", "t.number": "int", "t.id": "uuid"},
     descending=True,
 )
@@ -152,7 +146,7 @@ ALL_STICKERS = Listing(
     "stickers",
     STICKERS,
     keys={"inactive": "bool", "category": "text"},
-    where="(t.is_active OR k.inactive) AND t.category = coalesce(k.category, t.category)",
+    where=opaque(f"(t.is_active OR k.inactive) AND {optional('category')}"),
     order=BY_AGE,
 )
 

@@ -100,13 +100,17 @@ class StudySession(Row, table=True):
 
 class CardReview(Row, table=True):
     __tablename__ = "card_reviews"
-    __table_args__ = (UniqueConstraint("user_id", "number"),)
+    __table_args__ = (
+        UniqueConstraint("user_id", "number"),
+        Index("ix_card_reviews_card", "card_id", "number"),
+        Index("ix_card_reviews_session", "session_id", "number"),
+    )
 
     user_id: UUID = Field(foreign_key="users.id")
     number: int
     """Its place in the user's log. Timestamps can tie."""
-    card_id: UUID = Field(foreign_key="cards.id", index=True)
-    session_id: UUID = Field(foreign_key="study_sessions.id", index=True)
+    card_id: UUID = Field(foreign_key="cards.id")
+    session_id: UUID = Field(foreign_key="study_sessions.id")
     grade: CardGrade = Field(sa_type=Text)
     state_before: CardState = Field(sa_type=Text)
     interval_days: int

@@ -51,6 +51,7 @@ class Lesson(Row, table=True):
     """Lessons and stickers are never deleted, so the arrays of their ids stay whole."""
 
     __tablename__ = "lessons"
+    __table_args__ = (Index("ix_lessons_order", "level", "position", "id"),)
 
     title: str
     description: str
@@ -71,7 +72,10 @@ class Lesson(Row, table=True):
 
 class LessonAttempt(Row, table=True):
     __tablename__ = "lesson_attempts"
-    __table_args__ = (UniqueConstraint("student_id", "lesson_id", "number"),)
+    __table_args__ = (
+        UniqueConstraint("student_id", "lesson_id", "number"),
+        Index("ix_lesson_attempts_student", "student_id", "created_at", "number", "id"),
+    )
 
     home_id: UUID
     student_id: UUID = Field(foreign_key="students.id", ondelete="CASCADE")
@@ -87,6 +91,7 @@ class LessonAttempt(Row, table=True):
 
 class Sticker(Row, table=True):
     __tablename__ = "stickers"
+    __table_args__ = (Index("ix_stickers_age", "created_at", "id"),)
 
     name: str
     description: str
@@ -107,6 +112,7 @@ class StickerUnlock(Row, table=True):
     __table_args__ = (
         UniqueConstraint("student_id", "sticker_id"),
         Index("ix_sticker_unlocks_sticker", "sticker_id"),
+        Index("ix_sticker_unlocks_student", "student_id", "created_at", "id"),
     )
 
     student_id: UUID = Field(foreign_key="students.id", ondelete="CASCADE")

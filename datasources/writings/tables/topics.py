@@ -38,13 +38,14 @@ class TopicDifficulty(Choice):
 
 class Topic(Row, table=True):
     __tablename__ = "writing_topics"
-    __table_args__ = (Index("ix_writing_topics_home", "home_id", "created_at", "id"),)
+    __table_args__ = (
+        Index("ix_writing_topics_home", "home_id", "created_at", "id"),
+        Index("ix_writing_topics_team", "team_id", "created_at", "id"),
+    )
 
     home_id: UUID
     scope: TopicScope = Field(sa_type=Text)
-    team_id: UUID | None = Field(
-        default=None, foreign_key="teams.id", ondelete="CASCADE", index=True
-    )
+    team_id: UUID | None = Field(default=None, foreign_key="teams.id", ondelete="CASCADE")
     student_id: UUID | None = Field(
         default=None, foreign_key="students.id", ondelete="CASCADE", index=True
     )

@@ -37,12 +37,13 @@ class Writing(Row, table=True):
             *("home_id", "published_at", "id"),
             postgresql_where=text("status = 'PUBLISHED' AND on_team_topic"),
         ),
+        Index("ix_writings_topic", "topic_id", "published_at", "id"),
     )
 
     home_id: UUID
     student_id: UUID = Field(foreign_key="students.id", ondelete="CASCADE")
     topic_id: UUID | None = Field(
-        default=None, foreign_key="writing_topics.id", ondelete="SET NULL", index=True
+        default=None, foreign_key="writing_topics.id", ondelete="SET NULL"
     )
     on_team_topic: bool = False
     title: str
