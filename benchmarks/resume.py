@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
@@ -15,7 +14,6 @@ from benchmarks.sockets import MARK, WATCH, post
 from benchmarks.wire import Wire
 
 _EVENTS = 100
-_PER_SECOND = 20
 _SPACE = data.global_id("Space", 0)
 _ERROR = b'"type":"error"'
 _CURSOR = "query($id: ID!) { space(id: $id) { eventCursor } }"
@@ -24,7 +22,7 @@ _CURSOR = "query($id: ID!) { space(id: $id) { eventCursor } }"
 class Result(NamedTuple):
     unfinished: int
     cpu: float
-    """Seconds of the worker's, from the first `subscribe` to the last event."""
+    """Seconds of the worker's, from the first write or `subscribe` to the last event."""
     seconds: float
 
 
@@ -53,27 +51,30 @@ async def _both(reader: servers.Server, writer: servers.Server, events: int) -> 
     answer = await writer.ask(data.token(0), {"query": _CURSOR, "variables": {"id": _SPACE}})
     variables = {"id": _SPACE, "after": answer["space"]["eventCursor"]}
 
-    async def follow(wires: list[Wire]) -> None:
-        for wire in wires:
-            await wire.start_and_wait(WATCH, **variables)
-        start = time.perf_counter()
-        for number in range(events):
-            await asyncio.sleep(start + number / _PER_SECOND - time.perf_counter())
-            await post(writer, number % CROWD, _SPACE, number)
+    wires = await _sign_in(reader)
+    for wire in wires:
+        await wire.start_and_wait(WATCH, **variables)
+    await asyncio.sleep(1)  # The worker finishes what opening them began.
+    start = time.perf_counter(), reader.cpu_seconds
+    # In a burst, live delivery works in batches as a replay can, and so costs the least.
+    for number in range(events):
+        await post(writer, number % CROWD, _SPACE, number)
+    live = await _finish(reader, wires, events, *start)
 
-    async def resume(wires: list[Wire]) -> None:
-        for wire in wires:
-            wire.start(WATCH, **variables)
+    wires = await _sign_in(reader)
+    start = time.perf_counter(), reader.cpu_seconds
+    for wire in wires:
+        wire.start(WATCH, **variables)
+    return [live, await _finish(reader, wires, events, *start)]
 
-    return [await _read(reader, events, begin) for begin in (follow, resume)]
+
+async def _sign_in(server: servers.Server) -> list[Wire]:
+    return [await Wire.sign_in(server.port, data.token(user)) for user in range(CROWD)]
 
 
-async def _read(
-    server: servers.Server, events: int, begin: Callable[[list[Wire]], Awaitable[None]]
+async def _finish(
+    server: servers.Server, wires: list[Wire], events: int, start: float, before: float
 ) -> Result:
-    wires = [await Wire.sign_in(server.port, data.token(user)) for user in range(CROWD)]
-    start, before = time.perf_counter(), server.cpu_seconds
-    await begin(wires)
     await asyncio.gather(*(_until_ended(wire, events) for wire in wires))
     cpu, seconds = server.cpu_seconds - before, time.perf_counter() - start
     endings: Counter[str] = Counter()
