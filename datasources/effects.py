@@ -24,18 +24,26 @@ CATALOG = """
         SELECT relname FROM pg_class
         WHERE (relkind IN ('v', 'p') OR relispartition OR relhasrules)
         AND relnamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
+    ), triggers AS (
+        SELECT relname, tgrelid, tgtype, tgattr FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
+        JOIN routines r ON r.oid = tgfoid
+        WHERE proname NOT IN ('refuse_change', 'fn_pgqueuer_changed')
     )
     SELECT 'delete', parent::text, child::text FROM keys WHERE confdeltype NOT IN ('a', 'r')
     UNION SELECT 'write', parent, '*' FROM keys WHERE confupdtype NOT IN ('a', 'r')
-    UNION SELECT 'write', relname, '*' FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
-        JOIN routines r ON r.oid = tgfoid
-        WHERE proname NOT IN ('refuse_change', 'fn_pgqueuer_changed')
+    UNION SELECT 'trigger', relname, unnest(ARRAY['insert', 'delete', 'merge']) FROM triggers
+    UNION SELECT 'trigger', relname, coalesce(attname, 'update') FROM triggers
+        LEFT JOIN LATERAL unnest(tgattr::int2[]) watched ON TRUE
+        LEFT JOIN pg_attribute ON attrelid = tgrelid AND attnum = watched
+            AND attgenerated = '' AND attname ~ '^[a-z0-9_]+$'
+        WHERE tgtype & 16 <> 0  -- It fires on UPDATE.
     UNION SELECT unnest(ARRAY['read', 'write']), relname, '*' FROM views
     UNION SELECT 'read', proname, '*' FROM routines WHERE provolatile <> 'i'
     UNION SELECT 'call', proname, '*' FROM routines WHERE provolatile = 'v'
 """
 """What a statement does beyond its text, as rows of (use, the name used, the table reached).
 
+For a trigger the last is a word that may set it off, such as a column after its UPDATE OF.
 It is asked of Postgres so that it holds for any area's migrations. The two triggers that it
 leaves out write nothing.
 """
@@ -89,7 +97,8 @@ class Effects:
         while more := self._reach("delete", deleted) - deleted:
             deleted |= more
         tables = frozenset(deleted | {table for _, table in writes})
-        return EVERYTHING if "" in tables or self._reach("write", tables) else tables
+        fires = not self._reach("trigger", tables).isdisjoint(re.findall(r"\w+", code))
+        return EVERYTHING if fires or "" in tables or self._reach("write", tables) else tables
 
     def _reach(self, use: str, names: Iterable[str]) -> set[str]:
         return {table for name in names for table in self._reached.get((use, name), ())}

@@ -148,6 +148,12 @@ async def test_what_an_area_hides_in_the_database_is_allowed_for(moim):
                 "CREATE FUNCTION tidy() RETURNS void LANGUAGE sql AS 'DELETE FROM notes'",
                 "CREATE FUNCTION lent() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN END'",
                 "CREATE TRIGGER lent AFTER INSERT ON loans EXECUTE FUNCTION lent()",
+                "CREATE TABLE slips (a int, b int)",
+                "CREATE TRIGGER lent AFTER UPDATE OF a ON slips EXECUTE FUNCTION lent()",
+                "CREATE TABLE fines (a int, b int GENERATED ALWAYS AS (a) STORED)",
+                "CREATE TRIGGER lent AFTER UPDATE OF b ON fines EXECUTE FUNCTION lent()",
+                "CREATE TABLE dues (a int)",
+                "CREATE TRIGGER lent AFTER UPDATE ON dues EXECUTE FUNCTION lent()",
             ):
                 await db.fetch(sql)
             effects = Effects(await db.fetch(CATALOG))
@@ -159,4 +165,7 @@ async def test_what_an_area_hides_in_the_database_is_allowed_for(moim):
     assert not effects.changed("SELECT 'delete from books' FROM shown, loans -- for update")
     for sql in ("INSERT INTO loans VALUES (1)", "DELETE FROM shown", "SELECT tidy()", "TRUNCATE a"):
         assert effects.changed(sql) is EVERYTHING, sql
+    assert effects.changed("UPDATE slips SET b = 1") == {"slips"}
+    for table in ("slips", "fines", "dues"):
+        assert effects.changed(f"UPDATE {table} SET a = 1") is EVERYTHING, table
     assert effects.read("SELECT * FROM shown") is EVERYTHING
