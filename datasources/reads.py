@@ -51,6 +51,12 @@ class Reads:
                 self._loaders.pop(relation, None)
                 self._sources.pop(relation, None)
 
+    def prime(self, relation: Relation[K, V], key: K, value: V, sql: str) -> None:
+        """Keeps a value that another statement has just read, until a write reaches `sql`."""
+        self._known[relation][key] = value
+        if isinstance(source := self._session(relation), _Source):
+            source.statements.add(sql)
+
     def known(self) -> dict[Any, dict[Any, Any]]:
         """The values that hold now, by relation and key, for `adopt`."""
         return {one: found for one, found in self._known.items() if one not in self._writers}
@@ -129,10 +135,10 @@ class _Source:
     def __init__(self, transaction: Transaction) -> None:
         self.batches = transaction.batches
         self._transaction = transaction
-        self._statements: set[str] = set()
+        self.statements: set[str] = set()
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
-        self._statements.add(sql)
+        self.statements.add(sql)
         return await self._transaction.fetch(sql, *args, row=row)
 
     async def defer(self, write: Write, *args: Any) -> None:
@@ -142,7 +148,7 @@ class _Source:
         return (await rows(self, [key]))[0]
 
     def may_have_read(self, tables: Tables) -> bool:
-        reads = list(map(self._transaction.effects.read, self._statements))
+        reads = list(map(self._transaction.effects.read, self.statements))
         return not reads or any(one is EVERYTHING or one & tables for one in reads)
 
 

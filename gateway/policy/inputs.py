@@ -5,8 +5,10 @@ from typing import Any
 
 from core.errors import ApiError, Code, UserError, UserErrorCode, UserErrors, bad_input, not_found
 from core.ids import key_of
+from datasources.subjects import with_standing
 from gateway.policy.bindings import Binding, Input
-from permissions.checks import require
+from permissions.checks import CHECKS, require
+from permissions.rule import Rule
 from resolvers.context import Context
 from resolvers.files.attaching import Claim, claim_uploads
 from schema.kit.roots import Mutate
@@ -23,13 +25,29 @@ def subject_input(binding: Binding) -> tuple[str, Input] | None:
     return next((pair for pair in own_inputs(binding).items() if pair[1].accepts.subject), None)
 
 
-async def load_row(ctx: Context, one: Input, global_id: str, *, lock: bool = False) -> Any:
+async def load_row(ctx: Context, one: Input, global_id: str) -> Any:
     table = one.accepts.table
     assert table
     key = key_of(table.model.__name__, global_id)
-    if lock:
-        await table.lock_group(ctx.db, key)
-    row = await ctx.reads.one(table.by_id, key)
+    return await _visible(ctx, one, await ctx.reads.one(table.by_id, key))
+
+
+async def lock_subject(ctx: Context, one: Input, global_id: str, rule: Rule | None) -> Any:
+    """Like `load_row`, after taking the group's lock. What `rule` will read comes with the row."""
+    table, user_id = one.accepts.table, ctx.viewer.user_id
+    assert table
+    key = key_of(table.model.__name__, global_id)
+    # The read is a statement of its own, so that its snapshot is taken after the lock was won.
+    await table.lock_group(ctx.db, key)
+    standings = (CHECKS[asked].standing for asked in (rule, one.type_rule) if asked)
+    if user_id and (standing := next(filter(None, standings), None)):
+        row = await with_standing(ctx.reads, table, key, standing, user_id)
+    else:
+        row = await ctx.reads.one(table.by_id, key)
+    return await _visible(ctx, one, row)
+
+
+async def _visible(ctx: Context, one: Input, row: Any) -> Any:
     if row is None:
         raise not_found()
     if one.type_rule and not one.accepts.unseen:

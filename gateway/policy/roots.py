@@ -7,7 +7,7 @@ from core.errors import unauthenticated
 from datasources.rates import Rate
 from gateway.policy.bindings import Binding
 from gateway.policy.hooks import call_hooked
-from gateway.policy.inputs import load_row, read_arguments, subject_input
+from gateway.policy.inputs import load_row, lock_subject, read_arguments, subject_input
 from permissions.checks import needs_sign_in, require
 from resolvers.context import Context
 from schema.kit.directives import RateScope
@@ -30,9 +30,11 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         name, one = found
         if needs_sign_in(one.type_rule, ctx.viewer) and not one.accepts.unseen:
             raise unauthenticated()
-        # Under the group's lock, what the rule sees stays true until the mutation commits.
-        lock = isinstance(root, Mutate) and root.in_transaction
-        subject = await load_row(ctx, one, given[name], lock=lock)
+        if isinstance(root, Mutate) and root.in_transaction:
+            # Under the group's lock, what the rule sees stays true until the mutation commits.
+            subject = await lock_subject(ctx, one, given[name], binding.rule)
+        else:
+            subject = await load_row(ctx, one, given[name])
     if binding.rule:
         await require(ctx.reads, binding.rule, ctx.viewer, subject)
     keywords = await read_arguments(ctx, binding, given, subject)
