@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Coroutine, Sequence
 from contextlib import (
     AbstractContextManager,
     asynccontextmanager,
@@ -76,7 +76,9 @@ class Session(Protocol):
 
 
 class Cache(Protocol):
-    def forget(self, tables: Tables) -> None: ...
+    db: Session
+
+    def forget(self, tables: Tables, columns: Collection[str]) -> None: ...
 
 
 # Each request and job has its own task, so none hears of another's writes.
@@ -91,11 +93,11 @@ def report_changes_to(cache: Cache) -> None:
     _caches.set((*[one for one in _caches.get() if one() is not None], ref(cache)))
 
 
-def _report(tables: Tables) -> None:
+def _report(tables: Tables, columns: Collection[str] = (), spared: Session | None = None) -> None:
     if tables:
         for reference in _caches.get():
-            if cache := reference():
-                cache.forget(tables)
+            if (cache := reference()) and cache.db is not spared:
+                cache.forget(tables, columns)
 
 
 async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
@@ -293,7 +295,7 @@ class Transaction:
     async def defer(self, write: Write, *args: Any) -> None:
         self._require_open()
         self._deferred.add(write, args)
-        _report(self.effects.changed(write.sql))
+        _report(self.effects.changed(write.sql), write.columns)
 
     async def lock(self, sql: str, key: UUID) -> None:
         """Shares a round trip with BEGIN or SAVEPOINT. Such a script takes no parameters."""
@@ -371,7 +373,8 @@ class Transaction:
                     await self._database.run(connection, command, (), script=command)
                     sound = True
                 finally:
-                    _report(EVERYTHING)
+                    # A commit is news to every cache but those that read through this transaction.
+                    _report(EVERYTHING, spared=self if sound and command == "COMMIT" else None)
                     await self._database.release(connection, sound)
 
 

@@ -5,7 +5,7 @@ joined, and they run in the order in which they were given.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -23,8 +23,12 @@ _Run = list[tuple["Write", tuple[Any, ...]]]
 class Write:
     """One INSERT, UPDATE or DELETE without RETURNING. Make it once, when its module loads."""
 
-    def __init__(self, body: str, using: str = "") -> None:
-        """`using` is what would follow WITH. Neither may hold a `$` that is not a parameter's."""
+    def __init__(self, body: str, using: str = "", columns: Collection[str] = ()) -> None:
+        """`using` is what would follow WITH. Neither may hold a `$` that is not a parameter's.
+
+        An UPDATE may name all the `columns` that it changes. Rules about others then read less.
+        """
+        self.columns = columns
         self.body = body
         self.using = using
         self.sql = f"WITH {using} {body}" if using else body

@@ -2,17 +2,20 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Hashable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, filterfalse
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from aiodataloader import DataLoader
 
 from core.clock import Clock
 from datasources.database import Lookup, Session, Transaction, report_changes_to
 from datasources.deferred import Write
-from datasources.effects import EVERYTHING, Tables
+from datasources.effects import EVERYTHING, NOTHING, Tables
+
+if TYPE_CHECKING:
+    from datasources.table import Table
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -35,36 +38,42 @@ class Reads:
         self._seen: dict[Any, list[Sequence[Any]]] = defaultdict(list)
         self._loaders: dict[Any, _Loader] = {}
         self._sources: dict[Any, _Source] = {}
+        self._outdated: dict[Any, _Outdated] = {}
         self._writers: set[Any] = set()
         self._joining = 0
         self._changes = 0
         report_changes_to(self)
 
-    def forget(self, tables: Tables = EVERYTHING) -> None:
-        """A batch in flight keeps the old dictionary, so no later reader gets its values."""
+    def forget(self, tables: Tables = EVERYTHING, columns: Collection[str] = ()) -> None:
+        """With `columns`, the write changed nothing else.
+
+        A batch in flight keeps the old dictionary, so no later reader gets its values.
+        """
         self._changes += 1
         self._seen.clear()
         for relation in self._known.keys() - self._writers:
             source = self._sources.get(relation)
             if tables is EVERYTHING or source is None or source.may_have_read(tables):
-                del self._known[relation]
+                values = self._known.pop(relation)
                 self._loaders.pop(relation, None)
-                self._sources.pop(relation, None)
+                if source:
+                    self._outdated[relation] = _Outdated(values, self._sources.pop(relation), set())
+        if tables is EVERYTHING or not isinstance(self.db, Transaction):
+            self._outdated.clear()
+        for outdated in self._outdated.values():
+            outdated.changed.update(columns or tables)
+
+    def continue_on(self, db: Session) -> None:
+        """Once its transaction has committed. What it knew then holds until the next write."""
+        self.db = db
+        self._loaders.clear()
+        self._sources.clear()
 
     def prime(self, relation: Relation[K, V], key: K, value: V, sql: str) -> None:
         """Keeps a value that another statement has just read, until a write reaches `sql`."""
         self._known[relation][key] = value
         if isinstance(source := self._session(relation), _Source):
             source.statements.add(sql)
-
-    def known(self) -> dict[Any, dict[Any, Any]]:
-        """The values that hold now, by relation and key, for `adopt`."""
-        return {one: found for one, found in self._known.items() if one not in self._writers}
-
-    def adopt(self, known: dict[Any, dict[Any, Any]]) -> None:
-        """Takes over what a transaction knew as it committed. The next write clears all of it."""
-        for relation, found in known.items():
-            self._known[relation].update(found)
 
     @contextmanager
     def joining(self) -> Iterator[None]:
@@ -111,6 +120,22 @@ class Reads:
         values = iter(found)
         return [None if key is None else next(values) for key in keys]
 
+    async def columns(
+        self,
+        relation: Relation[K, V],
+        keys: Sequence[K | None],
+        table: "Table[Any] | None",
+        names: Iterable[str],
+    ) -> list[V | None]:
+        """Like `optional` for rows of `table`, of which the caller looks only at `names`.
+
+        Their other columns may be out of date, so a write to those costs no second read.
+        """
+        outdated = self._outdated.get(relation)
+        if outdated and table and outdated.holds(keys, table, names):
+            return list(map(outdated.values.get, keys))
+        return await self.optional(relation, keys)
+
     async def lists(
         self, relation: Relation[K, list[V]], keys: Sequence[K], by_id: Relation[Any, V | None]
     ) -> list[list[V]]:
@@ -147,9 +172,33 @@ class _Source:
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         return (await rows(self, [key]))[0]
 
+    def words(self, without: str) -> Tables:
+        """The names of tables and columns in its statements, apart from one piece of their text."""
+        reads = [
+            self._transaction.effects.read(sql.replace(without, "")) for sql in self.statements
+        ]
+        return EVERYTHING if not reads or EVERYTHING in reads else NOTHING.union(*reads)
+
     def may_have_read(self, tables: Tables) -> bool:
         reads = list(map(self._transaction.effects.read, self.statements))
         return not reads or any(one is EVERYTHING or one & tables for one in reads)
+
+
+class _Outdated(NamedTuple):
+    """What a relation gave before a write reached its tables."""
+
+    values: dict[Any, Any]
+    source: _Source
+    changed: set[str]
+    """The tables that were written since, or only their columns where those are known."""
+
+    def holds(self, keys: Sequence[Any], table: "Table[Any]", names: Iterable[str]) -> bool:
+        """Whether nothing has changed that picks these rows or gives them these columns."""
+        picking = self.source.words(without=table.columns)
+        if picking is EVERYTHING or not all(key is None or key in self.values for key in keys):
+            return False
+        used = picking.union(names)
+        return used.isdisjoint(self.changed) and used.isdisjoint(table.computed)
 
 
 class _Loader(DataLoader[list[Any], None]):

@@ -109,7 +109,7 @@ def through(row_of: Callable[[Any], tuple[Table[Any], UUID, Rule]], *about: type
 async def _decide(reads: Reads, clauses: Sequence[Clause], asks: Sequence[Ask]) -> list[Verdict]:
     """A fact is read only when a clause needs it, and only for the asks that are still open."""
     decided: list[Verdict] = [None] * len(asks)
-    undecided = _Undecided(reads, asks)
+    undecided = _Undecided(reads, clauses, asks)
     for condition, denial, _ in clauses:
         columns = [await undecided.column(origin) for origin in condition.origins]
         held = map(condition.holds, *columns)
@@ -130,9 +130,10 @@ async def _decide(reads: Reads, clauses: Sequence[Clause], asks: Sequence[Ask]) 
 class _Undecided:
     """The asks that no clause has decided yet, as a column for each origin."""
 
-    def __init__(self, reads: Reads, asks: Sequence[Ask]) -> None:
+    def __init__(self, reads: Reads, clauses: Sequence[Clause], asks: Sequence[Ask]) -> None:
         self.indexes: Sequence[int] = range(len(asks))
         self._reads = reads
+        self._clauses = clauses
         self._asks = asks
         self._columns: dict[Origin | Fact, list[Any]] = {Origin.ROW: [row for _, row in asks]}
 
@@ -150,11 +151,13 @@ class _Undecided:
         if isinstance(origin, Origin):
             return _Askers(self._reads.clock).of_all(self._asks)
         keys = list(map(operator.attrgetter(origin.column), self._columns[Origin.ROW]))
+        refs = (ref for clause in self._clauses for ref in clause.condition.refs)
+        used = (ref.attribute for ref in refs if ref.origin == origin)
         if isinstance(origin, LinkedFact):
-            return await self._reads.optional(origin.table.by_id, keys)
+            return await self._reads.columns(origin.table.by_id, keys, origin.table, used)
         users = [asker.user_id for asker in await self.column(Origin.ASKER)]
         pairs = [(group, user) if user else None for group, user in zip(keys, users, strict=True)]
-        return await self._reads.optional(origin.relation, pairs)
+        return await self._reads.columns(origin.relation, pairs, origin.relation.table, used)
 
 
 class _Askers:

@@ -8,7 +8,8 @@ from datasources.deferred import Write
 from datasources.places.tables import SCORES, RatingTier
 
 _COUNTS = {tier: f"count_{tier.lower()}" for tier in RatingTier}
-_COLUMNS = ", ".join([*_COUNTS.values(), "review_count", "average", "visit_count"])
+_STATS = [*_COUNTS.values(), "review_count", "average", "visit_count"]
+_COLUMNS = ", ".join(_STATS)
 
 
 def _values(counts: Mapping[RatingTier, str], visits: str) -> str:
@@ -22,7 +23,7 @@ _ADJUSTED = _values(
     {tier: f"({column} + ${n})" for n, (tier, column) in enumerate(_COUNTS.items(), 3)},
     "visit_count + $2",
 )
-_ADJUST = Write(f"UPDATE places SET ({_COLUMNS}) = ({_ADJUSTED}) WHERE id = $1")
+_ADJUST = Write(f"UPDATE places SET ({_COLUMNS}) = ({_ADJUSTED}) WHERE id = $1", columns=_STATS)
 _RECOMPUTED = _values({tier: f"fresh.{tier}" for tier in RatingTier}, "fresh.visits")
 _TALLIES = ", ".join(
     f"count(r.id) FILTER (WHERE r.tier = '{tier}') AS {tier}" for tier in RatingTier

@@ -54,22 +54,17 @@ class _Field:
             elif idempotency:
                 return await self._run_once(ctx, idempotency)
             else:
-                value = await self._perform_and_commit(ctx)
+                async with ctx.services.database.transaction() as transaction:
+                    inside = ctx.on(transaction)
+                    value = await self._perform(inside)
+                # The payload need not read again what the transaction read and did not change.
+                inside.reads.continue_on(ctx.db)
+                ctx = inside
         except (UserError, UserErrors) as error:
             value = self._refusal(error)
         except Exception as error:
             value = error
         return await self._complete(ctx, value)
-
-    async def _perform_and_commit(self, ctx: Context) -> SimpleNamespace:
-        """The payload need not read again what the transaction read and did not change."""
-        async with ctx.services.database.transaction() as transaction:
-            inside = ctx.on(transaction)
-            value = await self._perform(inside)
-            known = inside.reads.known()
-        ctx.viewer = inside.viewer
-        ctx.reads.adopt(known)
-        return value
 
     async def _run_once(self, ctx: Context, idempotency: Idempotency) -> _Result:
         """The result commits with the effect, so no crash can leave one without the other."""

@@ -220,7 +220,7 @@ async def test_a_payload_is_judged_and_read_as_things_are_after_the_write(room):
 
 
 async def test_the_round_trips_of_a_mutation(room):
-    """Each count includes the token, BEGIN with the lock, and COMMIT."""
+    """Each count includes the token, BEGIN with the lock, the subject, the write and COMMIT."""
     moim, circle = room.moim, await Circle.create(room.moim)
     place, member = await circle.place(), await circle.join()
     keyed = {"key": str(uuid4()), "spaceId": room.id, "content": "Hi"}
@@ -230,4 +230,4 @@ async def test_the_round_trips_of_a_mutation(room):
         "review": circle.review(member, place),
     }
     counts = {name: await moim.statements(one) for name, one in work.items()}
-    assert counts == {"message": 6, "keyed message": 10, "review": 8}
+    assert counts == {"message": 5, "keyed message": 9, "review": 5}

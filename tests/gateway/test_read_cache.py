@@ -9,8 +9,13 @@ from core.ids import key_of
 from datasources.accounts.tables import TOKENS, USERS
 from datasources.batches import value_for
 from datasources.database import lock
+from datasources.deferred import Write
 from datasources.effects import CATALOG, EVERYTHING, Effects
+from datasources.spaces.events import SpaceUpdated
+from datasources.spaces.queries import memberships
 from datasources.spaces.tables import MEMBERS, SPACES
+from datasources.subjects import with_standing
+from gateway.policy.startup import load_api
 from resolvers.context import Context, as_operator
 
 RENAME = "UPDATE users SET display_name = 'New' WHERE id = $1"
@@ -125,6 +130,69 @@ async def test_the_rows_of_a_list_are_forgotten(moim, key):
         await ctx.reads.lists(USERS.lists_by("id"), [key], USERS.by_id)
         await ctx.db.fetch(RENAME, key)
         assert await name(ctx, key) == "New"
+
+
+RENAMING = Write(RENAME, columns=["display_name"])
+NAMED_OLD = USERS.by_column("id", "t.display_name = 'Old'")
+
+
+@pytest.mark.parametrize(
+    ("relation", "names", "write", "kept"),
+    [
+        (USERS.by_id, ["kind"], RENAMING, True),
+        (USERS.by_id, ["kind", "display_name"], RENAMING, False),
+        (USERS.by_id, ["kind"], Write(RENAME), False),
+        (NAMED_OLD, ["kind"], RENAMING, False),
+    ],
+    ids=["another column", "that column", "any column", "a column that picks the row"],
+)
+async def test_some_columns_are_read_again_only_if_they_may_have_changed(
+    moim, key, relation, names, write, kept
+):
+    async with as_operator(moim.services) as ctx:
+        before = await ctx.reads.one(relation, key)
+        await ctx.db.defer(write, key)
+        (after,) = await ctx.reads.columns(relation, [key], USERS, names)
+        assert (after is before) == kept
+        assert await name(ctx, key) == "New"
+
+
+@pytest.mark.parametrize(
+    "then", [lock, lambda db, key: db.fetch("UPDATE users SET email = NULL WHERE id = $1", key)]
+)
+async def test_columns_that_one_write_left_alone_are_forgotten_at_the_next(moim, key, then):
+    async with as_operator(moim.services) as ctx:
+        before = await ctx.row(USERS, key)
+        await ctx.db.defer(RENAMING, key)
+        await then(ctx.db, key)
+        assert (await ctx.reads.columns(USERS.by_id, [key], USERS, ["kind"]))[0] is not before
+
+
+async def test_an_event_outdates_only_the_computed_column(room):
+    key = key_of("Space", room.id)
+    async with as_operator(room.moim.services) as ctx:
+        before = await ctx.row(SPACES, key)
+        await ctx.emit(key, SpaceUpdated())
+        assert (await ctx.reads.columns(SPACES.by_id, [key], SPACES, ["name"]))[0] is before
+        (after,) = await ctx.reads.columns(SPACES.by_id, [key], SPACES, ["event_head"])
+        assert after.event_head == before.event_head + 1
+
+
+async def test_a_subject_and_its_standing_are_the_rows_that_their_own_reads_give(room, key):
+    space_id, user_id = key_of("Space", room.id), key_of("User", room.staff.id)
+    apart = Context(room.moim.services).reads
+    async with as_operator(room.moim.services) as ctx:
+        assert await with_standing(ctx.reads, SPACES, key, memberships, user_id) is None
+        for user in (key, user_id):
+            space = await with_standing(ctx.reads, SPACES, space_id, memberships, user)
+            assert {space} == {await apart.one(SPACES.by_id, space_id)}
+            assert await room.moim.statements(ctx.reads.one(memberships, (space_id, user))) == 0
+            me = await ctx.reads.one(memberships, (space_id, user))
+            assert me == await apart.one(memberships, (space_id, user))
+        assert [load_api().type_of(row).name for row in (space, me)] == ["Space", "SpaceMember"]
+        await MEMBERS.delete(ctx.db, me.id)
+        assert await ctx.reads.one(SPACES.by_id, space_id) is space
+        assert await ctx.reads.one(memberships, (space_id, user_id)) is None
 
 
 async def test_another_request_clears_nothing(room, key):
