@@ -1,8 +1,10 @@
 """uvicorn's WebSocket protocol, with a way to send that needs no task."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
+from websockets.frames import Frame, Opcode
 from websockets.http11 import Request
 from websockets.protocol import OPEN
 
@@ -25,7 +27,17 @@ class SocketProtocol(WebSocketsSansIOProtocol):
         conn, transport = self.conn, self.transport
         if conn.state is not OPEN or transport.is_closing() or not self.writable.is_set():
             return False
-        for message in messages:
-            conn.send_text(message)
-        transport.write(b"".join(conn.data_to_send()))
+        if conn.extensions:  # Compression keeps a state for each socket.
+            for message in messages:
+                conn.send_text(message)
+            transport.write(b"".join(conn.data_to_send()))
+        else:
+            transport.write(b"".join([_header(len(one)) + one for one in messages]))
         return True
+
+
+@lru_cache(maxsize=1_024)
+def _header(size: int) -> bytes:
+    """A server does not mask, so text frames of one size all begin alike."""
+    frame = Frame(Opcode.TEXT, bytes(size)).serialize(mask=False)
+    return frame[: len(frame) - size]
