@@ -2,7 +2,7 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import compress
 from typing import Any, Generic, TypeVar
 from uuid import UUID
@@ -60,14 +60,14 @@ def row_rule(
 ) -> Check:
     """`clauses_for` gets the columns of each model in `about`, and is called once for each."""
     clauses = {model: tuple(clauses_for(columns_of(Origin.ROW, model))) for model in about}
-    by_name = {model.__name__: own for model, own in clauses.items()}
 
     async def decide(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
         decided: list[Verdict] = [None] * len(asks)
         kinds = {type(subject) for _, subject in asks}
         for kind in kinds:
-            # A row's class only shares its model's name. An event may be of a subclass.
-            own = next(by_name[base.__name__] for base in kind.__mro__ if base.__name__ in by_name)
+            own = clauses_about(clauses, kind)
+            if own is None:
+                raise TypeError(f"This rule is not about {kind.__name__}.")
             if len(kinds) == 1:
                 return await _decide(reads, own, asks)
             indexes = [n for n, (_, subject) in enumerate(asks) if type(subject) is kind]
@@ -81,29 +81,45 @@ def row_rule(
     return Check(decide, about, signed_out, any_group=True, clauses=clauses, standing=standing)
 
 
+def clauses_about(
+    clauses: Mapping[type, tuple[Clause, ...]], kind: type
+) -> tuple[Clause, ...] | None:
+    """A row's class only shares its model's name. An event may be of a subclass."""
+    for base in kind.__mro__:
+        for model, own in clauses.items():
+            if model.__name__ == base.__name__:
+                return own
+    return None
+
+
 def through(row_of: Callable[[Any], tuple[Table[Any], UUID, Rule]], *about: type) -> Check:
     """For an event: the verdict of a rule on the row that it names, or NOT_FOUND if it is gone."""
 
+    async def rows_of(reads: Reads, events: Sequence[Any]) -> list[tuple[Rule, Any]]:
+        named = list(map(row_of, events))
+        rows: dict[Table[Any], dict[UUID, Any]] = {}
+        for table in dict.fromkeys(table for table, _, _ in named):
+            ids = [row_id for own, row_id, _ in named if own is table]
+            rows[table] = dict(zip(ids, await reads.many(table.by_id, ids), strict=True))
+        return [(rule, rows[table][row_id]) for table, row_id, rule in named]
+
     async def decide(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
         # Many viewers ask about the same event, whose row is looked up once.
-        keys: dict[tuple[Table[Any], Rule], dict[int, UUID]] = defaultdict(dict)
-        for key, event in {id(event): event for _, event in asks}.items():
-            table, row_id, rule = row_of(event)
-            keys[table, rule][key] = row_id
+        events = {id(event): event for _, event in asks}
+        judged = dict(zip(events, await rows_of(reads, list(events.values())), strict=True))
+        by_rule: dict[Rule, dict[int, Ask]] = defaultdict(dict)
+        for index, (viewer, event) in enumerate(asks):
+            rule, row = judged[id(event)]
+            if row is not None:
+                by_rule[rule][index] = viewer, row
         decided: list[Verdict] = [not_found()] * len(asks)
-        for (table, rule), ids in keys.items():
-            rows = dict(zip(ids, await reads.many(table.by_id, list(ids.values())), strict=True))
-            kept = {
-                n: (viewer, row)
-                for n, (viewer, event) in enumerate(asks)
-                if (row := rows.get(id(event))) is not None
-            }
+        for rule, kept in by_rule.items():
             found = await verdicts(reads, rule, list(kept.values()))
             for index, verdict in zip(kept, found, strict=True):
                 decided[index] = verdict
         return decided
 
-    return Check(decide, about, any_group=True)
+    return Check(decide, about, any_group=True, rows_of=rows_of)
 
 
 async def _decide(reads: Reads, clauses: Sequence[Clause], asks: Sequence[Ask]) -> list[Verdict]:
@@ -149,7 +165,7 @@ class _Undecided:
 
     async def _read(self, origin: Origin | Fact) -> list[Any]:
         if isinstance(origin, Origin):
-            return _Askers(self._reads.clock).of_all(self._asks)
+            return Askers(self._reads.clock).of_all(self._asks)
         keys = list(map(operator.attrgetter(origin.column), self._columns[Origin.ROW]))
         refs = (ref for clause in self._clauses for ref in clause.condition.refs)
         used = (ref.attribute for ref in refs if ref.origin == origin)
@@ -160,7 +176,7 @@ class _Undecided:
         return await self._reads.columns(origin.relation, pairs, origin.relation.table, used)
 
 
-class _Askers:
+class Askers:
     def __init__(self, clock: Clock) -> None:
         self._now, self._today = clock.now(), clock.today()
 
@@ -190,7 +206,7 @@ class _Askers:
 
 def asker_values(viewer: Viewer, clock: Clock) -> Callable[[AskerValue], Any]:
     """Gives the parameters with which a statement asks its policies."""
-    askers = _Askers(clock)
+    askers = Askers(clock)
     itself = askers.of(viewer)
     plain = askers.of(SIGNED_OUT) if viewer.api_key else itself
     return lambda wanted: getattr(itself if wanted.api_keys else plain, wanted.name)

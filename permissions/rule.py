@@ -40,6 +40,8 @@ class Check:
     """For each model, the same rule as conditions that a statement can hold. See `row_rule`."""
     standing: SqlRelation[Any] | None = None
     """The relation from (group, user) that it reads, which can be read along with its subject."""
+    rows_of: Callable[[Reads, Sequence[Any]], Awaitable[Sequence[tuple[Rule, Any]]]] | None = None
+    """For each event, the rule that decides and the row that it decides on. See `through`."""
 
     def policy_for(self, model: type | None) -> Policy | None:
         clauses = self.clauses.get(model) if model else None

@@ -59,11 +59,16 @@ def token_digest(token: str) -> bytes:
     return b"k" + digest if token.startswith(API_KEY_PREFIX) else digest
 
 
+def is_token(digest: bytes) -> bool:
+    """If not, it is an API key's."""
+    return len(digest) == _TOKEN_BYTES
+
+
 async def identify_all(reads: Reads, digests: Sequence[bytes | None]) -> list[Viewer | ApiError]:
     """The holder of each token as our tables have them now. No token is the signed-out viewer."""
     now = reads.clock.now()
     known: dict[bytes | None, Viewer | ApiError] = {None: SIGNED_OUT}
-    if tokens := [one for one in digests if one and len(one) == _TOKEN_BYTES]:
+    if tokens := [one for one in digests if one and is_token(one)]:
         for digest, bearer in zip(tokens, await reads.many(bearers, tokens), strict=True):
             known[digest] = _token_viewer(digest, bearer, now)
     if keys := [one for one in digests if one not in known and one is not None]:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, User
+from datasources.batches import row_for
 from datasources.database import Session, fetch_value
 from datasources.listing import BY_AGE, Listing
 from datasources.table import Table
@@ -38,14 +39,22 @@ class Bearer(NamedTuple):
     role: str | None
 
 
+_BEARERS = (
+    "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"
+    " FROM access_tokens t JOIN users u ON u.id = t.user_id WHERE u.status = 'ACTIVE'"
+)
+
+BEARER_ROWS = row_for({"digest": "bytea"}, f"{_BEARERS} AND t.digest = k.digest")
+"""The rows of `bearers`, as a query that can be part of another statement."""
+
+
+def as_bearer(row: Any) -> Bearer:
+    return Bearer(*row[1:7])
+
+
 async def bearers(db: Session, digests: Sequence[bytes]) -> list[Bearer | None]:
-    rows = await db.fetch(
-        "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"
-        " FROM access_tokens t JOIN users u ON u.id = t.user_id"
-        " WHERE t.digest = ANY($1) AND u.status = 'ACTIVE'",
-        digests,
-    )
-    found = {digest: Bearer(*rest) for digest, *rest in rows}
+    rows = await db.fetch(f"{_BEARERS} AND t.digest = ANY($1)", digests)
+    found = {row[0]: as_bearer(row) for row in rows}
     return [found.get(digest) for digest in digests]
 
 

@@ -15,6 +15,7 @@ from gateway.observing.meters import LAG, Meters
 from gateway.streams.reader import Reader
 from gateway.streams.rendering import Delivery, render
 from gateway.streams.rights import Rights, check_rights
+from gateway.streams.roster import Roster
 from permissions.viewer import SIGNED_OUT
 from resolvers.feeds import Durable, event_position
 
@@ -44,7 +45,9 @@ def page_size(services: Services, reader: Reader) -> int:
     return max(1, min(_PAGE, services.settings.max_cost // reader.operation.cost))
 
 
-async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]) -> bool:
+async def advance(
+    services: Services, stream_id: UUID, readers: Sequence[Reader], roster: Roster
+) -> bool:
     """Delivers the page of events after the reader who is furthest behind.
 
     Returns whether more are waiting. If not, readers who were replaying are now live.
@@ -59,10 +62,10 @@ async def advance(services: Services, stream_id: UUID, readers: Sequence[Reader]
         readers = [reader for reader in readers if reader.unchecked]
     # Rights are read after the events, so nobody gets one committed after their right ended.
     reads = Reads(db, services.clock)
-    rights = await check_rights(reads, readers)
+    rights = await check_rights(reads, readers, roster)
     last_pages = await _last_pages(services, stream_id, rights.lost)
     deliveries, endings = _deliveries(readers, rights, events, last_pages)
-    await render(services, reads, deliveries)
+    await render(services, reads, deliveries, rights.crowd)
     reached = events[-1].envelope.position if events else 0
     for delivery in deliveries:
         reader, own = delivery.reader, delivery.events
@@ -91,7 +94,7 @@ def _deliveries(
     last_pages: Mapping[Reader, list[Event]],
 ) -> tuple[list[Delivery], dict[Reader, ApiError]]:
     """What each reader is due, and the reason for each whose stream ends after that."""
-    viewers, lost = rights
+    viewers, lost, _ = rights
     deliveries, endings = [], dict(lost)
     start = events[0].envelope.position - 1 if events else 0
     public = all(one.envelope.audience is None and not one.envelope.last_for for one in events)

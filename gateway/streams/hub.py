@@ -23,7 +23,8 @@ from gateway.policy.roots import call_root
 from gateway.streams import durable, ephemeral
 from gateway.streams.reader import Reader
 from gateway.streams.replays import Replays
-from gateway.streams.rights import check_rights
+from gateway.streams.rights import check_rights, is_crowd
+from gateway.streams.roster import Roster
 from resolvers.context import Context
 from resolvers.feeds import Durable, Feed, Notes, Watch
 
@@ -44,6 +45,8 @@ class _Topic:
     due: bool = False
     running: bool = False
     replays: Replays = field(default_factory=Replays)
+    roster: Roster = field(default_factory=Roster)
+    """Of the live readers."""
 
 
 class Hub:
@@ -109,7 +112,7 @@ class Hub:
         assert isinstance(feed, Durable)
         while readers := replays.next_round(self._services):
             try:
-                if not await durable.advance(self._services, feed.stream_id, readers):
+                if not await durable.advance(self._services, feed.stream_id, readers, Roster()):
                     self._hear(feed.topic)
             except Outage:
                 for reader in readers:
@@ -144,14 +147,14 @@ class Hub:
         feed = topic.feed
         try:
             if isinstance(feed, Durable):
-                if await durable.advance(self._services, feed.stream_id, readers):
+                if await durable.advance(self._services, feed.stream_id, readers, topic.roster):
                     topic.due = True
             elif isinstance(feed, Notes):
                 notes = list(topic.notes)
                 topic.notes.clear()
-                await ephemeral.pass_notes(self._services, feed, readers, notes)
+                await ephemeral.pass_notes(self._services, feed, readers, notes, topic.roster)
             else:
-                await ephemeral.report_changes(self._services, feed, readers)
+                await ephemeral.report_changes(self._services, feed, readers, topic.roster)
         except Outage:
             pass  # No position moved, and the next sweep finds the readers behind.
         except Exception as error:
@@ -171,9 +174,13 @@ class Hub:
     async def _sweep(self, watches: bool) -> None:
         """Finds what no note announces: lost rights, wake-ups that Redis dropped, lapsed seats."""
         # An event's round has just done this for its readers.
+        for topic in list(self._topics.values()):
+            live = [reader for reader in topic.readers if reader.live]
+            if is_crowd(live) and any(reader.unchecked for reader in live):
+                await self._check_rights(live, topic.roster)
         due = [reader for reader in self._readers() if reader.unchecked]
         for start in range(0, len(due), _SWEPT_AT_ONCE):
-            await self._check_rights(due[start : start + _SWEPT_AT_ONCE])
+            await self._check_rights(due[start : start + _SWEPT_AT_ONCE], None)
         streams = {
             t.feed.stream_id: t for t in self._topics.values() if isinstance(t.feed, Durable)
         }
@@ -187,9 +194,9 @@ class Hub:
             if watches and isinstance(topic.feed, Watch):
                 self._hear(name)
 
-    async def _check_rights(self, readers: list[Reader]) -> None:
+    async def _check_rights(self, readers: list[Reader], roster: Roster | None) -> None:
         reads = Reads(self._services.database, self._services.clock)
-        for reader, error in (await check_rights(reads, readers)).lost.items():
+        for reader, error in (await check_rights(reads, readers, roster)).lost.items():
             if isinstance(reader.feed, Durable):
                 reader.live = True  # The next round sends the notice of removal, then ends it.
                 self._hear(reader.feed.topic)

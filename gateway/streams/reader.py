@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
 from typing import Any
+from uuid import UUID
 
 import orjson
 from graphql import VariableNode, Visitor, visit
@@ -41,6 +42,7 @@ class Reader:
         """Equal for readers who ask the same of each event."""
         self.feed = feed
         self.subject_id: Any = subject.id if subject else None
+        self.group_id: UUID | None = getattr(subject, "group_id", None)
         self.user_id = ctx.viewer.user_id
         self.token_digest = ctx.viewer.token_digest
         """Each round looks its holder up again."""

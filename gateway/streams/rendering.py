@@ -17,15 +17,18 @@ from datasources.services import Services
 from gateway.executor import execute_events
 from gateway.operations.errors import field_errors
 from gateway.streams.reader import Reader
-from gateway.streams.rights import sliced_verdicts
+from gateway.streams.rights import many_verdicts
 from gateway.streams.shared_context import SharedContext
+from permissions.crowds import Crowd
 from permissions.rule import Rule
 from permissions.viewer import Viewer
 
 # Readers who still differ after this many comparisons each get a run of their own.
 _MOST_COMPARISONS = 3
 # Runs that go side by side share their statements, but keep the worker from other work meanwhile.
-_MOST_RESULTS_AT_ONCE = 2_000
+_MOST_COST_AT_ONCE = 20_000
+# What starting a run takes, in the units of a query's cost.
+_RUN_COST = 40
 
 
 @dataclass(eq=False, slots=True)
@@ -47,26 +50,32 @@ _Group = dict[Delivery, list[Any]]
 """Readers who ask the same and may well get the same, each with their events."""
 
 
-async def render(services: Services, reads: Reads, deliveries: Sequence[Delivery]) -> None:
+async def render(
+    services: Services, reads: Reads, deliveries: Sequence[Delivery], crowd: Crowd | None
+) -> None:
     """Fills in the results of each delivery."""
-    groups = await _admitted(reads, deliveries)
+    groups = await _admitted(reads, deliveries, crowd)
     comparisons = 0
     while groups:
         if comparisons == _MOST_COMPARISONS:
             groups = [single for group in groups for single in _apart(group)]
         left: list[_Group] = []
-        for batch in _batches(groups):
+        for number, batch in enumerate(_batches(groups)):
+            if number:
+                await asyncio.sleep(0)  # A run that finds all its rows loaded never waits.
             if len(batch) == 1:
-                left += await _share(services, reads, batch[0])
+                left += await _share(services, reads, batch[0], crowd)
                 continue
             with reads.joining():
-                runs = [_share(services, reads, group) for group in batch]
+                runs = [_share(services, reads, group, crowd) for group in batch]
                 left += chain.from_iterable(await asyncio.gather(*runs))
         groups = left
         comparisons += 1
 
 
-async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[_Group]:
+async def _admitted(
+    reads: Reads, deliveries: Sequence[Delivery], crowd: Crowd | None
+) -> list[_Group]:
     """The events that each reader's field can return and whose type's rule admits them.
 
     A denied event is passed over in silence: an error would tell that it happened.
@@ -90,7 +99,7 @@ async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[_Group
     groups: dict[object, _Group] = defaultdict(lambda: defaultdict(list))
     for rule, found in by_rule.items():
         pairs = [(delivery.viewer, event) for event, some in found for delivery in some]
-        denials = await sliced_verdicts(reads, rule, pairs) if rule else [None] * len(pairs)
+        denials = await many_verdicts(reads, rule, pairs, crowd) if rule else [None] * len(pairs)
         verdict = iter(denials)
         for event, some in found:
             admitted = [delivery for delivery in some if next(verdict) is None]
@@ -105,7 +114,9 @@ async def _admitted(reads: Reads, deliveries: Sequence[Delivery]) -> list[_Group
     return [group for group in groups.values() if group]
 
 
-async def _share(services: Services, reads: Reads, group: _Group) -> list[_Group]:
+async def _share(
+    services: Services, reads: Reads, group: _Group, crowd: Crowd | None
+) -> list[_Group]:
     """Runs for the reader with the most events, and gives the results to all whom the rules treat
     the same way. Returns the others, grouped by how the rules treat them.
     """
@@ -116,7 +127,7 @@ async def _share(services: Services, reads: Reads, group: _Group) -> list[_Group
     if ctx.personal or not group:
         return _apart(group)
     left: dict[Hashable, _Group] = defaultdict(lambda: defaultdict(list))
-    differences = await ctx.differences([delivery.viewer for delivery in group])
+    differences = await ctx.differences([delivery.viewer for delivery in group], crowd)
     for (delivery, events), different in zip(group.items(), differences, strict=True):
         for event in events:
             if not different and (result := results.get(id(event))):
@@ -151,11 +162,12 @@ def _apart(group: _Group) -> list[_Group]:
 
 def _batches(groups: Sequence[_Group]) -> Iterator[list[_Group]]:
     batch: list[_Group] = []
-    results = 0
+    total = 0
     for group in groups:
-        if results >= _MOST_RESULTS_AT_ONCE:
+        cost = _RUN_COST + max(map(len, group.values())) * next(iter(group)).reader.operation.cost
+        if batch and total + cost > _MOST_COST_AT_ONCE:
             yield batch
-            batch, results = [], 0
+            batch, total = [], 0
         batch.append(group)
-        results += max(map(len, group.values()))
+        total += cost
     yield batch

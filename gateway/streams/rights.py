@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from core.errors import ApiError, not_found
@@ -11,13 +11,15 @@ from datasources.reads import Reads
 from gateway.policy.bindings import Binding
 from gateway.policy.inputs import subject_input
 from gateway.streams.reader import Reader
+from gateway.streams.roster import Identified, Roster
 from permissions.checks import CHECKS, verdicts
-from permissions.rule import Rule, Verdict
+from permissions.crowds import Crowd
+from permissions.rule import Ask, Rule, Verdict
 from permissions.viewer import Viewer, identify_all
 
 # So many verdicts take the worker a millisecond or two.
 _SLICE = 500
-# For fewer readers, a second connection and its task cost more than the wait that they save.
+# For fewer readers, a roster and its second connection cost more than they save.
 _CROWD = 50
 
 
@@ -26,20 +28,30 @@ class Rights(NamedTuple):
     """Who each reader is now, unless their token no longer holds."""
     lost: dict[Reader, ApiError]
     """The reason for each who may read no more."""
+    crowd: Crowd | None
 
 
-async def check_rights(reads: Reads, readers: Sequence[Reader]) -> Rights:
+def is_crowd(readers: Sequence[Reader]) -> bool:
+    return len(readers) >= _CROWD
+
+
+async def check_rights(reads: Reads, readers: Sequence[Reader], roster: Roster | None) -> Rights:
+    """With a `roster`, the readers are all of one topic."""
     started = time.monotonic()
     fields: dict[Binding, list[Reader]] = defaultdict(list)
     for reader in readers:
         fields[reader.binding].append(reader)
-    identified = identify_all(reads, [reader.token_digest for reader in readers])
-    if len(readers) < _CROWD:
-        found = await identified
-    else:
-        found, _ = await asyncio.gather(identified, _read_ahead(reads, fields))
-    viewers, lost = rights = Rights({}, {})
-    for reader, viewer in zip(readers, found, strict=True):
+    known, crowd = Identified({}, None)
+    if roster and is_crowd(readers):
+        (known, crowd), _ = await asyncio.gather(
+            roster.identify(reads, readers), _subjects(reads, readers[0].binding, readers[:1])
+        )
+    digests = [reader.token_digest for reader in readers]
+    if rest := [digest for digest in digests if digest not in known]:
+        known = known | dict(zip(rest, await identify_all(reads, rest), strict=True))
+    rights = Rights({}, {}, crowd)
+    viewers, lost = rights.viewers, rights.lost
+    for reader, viewer in zip(readers, map(known.__getitem__, digests), strict=True):
         if isinstance(viewer, ApiError):
             lost[reader] = viewer
         else:
@@ -53,7 +65,8 @@ async def check_rights(reads: Reads, readers: Sequence[Reader]) -> Rights:
             rules.append(None if subject[1].accepts.unseen else subject[1].type_rule)
         for rule in filter(None, rules):
             left = [reader for reader in group if reader not in lost] if lost else group
-            denials = await verdicts(reads, rule, [(viewers[r], subjects[r]) for r in left])
+            pairs = [(viewers[reader], subjects[reader]) for reader in left]
+            denials = await many_verdicts(reads, rule, pairs, crowd)
             if any(denials):
                 lost |= {reader: no for reader, no in zip(left, denials, strict=True) if no}
     for reader in readers:
@@ -70,20 +83,44 @@ async def _subjects(reads: Reads, binding: Binding, readers: Sequence[Reader]) -
     return await reads.many(table.by_id, [reader.subject_id for reader in readers])
 
 
-async def _read_ahead(reads: Reads, fields: Mapping[Binding, Sequence[Reader]]) -> None:
-    """Loads what the rules will ask for, so that Postgres works while the tokens are decoded."""
-    for binding, readers in fields.items():
-        subjects = await _subjects(reads, binding, readers)
-        if binding.rule and (standing := CHECKS[binding.rule].standing):
-            pairs = zip(subjects, readers, strict=True)
-            keys = [(row.group_id, r.user_id) for row, r in pairs if row and r.user_id]
-            await reads.many(standing, keys)
-
-
-async def sliced_verdicts(
-    reads: Reads, rule: Rule, pairs: Sequence[tuple[Viewer, Any]]
+async def many_verdicts(
+    reads: Reads, rule: Rule, pairs: Sequence[Ask], crowd: Crowd | None
 ) -> Sequence[Verdict]:
-    """Like `verdicts`, but other work gets turns while many readers are asked about many events."""
+    """Like `verdicts`, but asks one by one only where the crowd is not admitted as a whole."""
+    admitted = await _open_to(crowd, reads, rule, pairs) if crowd else None
+    if not (crowd and admitted):
+        return await _sliced_verdicts(reads, rule, pairs)
+    decided: list[Verdict] = [None] * len(pairs)
+    if left := {
+        index: pair
+        for index, pair in enumerate(pairs)
+        if id(pair[1]) not in admitted or id(pair[0]) not in crowd.viewers
+    }:
+        found = await _sliced_verdicts(reads, rule, list(left.values()))
+        for index, verdict in zip(left, found, strict=True):
+            decided[index] = verdict
+    return decided
+
+
+async def _open_to(crowd: Crowd, reads: Reads, rule: Rule, pairs: Sequence[Ask]) -> set[int]:
+    """The `id` of each subject to which the rule admits the whole crowd."""
+    subjects = {id(subject): subject for _, subject in pairs}
+    if len(pairs) < _CROWD * len(subjects) / 2:
+        return set()  # Asking about these few costs less than asking about everyone.
+    judged: Sequence[tuple[Rule, Any]] = [(rule, subject) for subject in subjects.values()]
+    if rows_of := CHECKS[rule].rows_of:
+        judged = await rows_of(reads, list(subjects.values()))
+    admitted = set()
+    for number, (key, (decisive, row)) in enumerate(zip(subjects, judged, strict=True)):
+        if number:
+            await asyncio.sleep(0)
+        if crowd.admitted_to(decisive, row):
+            admitted.add(key)
+    return admitted
+
+
+async def _sliced_verdicts(reads: Reads, rule: Rule, pairs: Sequence[Ask]) -> Sequence[Verdict]:
+    """Other work gets turns while many readers are asked about many events."""
     if len(pairs) <= _SLICE:
         return await verdicts(reads, rule, pairs)
     by_viewer = {id(pair[0]): pair for pair in pairs}

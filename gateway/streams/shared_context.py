@@ -6,8 +6,9 @@ from typing import Any
 
 from datasources.reads import Reads
 from datasources.services import Services
-from gateway.streams.rights import sliced_verdicts
+from gateway.streams.rights import many_verdicts
 from permissions.checks import verdicts_on
+from permissions.crowds import Crowd
 from permissions.rule import Rule, Verdict
 from permissions.viewer import Viewer
 from resolvers.context import Client, Context
@@ -45,7 +46,7 @@ class SharedContext(Context):
         self._asked.append((rule, list(subjects), decided))
         return decided
 
-    async def differences(self, others: Sequence[Viewer]) -> list[Hashable]:
+    async def differences(self, others: Sequence[Viewer], crowd: Crowd | None) -> list[Hashable]:
         """For each viewer, the verdicts of this run that would have been different for them.
 
         One with none would get the same result. Two with the same differences probably share one.
@@ -55,7 +56,7 @@ class SharedContext(Context):
             # A column repeats its rows, such as the sender of many messages.
             distinct = {id(one): (one, no) for one, no in zip(subjects, decided, strict=True)}
             pairs = list(product(others, [subject for subject, _ in distinct.values()]))
-            theirs = await sliced_verdicts(self.reads, rule, pairs)
+            theirs = await many_verdicts(self.reads, rule, pairs, crowd)
             if any(theirs) or any(decided):
                 expected = [_shown(verdict) for _, verdict in distinct.values()]
                 for index, verdict in enumerate(theirs):

@@ -64,8 +64,8 @@ def _late_rights():
 
     check_rights, since = durable.check_rights, {}
 
-    async def late(reads, readers):
-        rights, now = await check_rights(reads, readers), time.monotonic()
+    async def late(*given):
+        rights, now = await check_rights(*given), time.monotonic()
         for reader in [r for r in rights.lost if now - since.setdefault(r, now) <= 2]:
             del rights.lost[reader]
             rights.viewers.setdefault(reader, SIGNED_OUT)

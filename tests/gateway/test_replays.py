@@ -43,10 +43,10 @@ def between_pages(monkeypatch):
     """Runs the next function of this list before each round of a replay."""
     steps, advance = [], durable.advance
 
-    async def stepped(services, stream_id, readers):
+    async def stepped(services, stream_id, readers, roster):
         if steps and not readers[0].live and (step := steps.pop(0)):
             await step()
-        return await advance(services, stream_id, readers)
+        return await advance(services, stream_id, readers, roster)
 
     monkeypatch.setattr(durable, "advance", stepped)
     return steps
@@ -129,7 +129,7 @@ async def test_a_shared_replay_gives_each_what_they_would_get_alone(
     moim, room, gate, monkeypatch, sender
 ):
     monkeypatch.setattr(rights, "_SLICE", 7)
-    monkeypatch.setattr(rendering, "_MOST_RESULTS_AT_ONCE", 20)
+    monkeypatch.setattr(rendering, "_MOST_COST_AT_ONCE", 300)
     monkeypatch.setattr(durable, "_PAGE", 8)
     guest, late, silent = await room.guest(), await room.join(), await room.join()
     people = [room.participant, room.staff, guest, room.owner, late, silent]
@@ -166,6 +166,39 @@ async def test_a_shared_replay_gives_each_what_they_would_get_alone(
     assert private(room.owner) == ["whisper 2", "whisper 3"]
     assert private(late) == ["whisper 3", "party 3", "whisper 4", "party 4"]
     assert private(silent) == private(people[-1]) == []
+
+
+async def test_costly_replays_that_share_nothing_take_turns(moim, room, gate, monkeypatch):
+    running, together, execute = [], [], rendering.execute_events
+
+    async def counted(operation, *rest):
+        running.append(operation)
+        together.append(len(running))
+        await asyncio.sleep(0)
+        try:
+            return await execute(operation, *rest)
+        finally:
+            running.pop()
+
+    monkeypatch.setattr(rendering, "execute_events", counted)
+    monkeypatch.setattr(rendering, "_MOST_COST_AT_ONCE", 2_000)
+    readers = [await room.join() for _ in range(5)]
+    after = await room.cursor(room.owner)
+    for n in range(10):
+        await room.say(room.owner, f"message {n}")
+
+    most = []
+    for more in ("", "members(first: 100) { nodes { id name } }"):
+        query = SENDERS.replace("SENDER", f"space {{ viewerMember {{ id }} {more} }}")
+        streams = [await one.subscribe(query, spaceId=room.id, after=after) for one in readers]
+        gate.set()
+        for stream in streams:
+            assert len(await until_text(stream, "message 9")) == 10
+        await settled(moim)
+        gate.clear()
+        most.append(max(together))
+        together.clear()
+    assert most == [4, 1]
 
 
 async def test_many_readers_resume_at_once_on_two_connections(start):
