@@ -162,8 +162,10 @@ class Api:
 
     def _can_return(self, field: GraphQLField) -> Callable[[Any], bool]:
         kinds = set(self.possible_types(field))
-        if get_named_type(field.type) in kinds:
-            return lambda value: True
+        if (only := get_named_type(field.type)) in kinds:
+            # A stream may hold events of other kinds too.
+            source = shape_of(only).model or object
+            return lambda value: isinstance(value, source)
         return lambda value: self.type_of(value) in kinds
 
     def _inputs(self, elements: Mapping[str, Any]) -> dict[str, Input]:
