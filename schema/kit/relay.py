@@ -44,8 +44,10 @@ def entity(table: Table[Any], access: Access) -> Callable[[T], T]:
     """A Node type whose sources are the rows of `table`."""
 
     def wrap(cls: T) -> T:
-        if cls.__name__ != table.model.__name__ or not issubclass(cls, Node):
-            raise TypeError(f"{cls.__name__} must be a Node named {table.model.__name__}")
+        if cls.__name__ != (row := table.model.__name__):
+            raise TypeError(f"{cls.__name__} and its row class, {row}, must have the same name")
+        if not issubclass(cls, Node):
+            raise TypeError(f"{cls.__name__} is an entity, so it must inherit from Node")
         return declare(cls, Shape(table.model, table), access)
 
     return wrap
