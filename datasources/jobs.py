@@ -41,6 +41,17 @@ async def prune_history(db: Session, now: datetime, limit: int) -> int:
     return count
 
 
+def is_cron(line: str) -> bool:
+    """Whether `run_queue` would take it."""
+    from pgqueuer import PgQueuer
+
+    try:
+        PgQueuer.in_memory().schedule("trial", line)
+    except ValueError:
+        return False
+    return True
+
+
 async def run_queue(
     url: str,
     timed: Mapping[str, tuple[str, Timed]],

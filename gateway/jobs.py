@@ -14,7 +14,7 @@ from core.errors import SetupError
 from core.settings import Settings, load_settings
 from datasources import outbox, receipts
 from datasources.accounts.queries import prune_tokens
-from datasources.jobs import Queued, Timed, prune_history, run_queue
+from datasources.jobs import Queued, Timed, is_cron, prune_history, run_queue
 from datasources.services import Services, open_services
 from gateway.logs import configure_logs
 from gateway.observing.meters import JOB_RUNS, Meters
@@ -22,7 +22,7 @@ from gateway.observing.publishing import Publisher
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.observing.traces import tracer_of
 from resolvers.files.uploading import sweep
-from resolvers.jobs import Job, Schedule, run_queued
+from resolvers.jobs import EventHandler, Job, Schedule, Task, run_queued
 
 _BATCH = 2_000
 _RETRY_SECONDS = 2
@@ -45,6 +45,10 @@ _SHARED = (
 
 def jobs_of(areas: Areas) -> list[Job]:
     """An area that is turned off has no schedules, but its tasks run: a deletion may queue them."""
+    for area in areas.extra:
+        for job in parts_of([area], lambda area: area.jobs):
+            if problem := _problem_of(job):
+                raise SetupError(f"the area {area.name}: {problem}")
     jobs = [*_SHARED, *parts_of(areas.served, lambda area: area.jobs)]
     off = [area for area in areas.installed if area not in areas.served]
     jobs += [job for job in parts_of(off, lambda area: area.jobs) if not isinstance(job, Schedule)]
@@ -52,6 +56,19 @@ def jobs_of(areas: Areas) -> list[Job]:
     if twice := [name for name in names if names.count(name) > 1]:
         raise SetupError(f"two jobs are named {twice[0]}")
     return jobs
+
+
+def _problem_of(job: object) -> str | None:
+    if not isinstance(job, Schedule | Task | EventHandler):
+        return f"`jobs` holds a {type(job).__name__}, which is no Schedule, Task or EventHandler"
+    # One bad line would keep the runner from starting any job.
+    if isinstance(job, Schedule) and not is_cron(job.cron):
+        return f"the schedule {job.name} has {job.cron!r}, which is no cron line"
+    if isinstance(job, EventHandler) and job.event not in outbox.Event.kinds.values():
+        return (
+            f"the handler {job.name} must name a subclass of `Event`, not a GraphQL type or a name"
+        )
+    return None
 
 
 async def run_jobs(settings: Settings) -> None:

@@ -35,6 +35,16 @@ async def missing_columns(db: Session, area: Area) -> list[str]:
     return [row[0] for row in rows]
 
 
+def columns_referring_to(name: str, area: Area) -> list[str]:
+    """The area's foreign keys to the id of the table `name`, as `table.column`."""
+    return sorted(
+        f"{table.name}.{key.parent.name}"
+        for table in _tables_of([area])
+        for key in table.foreign_keys
+        if key.target_fullname == f"{name}.id"
+    )
+
+
 def comparison(areas: Areas, history: History) -> dict[str, Any]:
     """Alembic's options for comparing the models of one line of migrations with a database."""
     mine = [

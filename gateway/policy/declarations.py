@@ -5,8 +5,10 @@ from typing import Any
 
 from graphql import GraphQLObjectType, GraphQLSchema
 
-from core.areas import Areas, parts_of
-from datasources.migrations.models import table_names
+from core.areas import Area, Areas, parts_of
+from datasources.migrations.models import columns_referring_to, table_names
+from datasources.outbox import Event
+from datasources.table import Table
 from gateway.policy.bindings import definition, rule_of, shape_of
 from permissions.rule import Rule
 from schema.area_types import implementations
@@ -33,6 +35,27 @@ def declaration_problems(schema: GraphQLSchema, areas: Areas) -> Iterator[str]:
             vars(cls).get("shape") and vars(cls)["shape"].table is one.table for cls in types
         ):
             yield f"{one.table.model.__name__} is reportable, so it must be an entity"
+    yield from _events_shown_twice(schema)
+    for area in areas.extra:
+        yield from _table_problems(area)
+
+
+def _events_shown_twice(schema: GraphQLSchema) -> Iterator[str]:
+    """An event's class decides its type, so a second one would take it out of its streams."""
+    shown: dict[type, str] = {}
+    for kind in _object_types(schema):
+        event = shape_of(kind).model
+        if event and issubclass(event, Event) and shown.setdefault(event, kind.name) != kind.name:
+            yield f"the event {event.__name__} has two types, {shown[event]} and {kind.name}"
+
+
+def _table_problems(area: Area) -> Iterator[str]:
+    for table in parts_of([area], lambda area: area.tables):
+        if isinstance(table, Table) and not hasattr(table.row, "group_id"):
+            yield f"{table.name} has no column `{table.group}` to be its `group`"
+    if not area.personal_data:
+        for column in columns_referring_to("users", area):
+            yield f"{column} names a user, so the area {area.name} needs `personal_data`"
 
 
 def rules_in(schema: GraphQLSchema) -> dict[Rule, str]:

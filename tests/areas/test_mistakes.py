@@ -16,6 +16,7 @@ from core.settings import Settings
 from gateway.cli import build_app
 from gateway.jobs import jobs_of
 from gateway.policy.startup import load_api
+from moim.spaces import ChatMessagePosted
 from tests.support.database import empty_database
 
 
@@ -28,6 +29,11 @@ async def takes_text(ctx, text): ...
 
 
 async def needs_a_target(ctx, whisper_to): ...
+
+
+@moim.object_type(of=ChatMessagePosted)
+class Said(moim.StreamEvent):
+    """A second type for a built-in event."""
 
 
 class Clashing(BaseModel):
@@ -76,6 +82,18 @@ def test_the_area_as_it_is_starts():
             "two commands are named `moim user create`",
         ),
         ({"commands": [moim.Command("schema", print)]}, "two commands are named `moim schema`"),
+        ({"jobs": [moim.Guard("a", takes_text)]}, "`jobs` holds a Guard"),
+        ({"jobs": [moim.Schedule("a", "hourly", takes_text)]}, "a has 'hourly', which is no cron"),
+        (
+            {"jobs": [moim.EventHandler("a", moim_notes.NotePinned, takes_text)]},
+            "the handler a must name a subclass of `Event`",
+        ),
+        ({"types": ["moim_notes", Said]}, "the event ChatMessagePosted has two types"),
+        ({"personal_data": []}, "space_notes.author_id names a user, so the area notes needs"),
+        (
+            {"tables": [moim.Table(moim_notes.tables.Note, group="spaceid")]},
+            "space_notes has no column `spaceid` to be its `group`",
+        ),
         ({"settings": [Clashing]}, "Clashing declares MOIM_PORT, which is taken"),
     ],
     ids=lambda one: next(iter(one)) if isinstance(one, dict) else "",
@@ -88,6 +106,14 @@ def test_a_mistake_in_a_declaration(changes, words):
 def test_using_an_area_that_is_off_without_saying_so():
     with pytest.raises(SetupError, match="or name the area that has it in `needs`"):
         start(("places",), needs=[], added_fields=[], hooks=[])
+
+
+def test_an_entity_is_a_node_with_the_name_of_its_row_class():
+    entity = moim.entity(moim_notes.NOTES, moim.PUBLIC)
+    with pytest.raises(TypeError, match="Memo and its row class, Note, must have the same name"):
+        entity(type("Memo", (moim.Node,), {}))
+    with pytest.raises(TypeError, match="Note is an entity, so it must inherit from Node"):
+        entity(type("Note", (), {}))
 
 
 def test_a_rule_or_an_event_cannot_take_a_built_in_name():
