@@ -7,13 +7,14 @@ import re
 import sys
 from datetime import datetime
 from importlib import import_module
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from uuid import UUID
 
 import moim
 from moim.spaces import STANDING
 from tests.admin.helpers import guide_with, review
 from tests.support.manual import DOCS, examples, page
+from tests.support.spaces import Room
 
 # These serve the built-in areas, and are not offered.
 INTERNAL_PARTS = {"always_on", "amendments", "audit_actions", "secrets", "checkups"}
@@ -68,6 +69,30 @@ async def test_the_guard_and_the_handler_on_the_page_work(start, monkeypatch, ca
     await review(guide.owner, guide, "Fine")
     assert await server.run_queued() == ["tags-on-review"]
     assert capsys.readouterr().out == "F\n"
+
+
+async def test_the_stream_on_the_page_passes_over_other_kinds_of_event(start, monkeypatch):
+    made = ModuleType("waves_from_the_page")
+    made.moim = moim
+    monkeypatch.setitem(sys.modules, made.__name__, made)
+    exec(next(block for block in examples("extending", "python") if "Waved" in block), vars(made))
+    room = await Room.create(await start(extra_areas=[made.__name__]))
+    cursor = await room.owner.query(
+        "query($id: ID!) { space(id: $id) { eventCursor } }", id=room.id
+    )
+    await room.say(room.owner, "Hello")
+    room.moim.clock.advance(seconds=1)
+    await room.owner.do("wave", spaceId=room.id)
+    await room.say(room.owner, "Goodbye")
+
+    waves = "subscription($id: ID!, $c: String) { waves(spaceId: $id, after: $c) { user { id } } }"
+    stream = await room.owner.subscribe(waves, id=room.id, c=cursor["eventCursor"])
+    assert await stream.next() == {"user": {"id": room.owner.id}}
+    own = (
+        "subscription($id: ID!, $c: String) { spaceEvents(spaceId: $id, after: $c) { __typename } }"
+    )
+    stream = await room.owner.subscribe(own, id=room.id, c=cursor["eventCursor"])
+    assert await stream.take(2) == [{"__typename": "ChatMessagePosted"}] * 2
 
 
 def test_the_rule_on_the_page_is_one_that_a_list_can_hold():
