@@ -75,6 +75,10 @@ class Reads:
         if isinstance(source := self._session(relation), _Source):
             source.statements.add(sql)
 
+    def prime_all(self, relation: Relation[K, V], values: dict[K, V]) -> None:
+        """Outside a transaction: keeps values that another statement has just read or confirmed."""
+        self._known[relation].update(values)
+
     @contextmanager
     def joining(self) -> Iterator[None]:
         """While several tasks read, their keys are joined. A lone task need not wait for that."""

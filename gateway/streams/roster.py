@@ -58,7 +58,7 @@ class Roster:
             tokens, standings = await asyncio.gather(
                 reading, read_if_changed(reads.db, keys.standing, keys.pairs, last)
             )
-            reads.adopt({keys.standing: standings.rows})
+            reads.prime_all(keys.standing, standings.rows)
         else:
             tokens, standings = await reading, None
         if (
@@ -85,7 +85,7 @@ async def _decode(
     reads: Reads, keys: _Keys, tokens: Versioned, standings: Versioned | None
 ) -> _Kept:
     found = {digest: row and as_bearer(row) for digest, row in tokens.rows.items()}
-    reads.adopt({bearers: found})
+    reads.prime_all(bearers, found)
     holders = await identify_all(reads, keys.digests)
     crowd = None
     if keys.standing and standings:
