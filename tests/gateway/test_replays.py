@@ -19,7 +19,7 @@ SENDERS = """subscription($spaceId: ID!, $after: String) {
 
 @pytest.fixture
 def no_sweep(monkeypatch):
-    """Rights are then read only with events, however long the test takes."""
+    """Rights are then read only with events. Name it before the server, or one sweep still runs."""
     monkeypatch.setattr(hub, "_SWEEP_SECONDS", 3_600)
     monkeypatch.setattr("gateway.streams.reader._TRUSTED_SECONDS", 3_600)
 
@@ -69,7 +69,7 @@ async def until_text(stream, last):
 
 @pytest.mark.parametrize("sender", ["name", "restrictionReason", "space { viewerMember { id } }"])
 async def test_statements_do_not_grow_with_events_or_readers(
-    moim, no_sweep, gate, monkeypatch, sender
+    no_sweep, moim, gate, monkeypatch, sender
 ):
     # Only the larger replay is past these, so the ways that they open must add no statement.
     monkeypatch.setattr(rights, "_SLICE", 20)
@@ -216,7 +216,7 @@ async def test_many_readers_resume_at_once_on_two_connections(start):
 
 @pytest.mark.parametrize("crowd", [1, 50])
 async def test_a_right_lost_during_a_replay_ends_it_for_that_reader_alone(
-    room, no_sweep, gate, between_pages, monkeypatch, crowd
+    no_sweep, room, gate, between_pages, monkeypatch, crowd
 ):
     monkeypatch.setattr(durable, "_PAGE", 3)
     monkeypatch.setattr(rights, "_CROWD", crowd)
