@@ -1,14 +1,15 @@
 """Keyed hashes, signatures and sealed values, all derived from the installation's secret."""
 
 import base64
-import hashlib
 import hmac
+from binascii import b2a_base64
 from contextlib import suppress
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
 _SIGNATURE_BYTES = 20
+_URL_SAFE = bytes.maketrans(b"+/", b"-_")
 
 
 class Keys:
@@ -43,7 +44,7 @@ class Keys:
     def seal(self, purpose: str, data: bytes) -> str:
         """Hides `data` and binds it to `purpose`. The same input seals to the same text."""
         sealed = self._ciphers[0].encrypt(data, [purpose.encode()])
-        return base64.urlsafe_b64encode(sealed).rstrip(b"=").decode()
+        return b2a_base64(sealed).translate(_URL_SAFE, b"=\n").decode()
 
     def open(self, purpose: str, sealed: str) -> bytes | None:
         """The sealed data, or None if it was changed or sealed for another purpose."""
@@ -59,9 +60,6 @@ def _signature(secret: bytes, parts: tuple[str | bytes, ...]) -> str:
 
 
 def _mac(key: bytes, *parts: str | bytes) -> bytes:
-    mac = hmac.new(key, digestmod=hashlib.sha256)
-    for part in parts:
-        data = part.encode(errors="surrogatepass") if isinstance(part, str) else part
-        # Lengths keep ("ab", "c") apart from ("a", "bc").
-        mac.update(len(data).to_bytes(8) + data)
-    return mac.digest()
+    encoded = [one.encode(errors="surrogatepass") if isinstance(one, str) else one for one in parts]
+    # Lengths keep ("ab", "c") apart from ("a", "bc").
+    return hmac.digest(key, b"".join([len(one).to_bytes(8) + one for one in encoded]), "sha256")

@@ -4,6 +4,7 @@
 tuple, and with one it is the value itself.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -32,6 +33,10 @@ class SqlRelation(ABC, Generic[V]):
         """The query for the one key `k`."""
         self.table = table
         """The table whose rows the query selects, if it does."""
+        found = re.fullmatch(r"SELECT .* FROM \w+ t\s+WHERE (.*)", _outermost(sql), re.DOTALL)
+        plain = found and table and not re.search(r"\b(UNION|JOIN)\b", found[0], re.IGNORECASE)
+        self.fixed = sorted(equated_keys(found[1]) & keys.keys()) if found and plain else []
+        """The columns that have the value of the key of the same name in every row."""
         self.statement = statement
         """The query for all keys. It takes one array for each name."""
 
@@ -77,7 +82,7 @@ def value_for(keys: Mapping[str, str], sql: str) -> ValueFor:
 
 
 def rows_for(keys: Mapping[str, str], sql: str, table: "Table[Any] | None" = None) -> RowsFor:
-    """Rows come in no stated order. With a `table`, the query selects its `columns` first."""
+    """Rows come in the query's order. With a `table`, the query selects its `columns` first."""
     return RowsFor(keys, sql, table, _for_each(keys, sql))
 
 
@@ -104,6 +109,23 @@ def unnest(keys: Mapping[str, str]) -> str:
     """The table `k` of the keys, numbered from 1 in `k.n`. It takes one array for each name."""
     arrays = ", ".join(f"${n}::{kind}[]" for n, kind in enumerate(keys.values(), 1))
     return f"unnest({arrays}) WITH ORDINALITY k({', '.join(keys)}, n)"
+
+
+def equated_keys(where: str) -> set[str]:
+    """The names for which `where` has `t.name = k.name` as a condition that must hold."""
+    outermost = _outermost(where)
+    if re.search(r"\b(OR|CASE)\b", outermost, re.IGNORECASE):
+        return set()
+    conditions = (one.strip() for one in re.split(r"\bAND\b", outermost))
+    return {found[1] for one in conditions if (found := re.fullmatch(r"t\.(\w+) = k\.\1", one))}
+
+
+def _outermost(sql: str) -> str:
+    """Without its strings, and without all that is in brackets."""
+    sql = re.sub(r"'[^']*'", "", sql)
+    while (shorter := re.sub(r"\([^()]*\)", "_", sql)) != sql:
+        sql = shorter
+    return sql
 
 
 def _for_each(keys: Mapping[str, str], sql: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 import asyncpg
@@ -10,6 +11,8 @@ import orjson
 from core.errors import SetupError
 
 CONNECT_SECONDS = 5
+LONGEST_PREPARED = 24_000
+"""Characters. A longer statement is not kept, so Postgres plans it at every use."""
 _ABANDONED_MS = 60_000
 
 
@@ -32,6 +35,7 @@ async def open_pool(
         init=_use_quick_codecs,
         reset=_keep_session,
         statement_cache_size=500,
+        max_cacheable_statement_size=LONGEST_PREPARED,
         server_settings={
             "application_name": "moim",
             "DateStyle": "ISO",
@@ -66,6 +70,13 @@ async def _use_quick_codecs(connection: Any) -> None:
         format="binary",
         encoder=lambda value: b"\x01" + orjson.dumps(value, default=str),
         decoder=lambda data: orjson.loads(data[1:]),
+    )
+    # asyncpg's own reading of a time takes a tenth of a long page's work. This needs the ISO style.
+    await connection.set_type_codec(
+        "timestamptz",
+        schema="pg_catalog",
+        encoder=datetime.isoformat,
+        decoder=datetime.fromisoformat,
     )
 
 

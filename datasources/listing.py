@@ -9,7 +9,7 @@ from itertools import groupby, product
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple
 
-from datasources.batches import unnest
+from datasources.batches import equated_keys, unnest
 from datasources.database import Session
 from datasources.nesting import Filters, Level, Statement, Value, opaque
 from datasources.policies import Policy
@@ -100,7 +100,7 @@ class Listing(Generic[R]):
         self.source = f"FROM {table.source} t {self._clauses}"
         """The rows of the one key `k`."""
         self._count = count
-        self._equated = _equated_keys(where)
+        self._equated = equated_keys(where)
         unused = not re.search(rf"\bk\.{table.group}\b", self.source)
         self.fixed = [
             key for key in keys if key in self._equated or (key == table.group and unused)
@@ -128,7 +128,8 @@ class Listing(Generic[R]):
 
     def page_sql(self, columns: str, filters: Filters, shape: PageShape) -> str:
         """The rows of `k`, nearest to the starting end first, with `position0` and so on last."""
-        conditions, cursors = [filters.always, filters.each], {}
+        split = len(filters.branches) * len(self._branches) > 1
+        conditions, cursors = [filters.each] if split else [filters.always, filters.each], {}
         for name, wanted, later in (("after", shape.after, True), ("before", shape.before, False)):
             if wanted:
                 pairs = zip(self.cursor_keys(name), self.order.values(), strict=True)
@@ -145,7 +146,10 @@ class Listing(Generic[R]):
             every = " AND ".join([*conditions, *branch])
             window = Window(every, order, shape.limit, shape.backward, cursors.get("after", ()))
             branches.append(f"SELECT {selected} {self._source_of(window)}{end}")
-        return branches[0] if len(branches) == 1 else f"({') UNION ALL ('.join(branches)}){end}"
+        if not split:
+            return branches[0]
+        merged = f"({') UNION ALL ('.join(branches)}){end}"
+        return f"SELECT * FROM ({merged}) merged WHERE {filters.always}"
 
     def ordering(self, prefix: str, shape: PageShape) -> str:
         direction = self._direction(shape)
@@ -246,17 +250,6 @@ def indexed(*columns: str) -> list[str]:
     absent = [f"k.{name} IS NULL" for name in columns]
     given = [f"k.{name} IS NOT NULL AND t.{name} = k.{name}" for name in columns]
     return [" AND ".join([*absent[:n], one]) for n, one in enumerate([*given, "TRUE"])]
-
-
-def _equated_keys(where: str) -> set[str]:
-    """The names for which `where` has `t.name = k.name` as a condition that must hold."""
-    outermost = re.sub(r"'[^']*'", "", where)
-    while (shorter := re.sub(r"\([^()]*\)", "_", outermost)) != outermost:
-        outermost = shorter
-    if re.search(r"\b(OR|CASE)\b", outermost, re.IGNORECASE):
-        return set()
-    conditions = (one.strip() for one in re.split(r"\bAND\b", outermost))
-    return {found[1] for one in conditions if (found := re.fullmatch(r"t\.(\w+) = k\.\1", one))}
 
 
 BY_AGE = {"t.created_at": "timestamptz", "t.id": "uuid"}

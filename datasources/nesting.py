@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
 
-from datasources.conditions import Condition, Fact, LinkedFact, Origin, Ref, StandingFact
+from datasources.conditions import Condition, Fact, LinkedFact, Origin, Ref
 from datasources.policies import ADMITTED, ASKER_TYPES, SIGNED_OUT_CODE, Policy
 from datasources.table import Table
 
@@ -78,25 +78,6 @@ class Level:
             cases.append(f"{sql} IS NOT TRUE THEN {number}" if denial else f"{sql} THEN {ADMITTED}")
         whens = "".join(f" WHEN {one}" for one in cases)
         return f"CASE{whens} ELSE {ADMITTED} END" if cases else f"{ADMITTED}"
-
-    def likely_verdict(self, policy: Policy, near: "Level") -> str:
-        """Like `verdict`, for a row that is most likely in the same group as the row of `near`.
-
-        Where it is, the viewer's standing there serves again. Where not, it is read for the row.
-        """
-        assert self.table
-        own, group = self.column("group_id"), near.column("group_id") if near.table else None
-        standings = [
-            f for one in policy.clauses for f in one.condition.facts if isinstance(f, StandingFact)
-        ]
-        read = group and any(
-            (f, group.sql, policy.api_keys) in group.level._facts for f in standings
-        )
-        if not group or not read or own.level is not self:
-            return self.verdict(policy)
-        alike, apart = self._twin({self.table.group: group}), self._twin({})
-        same, other = (twin._enclosed(twin.verdict(policy)) for twin in (alike, apart))
-        return f"CASE WHEN {own.sql} = {group.sql} THEN {same} ELSE {other} END"
 
     def filters(self, policy: Policy) -> "Filters":
         """The conditions under which the policy admits a row of this level, which is `t`."""

@@ -1,20 +1,19 @@
-"""The SQL of a compiled read: each row is a record of what was selected, children included."""
+"""The SQL of a compiled read: each row is a JSON array of what was selected, children included."""
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from datetime import date
-from typing import Any, get_args, get_origin
-from uuid import UUID
+from typing import Any
 
 from datasources.batches import SqlRelation
+from datasources.connections import LONGEST_PREPARED
+from datasources.json_values import Unsupported, codec_for
 from datasources.listing import Listing, PageShape
-from datasources.nesting import Level, Statement, Value, with_keys
+from datasources.nesting import Level, Statement, Value, opaque, with_keys
 from datasources.policies import ADMITTED, Policy
 from datasources.table import Table
 
 _PARAMETER = re.compile(r"\$(\d+)::")
-# asyncpg decodes these inside a record as they are. It must first be shown any other type.
-_PLAIN = (str, int, float, bytes, date, UUID, dict, type(None))
+_MOST_ARGUMENTS = 100  # Of a function in Postgres.
 
 
 class CompiledRead:
@@ -23,8 +22,6 @@ class CompiledRead:
     def __init__(self) -> None:
         self._parameters: dict[Hashable, int] = {}
         self._arrays: dict[str, str] = {}
-        self.types = {"NULL::record[]": None}
-        """Further result columns, which are there only to show asyncpg their types."""
         self.top = Projection(self, Level(Statement(self.parameter), alias="keys"))
 
     def parameter(self, value: Hashable, sql_type: str) -> str:
@@ -45,11 +42,15 @@ class CompiledRead:
         if self._arrays:
             arrays, names = ", ".join(self._arrays.values()), ", ".join(self._arrays)
             source, order = f"unnest({arrays}) WITH ORDINALITY keys({names}, n)", " ORDER BY keys.n"
-        columns = ", ".join([*self.top.slots, *self.types])
-        sql = f"SELECT {columns} FROM {source}{self.top.level.joins}{order}"
+        # As bytes, it goes to the JSON parser with no decoding in between.
+        sql = (
+            f"SELECT textsend({self.top.record()}::text) FROM {source}{self.top.level.joins}{order}"
+        )
         # Postgres wants every parameter to be used.
         used: dict[int, int] = {}
         sql = _PARAMETER.sub(lambda one: f"${used.setdefault(int(one[1]), len(used) + 1)}::", sql)
+        if len(sql) > LONGEST_PREPARED:
+            raise Unsupported("The statement is too long.")
         values = list(self._parameters)
         return sql, [values[number] for number in used]
 
@@ -63,19 +64,19 @@ class Projection:
         self.slots: dict[str, int] = {}
         self._attributes: dict[str, int] = {}
         self._verdict: str | None = None
+        self._has_children = False
 
-    def slot(self, sql: str, provided: str | None = None) -> int:
-        """`provided` is a verdict, without which Postgres does not evaluate `sql`."""
-        if provided:
-            sql = f"CASE WHEN {provided} = {ADMITTED} THEN {sql} END"
+    def slot(self, sql: str) -> int:
         return self.slots.setdefault(sql, len(self.slots))
 
+    def child(self, sql: str, provided: str | None) -> int:
+        """For a subquery. `provided` is a verdict, without which Postgres does not run it."""
+        self._has_children = True
+        return self.slot(f"CASE WHEN {provided} = {ADMITTED} THEN {sql} END" if provided else sql)
+
     def column(self, name: str) -> int:
-        table = self.level.table
-        assert table
-        if (field := table.model.model_fields.get(name)) and not _is_plain(field.annotation):
-            self.read.types[f"(SELECT t.{name} FROM {table.source} t WHERE FALSE)"] = None
-        return self.slot(self.level.column(name).sql)
+        assert self.level.table
+        return self.slot(self.level.table.codec(name).sql.format(self.level.column(name).sql))
 
     def global_id(self, type_name: str, column: str) -> int:
         return self.slot(
@@ -102,38 +103,46 @@ class Projection:
     def below(self, table: Table[Any], same: Mapping[str, Value] = {}) -> "Projection":
         return Projection(self.read, self.level.below(table, same))
 
-    def guard(self, policy: Policy, near: "Projection") -> None:
-        """Puts the verdict first in the record. A denied row's record holds nothing else."""
+    def guard(self, policy: Policy) -> None:
+        """Puts the verdict first in the record. The children of a denied row are not read."""
         assert not self.slots
-        self._verdict = self.level.likely_verdict(policy, near.level)
-        self.slot(f"{ADMITTED}")
+        self._verdict = self.level.verdict(policy)
+        self.slot(self._verdict)
 
-    def by_id(self, key: Value) -> str:
+    def by_id(self, fixed: Mapping[str, Value]) -> str:
         """These three give this level's SQL, for a slot of the level above. Call them last."""
-        level, record = self.level, self._record()
+        level, record = self.level, self.record()
         assert level.table
+        # Any other column only rules the row out, and must not lead Postgres to another index.
+        equal = {name: f"t.{name} = {value.sql}" for name, value in fixed.items()}
+        where = " AND ".join([equal.pop("id"), *map(opaque, equal.values())])
         # Else Postgres would work a computed column out again for each use.
         once = " OFFSET 0" if level.used.keys() & level.table.computed.keys() else ""
-        row = f"SELECT {level.selected()} FROM {level.table.source} t WHERE t.id = {key.sql}{once}"
+        row = f"SELECT {level.selected()} FROM {level.table.source} t WHERE {where}{once}"
         return f"(SELECT {record} FROM ({row}) {level.alias}{level.joins})"
 
     def by_relation(self, relation: SqlRelation[Any], keys: Mapping[str, str]) -> str:
-        level, record = self.level, self._record()
+        level, record = self.level, self.record()
         row = f"{with_keys(keys, relation.sql)} {level.alias}{level.joins}"
+        if relation.many:
+            return f"to_json(ARRAY(SELECT {record} FROM {row}))"
         return f"(SELECT {record} FROM {row} LIMIT 1)"
 
     def page(
         self, page_sql: Callable[[str], str], keys: Mapping[str, str], order: str, size: str
     ) -> str:
-        level, record = self.level, self._record()
+        level, record = self.level, self.record()
         rows = f"{with_keys(keys, page_sql(level.selected()))} {level.alias}{level.joins}"
-        return f"ARRAY(SELECT {record} FROM {rows} ORDER BY {order} LIMIT {size})"
+        return f"to_json(ARRAY(SELECT {record} FROM {rows} ORDER BY {order} LIMIT {size}))"
 
-    def _record(self) -> str:
-        record = f"ROW({', '.join(self.slots)})"
-        if self._verdict is None:
+    def record(self) -> str:
+        record = f"json_build_array({', '.join(self.slots)})"
+        if len(self.slots) > _MOST_ARGUMENTS:
+            record = f"to_json(ARRAY[{', '.join(f'to_json({one})' for one in self.slots)}])"
+        if self._verdict is None or not self._has_children:
             return record
-        return f"CASE WHEN {self._verdict} = {ADMITTED} THEN {record} ELSE ROW({self._verdict}) END"
+        denied = f"json_build_array({self._verdict})"
+        return f"CASE WHEN {self._verdict} = {ADMITTED} THEN {record} ELSE {denied} END"
 
 
 class PageProjection:
@@ -151,10 +160,13 @@ class PageProjection:
         self._keys = {name: value.sql for name, value in keys.items()}
         self._filters = listing.filters(parent.level, keys, policy)
 
-    def positions(self) -> list[int]:
-        """Where each row holds its values in the listing's order."""
-        alias = self.rows.level.alias
-        return [self.rows.slot(f"{alias}.position{n}") for n in range(len(self._listing.order))]
+    def positions(self) -> list[Callable[[Any], Any]]:
+        """For each value of the listing's order, what reads it from a row's record."""
+        alias, codecs = self.rows.level.alias, map(codec_for, self._listing.order.values())
+        return [
+            codec.reader(self.rows.slot(codec.sql.format(f"{alias}.position{n}")))
+            for n, codec in enumerate(codecs)
+        ]
 
     def rows_sql(self, shape: PageShape, size: str, look_ahead: bool) -> str:
         """`shape.limit` is at least the size. It guides the plan, and `size` cuts the page."""
@@ -178,10 +190,3 @@ def value_sql(sql: str, keys: Mapping[str, str]) -> str:
 def unless_null(values: Sequence[Value], sql: str) -> str:
     present = " AND ".join(f"{one.sql} IS NOT NULL" for one in values)
     return f"CASE WHEN {present} THEN {sql} END" if values else sql
-
-
-def _is_plain(annotation: Any) -> bool:
-    kind = get_origin(annotation) or annotation
-    if isinstance(kind, type) and kind.__name__ != "UnionType":
-        return issubclass(kind, _PLAIN)
-    return all(map(_is_plain, get_args(annotation)))

@@ -20,8 +20,8 @@ async def with_standing(
     found = await reads.db.fetch(both, key, user_id)
     if not found:
         return None
-    row = _row_class(table)(found[0][: table.width])
-    record = _row_class(records)(found[0][table.width : table.width + records.width])
+    row = table.row_from(found[0][: table.width])
+    record = records.row_from(found[0][table.width : table.width + records.width])
     reads.prime(table.by_id, key, row, alone)
     reads.prime(standing, (row.group_id, user_id), record if record.id else None, standing.sql)
     return cast(R, row)
@@ -36,9 +36,3 @@ def _statements(table: Table[Any], standing: SqlRelation[Any]) -> tuple[str, str
         f"SELECT subject.*, standing.* FROM ({alone}) subject LEFT JOIN LATERAL"
         f" (SELECT one.* FROM {key}, LATERAL ({standing.sql}) one) standing ON TRUE"
     )
-
-
-@cache
-def _row_class(table: Table[Any]) -> Any:
-    """Its rows have exactly the table's columns, so they equal those of any other read."""
-    return table.partial_row(tuple((name, n) for n, name in enumerate(table.column_names)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from functools import lru_cache
+from inspect import get_annotations
 from operator import attrgetter, itemgetter
 from types import FunctionType, NoneType, UnionType
 from typing import (
@@ -20,11 +21,13 @@ from uuid import UUID, uuid4
 
 import asyncpg
 from pydantic.fields import FieldInfo
+from sqlalchemy import JSON
 from sqlmodel import Field, SQLModel
 
 from datasources.batches import find
 from datasources.columns import ListsByColumn, RowByColumn, RowByPair
 from datasources.database import Session, lock_by_id
+from datasources.json_values import PLAIN, Codec, codec_for
 
 if TYPE_CHECKING:
     # A row is a record, not an instance of its model. So mypy is shown a frozen class without
@@ -68,8 +71,14 @@ class Table(Generic[R]):
         name: str | None = None,
         where: str = "TRUE",
         computed: Mapping[str, str] | None = None,
+        closed: bool = False,
     ) -> None:
-        """`name` and `where` make the model a narrower view of another model's table."""
+        """`name` and `where` make the model a narrower view of another model's table.
+
+        The rows of a `closed` table refer to no row of another group of the same kind. A compiled
+        link then needs no second look at the viewer's standing, and would find no such row.
+        """
+        self.closed = closed
         self.model = model
         self._fields = model.model_fields
         self.name = name or str(model.__tablename__)
@@ -85,9 +94,12 @@ class Table(Generic[R]):
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.column_names = tuple(selected)
         self.group = group
-        self.row = self._row_class(asyncpg.Record, [(name, n) for n, name in enumerate(selected)])
+        readers = {name: self._reader(name, n) for n, name in enumerate(selected)}
+        self.row = self._row_class(asyncpg.Record, readers)
+        self.row_from = self._row_class(tuple, readers, __whole_row__=self.row)
+        """Makes a row of the part of a wider record that holds exactly `columns`."""
         self.partial_row = lru_cache(maxsize=256)(self._partial_row)
-        """From the index of some columns in a tuple, to a class that makes the tuple a row."""
+        """From where a compiled read has some columns, to a class that makes its record a row."""
         self._in_order = (
             f"SELECT {self.columns} FROM unnest($1::uuid[]) WITH ORDINALITY wanted(wanted_id, nth)"
             f" JOIN {self.source} t ON t.id = wanted_id ORDER BY nth"
@@ -188,26 +200,33 @@ class Table(Generic[R]):
         return names
 
     def python_type(self, column: str) -> Any:
-        """Of the column's values other than null. None if that is not one class."""
+        """The annotation of the column's values other than null."""
         field = self._fields.get(column)
-        annotation = field.annotation if field else None
+        annotation = field.annotation if field else _class_variable(self.model, column)
         union = get_origin(annotation) in (Union, UnionType)
-        kinds = [
-            one for one in (get_args(annotation) if union else [annotation]) if one is not NoneType
-        ]
-        return kinds[0] if len(kinds) == 1 and isinstance(kinds[0], type) else None
+        kinds = [one for one in get_args(annotation) if one is not NoneType] if union else []
+        return kinds[0] if len(kinds) == 1 else annotation
 
-    def reader(self, column: str, index: int) -> Callable[[Any], Any]:
-        """Gives the column's value from a record that has it at `index`."""
+    def codec(self, column: str) -> Codec:
+        """How a compiled read carries the column."""
+        stored = SQLModel.metadata.tables.get(self.name)
+        if stored is not None and column in stored.c and isinstance(stored.c[column].type, JSON):
+            return PLAIN
+        return codec_for(self.python_type(column))
+
+    def _reader(self, column: str, index: int) -> Callable[[Any], Any]:
         kind = self.python_type(column)
-        if kind and issubclass(kind, Enum):
+        if isinstance(kind, type) and issubclass(kind, Enum):
             return _enum_reader(index, {None: None} | {member.value: member for member in kind})
         return itemgetter(index)
 
     def _partial_row(self, columns: tuple[tuple[str, int], ...]) -> type:
-        return self._row_class(tuple, columns, __whole_row__=self.row)
+        readers = {name: self.codec(name).reader(index) for name, index in columns}
+        return self._row_class(tuple, readers, __whole_row__=self.row)
 
-    def _row_class(self, base: type, columns: Sequence[tuple[str, int]], **more: Any) -> type:
+    def _row_class(
+        self, base: type, readers: Mapping[str, Callable[[Any], Any]], **more: Any
+    ) -> type:
         members: dict[str, Any] = {"__slots__": (), **more}
         constants = vars(self.model)["__class_vars__"]
         for mixin in reversed([one for one in self.model.__mro__ if one not in Row.__mro__]):
@@ -217,10 +236,16 @@ class Table(Generic[R]):
                 for name, member in vars(mixin).items()
                 if (isinstance(member, _METHODS) or name in constants) and not name.startswith("__")
             }
-        members |= {column: property(self.reader(column, index)) for column, index in columns}
+        members |= {column: property(read) for column, read in readers.items()}
         if self.group in members:
             members["group_id"] = members[self.group]
         return type(self.model.__name__, (base,), members)
+
+
+def _class_variable(model: type, name: str) -> Any:
+    """A computed column is declared as `name: ClassVar[type]`."""
+    hints = (get_annotations(base).get(name) for base in model.__mro__)
+    return next((get_args(hint)[0] for hint in hints if get_origin(hint) is ClassVar), Any)
 
 
 def _enum_reader(index: int, members: Mapping[Any, Enum | None]) -> Callable[[Any], Any]:

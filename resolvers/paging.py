@@ -1,8 +1,9 @@
 """Relay pages over listings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
@@ -27,8 +28,8 @@ class Page:
     has_previous_page: bool
     has_next_page: bool
     keys: Keys
-    positions: Sequence[int]
-    """Where each node holds its values in the listing's order."""
+    positions: Sequence[Callable[[Any], Any]]
+    """What reads each of a node's values in the listing's order."""
     policy: Policy | None = None
     total_count: int | None = None
     """Set if it was read along with the page."""
@@ -46,7 +47,7 @@ class Page:
         return self.cursor(self.nodes[-1]) if self.nodes else None
 
     def cursor(self, node: Any) -> str:
-        values = map(node.__getitem__, self.positions)
+        values = [read(node) for read in self.positions]
         # A cursor's length must not tell how large a position is: that counts private rows too.
         position = [f"{value:020}" if type(value) is int else str(value) for value in values]
         return self.keys.seal(
@@ -124,7 +125,7 @@ async def pages(
                 wanted[index] = Slice(key + asked, limit, request.backward, *bounds)
         # Rules about a child often look at its parent, which a page has usually just read.
         loaded = await ctx.reads.lists(reader.slices, list(wanted.values()), listing.table.by_id)
-        positions = range(listing.table.width, listing.table.width + len(listing.order))
+        positions = [itemgetter(listing.table.width + n) for n in range(len(listing.order))]
         for index, rows in zip(wanted, loaded, strict=True):
             found[index] = Page(lists[index], *request.cut(rows), keys, positions, policy)
     return found

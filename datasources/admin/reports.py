@@ -5,8 +5,9 @@ from datetime import datetime
 from uuid import UUID
 
 from datasources.admin.tables import REPORTS, Report
+from datasources.batches import rows_for
 from datasources.database import Session, fetch_value
-from datasources.files.tables import FILES, File
+from datasources.files.tables import FILES
 
 
 async def open_reports(db: Session, target_id: UUID) -> list[Report]:
@@ -23,15 +24,12 @@ async def add_files(db: Session, report_id: UUID, file_ids: Sequence[UUID]) -> N
     )
 
 
-async def files(db: Session, report_ids: Sequence[UUID]) -> list[list[File]]:
-    found: dict[UUID, list[File]] = {key: [] for key in report_ids}
-    sql = (
-        f"SELECT {FILES.columns}, r.report_id FROM files t JOIN report_files r ON r.file_id = t.id"
-        " WHERE r.report_id = ANY($1) ORDER BY r.position"
-    )
-    for file in await db.fetch(sql, report_ids, row=FILES.row):
-        found[file["report_id"]].append(file)
-    return list(found.values())
+files = rows_for(
+    {"report_id": "uuid"},
+    f"SELECT {FILES.columns} FROM files t JOIN report_files r ON r.file_id = t.id"
+    " WHERE r.report_id = k.report_id ORDER BY r.position",
+    FILES,
+)
 
 
 async def clear_snapshots(db: Session, closed_before: datetime, limit: int) -> int:

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from datasources.batches import value_for
+from datasources.batches import rows_for, value_for
 from datasources.database import Session
-from datasources.files.tables import FILES, File
+from datasources.files.tables import FILES
 from datasources.places.tables import MEMBERS, PLACES, Place
 from datasources.reads import Relation
 
@@ -14,17 +14,12 @@ memberships = MEMBERS.by_pair("guide_id", "user_id")
 owners = MEMBERS.by_column("guide_id", "t.role = 'OWNER'")
 
 
-async def review_photos(db: Session, review_ids: Sequence[UUID]) -> list[list[File]]:
-    rows = await db.fetch(
-        f"SELECT {FILES.columns}, p.review_id FROM review_photos p JOIN files t ON t.id = p.file_id"
-        " WHERE p.review_id = ANY($1) ORDER BY p.position",
-        review_ids,
-        row=FILES.row,
-    )
-    found: dict[UUID, list[File]] = {key: [] for key in review_ids}
-    for row in rows:
-        found[row[-1]].append(row)
-    return [found[key] for key in review_ids]
+review_photos = rows_for(
+    {"review_id": "uuid"},
+    f"SELECT {FILES.columns} FROM review_photos p JOIN files t ON t.id = p.file_id"
+    " WHERE p.review_id = k.review_id ORDER BY p.position",
+    FILES,
+)
 
 
 async def drop_photos(db: Session, review_id: UUID) -> None:

@@ -226,7 +226,7 @@ class SpaceLogEntry(LogEntry):
 
 SPACES = Table(Space, computed={"event_head": head_sql()})
 PARTIES = Table(SpaceParty, group="space_id")
-MEMBERS = Table(SpaceMember, group="space_id")
-MESSAGES = Table(ChatMessage, group="space_id")
+MEMBERS = Table(SpaceMember, group="space_id", closed=True)
+MESSAGES = Table(ChatMessage, group="space_id", closed=True)
 MENTIONS = Table(NoticeMention)
 LOG = GroupLog(SpaceLogEntry, AREA, "space-log")

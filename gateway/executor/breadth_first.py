@@ -8,6 +8,7 @@ import asyncio
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import accumulate, chain, pairwise
 from types import NoneType
 from typing import Any
@@ -94,11 +95,7 @@ class _Run:
         return then(soon, lambda done: self.rows(selection.keys, done, len(parents)))
 
     def rows(self, keys: Sequence[str], columns: list[Column], count: int) -> Column:
-        blank = dict.fromkeys(keys)
-        rows = [blank.copy() for _ in range(count)]
-        for key, column in zip(keys, columns, strict=True):
-            for row, value in zip(rows, column, strict=True):
-                row[key] = value
+        rows = _row_builder(len(keys))(*keys, *columns) if keys else [{} for _ in range(count)]
         if self.errors:
             return [_BUBBLING if _BUBBLING in row.values() else row for row in rows]
         return rows
@@ -277,3 +274,15 @@ def _scatter(results: Column, places: Sequence[int], values: Column) -> Column:
     for n, value in zip(places, values, strict=True):
         results[n] = value
     return results
+
+
+@lru_cache(maxsize=256)
+def _row_builder(width: int) -> Callable[..., Column]:
+    """Takes the keys and then the columns. A dict display is twice as quick as filling each key."""
+    keys, columns, values = (
+        [f"{kind}{n}" for n in range(width)] for kind in ("key", "column", "value")
+    )
+    items = ", ".join(f"{key}: {value}" for key, value in zip(keys, values, strict=True))
+    rows = f"[{{{items}}} for {', '.join(values)}, in zip({', '.join(columns)}, strict=True)]"
+    build: Callable[..., Column] = eval(f"lambda {', '.join(keys + columns)}: {rows}")
+    return build

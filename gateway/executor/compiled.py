@@ -4,10 +4,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import orjson
 from graphql import GraphQLError
 
 from core.errors import ApiError, not_found
 from core.ids import split_id
+from datasources.json_values import Unsupported
 from datasources.listing import Items
 from gateway.executor.inputs import FieldInput, Inputs
 from gateway.executor.outputs import Column
@@ -39,7 +41,7 @@ class Plans:
 
     steps: dict[Step, None] = field(default_factory=dict)
     rules: dict[Rule, None] = field(default_factory=dict)
-    by_shape: dict[Hashable, Plan] = field(default_factory=dict)
+    by_shape: dict[Hashable, Plan | None] = field(default_factory=dict)
 
 
 class Compiler:
@@ -125,7 +127,7 @@ class Compiler:
         assert plan.step.compiled
         ctx.db.batches[len(wanted)] += 1
         rows = await ctx.db.fetch(plan.sql, *map(inputs.parameter, plan.parameters))
-        found = plan.step.compiled.values(inputs, rows)
+        found = plan.step.compiled.values(inputs, [orjson.loads(row[0]) for row in rows])
         if len(wanted) == len(keys):
             return plan.step, found
         return plan.step, list(map(dict(zip(wanted, found, strict=True)).get, keys))  # type: ignore[arg-type]
@@ -140,18 +142,20 @@ class Compiler:
         shapes = {one: await inputs.read_field(one, top_key) for one in list(plans.steps)}
         for rule in list(plans.rules):
             await inputs.read_rule(rule)
-        if plan := plans.by_shape.get(tuple(shapes.values())):
-            return plan
+        if (shape := tuple(shapes.values())) in plans.by_shape:
+            return plans.by_shape[shape]
         if document.sql_room <= 0:  # Other arguments have used it up, so their plans make way.
             for old in step.plans.values():
-                document.sql_room += sum(len(one.sql) for one in old.by_shape.values())
+                document.sql_room += sum(len(one.sql) for one in old.by_shape.values() if one)
                 old.by_shape.clear()
         if document.sql_room <= 0 or self._planned >= _MOST_PLANNED_AT_ONCE:
             return None
         self._planned += 1
         planner = Planner(inputs, top_key)
         try:
-            plan = await planner.plan(step, *start)
+            plan: Plan | None = await planner.plan(step, *start)
+        except Unsupported:
+            plan = None
         except GraphQLError:  # A variable of @skip or @include is null.
             return None
         shapes |= planner.shapes
@@ -160,5 +164,5 @@ class Compiler:
         # Another request may have added a step meanwhile. This plan then serves only this one.
         if list(plans.steps) == list(shapes):
             plans.by_shape[tuple(shapes.values())] = plan
-            document.sql_room -= len(plan.sql)
+            document.sql_room -= len(plan.sql) if plan else 0
         return plan

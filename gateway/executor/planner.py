@@ -11,10 +11,11 @@ from datetime import datetime
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from graphql import GraphQLNonNull, GraphQLObjectType, GraphQLString, get_named_type
+from graphql import GraphQLNonNull, GraphQLObjectType, GraphQLString, get_named_type, is_scalar_type
 
 from core.ids import id_of_row
 from datasources.batches import SqlRelation, ValueFor
+from datasources.json_values import codec_for
 from datasources.nesting import Value
 from datasources.projections import CompiledRead, PageProjection, Projection, unless_null, value_sql
 from datasources.table import Table
@@ -24,6 +25,7 @@ from gateway.executor.inputs import SIZE, FieldInput, FieldValue, Inputs
 from gateway.executor.outputs import Output, output_of
 from gateway.executor.plan import Compiled, Selection, Step
 from gateway.policy.bindings import Binding, definition, rule_of
+from gateway.policy.joints.scalars import graphql_class
 from permissions.checks import CHECKS
 from permissions.rule import Rule
 from schema.kit.fields import GlobalId, Link, Read, Related
@@ -177,7 +179,10 @@ class Planner:
         unchecked = binding.result_rule is not None
         if column and not unchecked:
             return replace(
-                step, compiled=Compiled(records.column(table.reader(column, parent.column(column))))
+                step,
+                compiled=Compiled(
+                    records.column(table.codec(column).reader(parent.column(column)))
+                ),
             )
         if (
             isinstance(kind, GraphQLObjectType)
@@ -199,8 +204,11 @@ class Planner:
         key: Value,
         verdict: str | None,
     ) -> Compiled:
-        row = parent.below(table, {"id": key})
-        return await self._object(step, kind, parent, row, lambda: row.by_id(key), verdict)
+        fixed, own = {"id": key}, parent.level.table
+        if own and own.closed and own.group == table.group:
+            fixed[table.group] = parent.level.column(own.group)  # So its standing serves again.
+        row = parent.below(table, fixed)
+        return await self._object(step, kind, parent, row, lambda: row.by_id(fixed), verdict)
 
     async def _relation(
         self,
@@ -215,9 +223,20 @@ class Planner:
         typed = {name: f"{keys[name].sql}::{one}" for name, one in relation.keys.items()}
         if relation.table is None:
             self._subqueries += 1
-            slot = parent.slot(unless_null(own, value_sql(relation.sql, typed)), verdict)
-            return Compiled(records.column(itemgetter(slot)))
-        row = parent.below(relation.table)
+            # An enum is shown by its value, which is all that the loaders have of it too.
+            kind = graphql_class(step.output.type) if is_scalar_type(step.output.type) else str
+            codec, value = codec_for(kind), value_sql(relation.sql, typed)
+            slot = parent.child(unless_null(own, codec.sql.format(value)), verdict)
+            return Compiled(records.column(codec.reader(slot)))
+        row = parent.below(relation.table, {name: keys[name] for name in relation.fixed})
+        if relation.many:
+            return await self._list(
+                step,
+                parent,
+                row,
+                lambda: unless_null(own, row.by_relation(relation, typed)),
+                verdict,
+            )
         return await self._object(
             step,
             step.output.type,
@@ -239,12 +258,29 @@ class Planner:
         self._subqueries += 1
         policy, unchecked = _type_rule(kind, row)
         if policy:
-            row.guard(policy, parent)
+            row.guard(policy)
         if unchecked and CHECKS[unchecked].about:
             row.expose()
         below = await self._selection(step, kind, row)
-        values = records.rows(parent.slot(sql(), verdict), row.row_class(), policy)
+        values = records.rows(parent.child(sql(), verdict), row.row_class(), policy)
         return Compiled(values, below=below, unchecked=bool(unchecked))
+
+    async def _list(
+        self,
+        step: Step,
+        parent: Projection,
+        row: Projection,
+        sql: Callable[[], str],
+        verdict: str | None,
+    ) -> Compiled:
+        """Unlike a page, such a list shows an error in the place of a row that is denied."""
+        self._subqueries += 1
+        kind: Any = get_named_type(step.output.type)
+        if rule := rule_of(kind):
+            row.expose()
+        below = await self._selection(step, kind, row)
+        values = records.lists(parent.child(sql(), verdict), row.row_class())
+        return Compiled(values, below=below, unchecked=bool(rule))
 
     async def _page(
         self,
@@ -303,10 +339,10 @@ class Planner:
             )
         if selected & {"nodes", "edges", "pageInfo"}:
             size = read.parameter(FieldValue(step, SIZE), "int")
-            slots.rows = parent.slot(page.rows_sql(shape, size, "pageInfo" in selected), verdict)
+            slots.rows = parent.child(page.rows_sql(shape, size, "pageInfo" in selected), verdict)
         if "totalCount" in selected:
             self._subqueries += 1
-            slots.count = parent.slot(page.count_sql(), verdict)
+            slots.count = parent.child(page.count_sql(), verdict)
         return Compiled(records.pages(step, slots, page.rows.row_class()), below=below)
 
 
@@ -322,12 +358,12 @@ def can_fuse(step: Step) -> bool:
     source, kind = step.binding.source, step.output.type
     if isinstance(source, Related) and source.relation.table is None:
         return isinstance(source.relation, ValueFor) and step.output.coerce_all is not None
+    if isinstance(source, Related) and source.relation.many and step.output.item:
+        kind = step.output.item.type
     if not isinstance(kind, GraphQLObjectType):
         return False
     if not step.binding.paged:
-        return isinstance(source, Link) or (
-            isinstance(source, Related) and not source.relation.many
-        )
+        return isinstance(source, Link | Related)
     # A field that an area has added to a connection or to its edges would need a whole page.
     edge: Any = get_named_type(kind.fields["edges"].type)
     plain = kind.fields.keys() == _OF_A_CONNECTION and len(edge.fields) == 2

@@ -64,6 +64,12 @@ def rows(slot: int, row_class: RowClass, policy: Policy | None) -> Values:
     return read
 
 
+def lists(slot: int, row_class: RowClass) -> Values:
+    if row_class is None:
+        return column(itemgetter(slot))
+    return column(lambda parent: parent[slot] and list(map(row_class, parent[slot])))
+
+
 @dataclass
 class PageSlots:
     """Where a parent's record has each part of a page, if that was selected."""
@@ -71,7 +77,7 @@ class PageSlots:
     rows: int | None = None
     count: int | None = None
     first_key: int | None = None
-    positions: Sequence[int] = ()
+    positions: Sequence[Callable[[Any], Any]] = ()
 
 
 def pages(step: Step, slots: PageSlots, row_class: RowClass) -> Values:

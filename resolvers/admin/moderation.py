@@ -10,7 +10,6 @@ from datasources.admin import reports
 from datasources.admin.events import MODERATION_STREAM, ReportClosed
 from datasources.admin.tables import REPORTS, AdminAction, Report, ReportStatus
 from datasources.database import lock
-from datasources.files.tables import File
 from resolvers.admin import audit
 from resolvers.admin.log import StreamOwner, stream_owner
 from resolvers.admin.reporting import installed_kinds, no_such_target, parse_target
@@ -25,10 +24,6 @@ async def queue(ctx: Context) -> StreamOwner:
 
 async def watch(ctx: Context, after: str | None = None) -> Durable:
     return Durable(MODERATION_STREAM, after)
-
-
-async def pictures(ctx: Context, filed: Sequence[Report]) -> list[list[File]]:
-    return await ctx.reads.many(reports.files, [report.id for report in filed])
 
 
 def target_id(report: Report) -> str:

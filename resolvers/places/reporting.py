@@ -29,7 +29,7 @@ async def _by(ctx: Context, member_id: UUID, text: str, files: Sequence[UUID] = 
 
 
 async def _review(ctx: Context, review: Review) -> Snapshot:
-    (photos,) = await reviews.photos(ctx, [review])
+    photos = await ctx.reads.one(queries.review_photos, review.id)
     return await _by(ctx, review.author_id, review.body, [photo.id for photo in photos])
 
 

@@ -6,7 +6,6 @@ from uuid import UUID, uuid4
 
 from core.absent import ABSENT, Absent, given
 from core.errors import UserError, UserErrorCode
-from datasources.files.tables import File
 from datasources.places import events, queries, stats
 from datasources.places.tables import (
     PLACES,
@@ -21,10 +20,6 @@ from resolvers.context import Context
 from resolvers.places import log, visits
 from resolvers.places.own import own_member
 from resolvers.places.places import require_active
-
-
-async def photos(ctx: Context, reviews: Sequence[Review]) -> list[list[File]]:
-    return await ctx.reads.many(queries.review_photos, [review.id for review in reviews])
 
 
 async def create(

@@ -3,7 +3,7 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.accounts.tables import USERS
-from datasources.admin import listings
+from datasources.admin import listings, reports
 from datasources.admin.tables import REPORTS, ReportReason, ReportStatus
 from permissions.admin.rules import AdminRule
 from resolvers import streams
@@ -28,7 +28,7 @@ class ReportSnapshot:
         "The content, or a person's name, as plain text.", get=lambda r: r.snapshot_text
     )
     author_name: str | None = field("The name that it appeared under.")
-    images: list[Image] = related(moderation.pictures, "Its pictures.", Cost(items=10))
+    images: list[Image] = related(reports.files, "Its pictures.", Cost(items=10))
 
 
 @entity(REPORTS, READER)

@@ -3,9 +3,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import strawberry
 
+from datasources.places import queries
 from datasources.places.tables import AUTHORS, PLACES, REVIEWS, VISITS, RatingTier, RevisitIntent
 from permissions.places.rules import GuideRule
-from resolvers.places import reviews
 from schema.files import Image
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, link, related
@@ -39,7 +39,9 @@ class Review(Node):
     author: GuideAuthor | None = link(AUTHORS, "author_id", "Who wrote it.")
     tier: RatingTier = field("Their verdict.")
     body: str = field("What they wrote.")
-    photos: list[Image] = related(reviews.photos, "Its photos, in order.", Cost(items=MOST_PHOTOS))
+    photos: list[Image] = related(
+        queries.review_photos, "Its photos, in order.", Cost(items=MOST_PHOTOS)
+    )
     visit: Visit | None = link(VISITS, "visit_id", "The visit it is about, if one was named.")
     created_at: datetime = field("When it was written.")
     edited_at: datetime | None = field("When it was last edited.")

@@ -186,7 +186,7 @@ async def test_a_wide_document_is_planned_in_bounded_pieces(start_demo, plans, c
     assert len(result) == 40
     assert not comparison.differences
     assert 1 < len(plans) <= compiled._MOST_PLANNED_AT_ONCE
-    assert max(sql.count("ROW(0") for sql in plans) <= planner.MOST_SUBQUERIES
+    assert max(sql.count("(SELECT CASE") for sql in plans) <= planner.MOST_SUBQUERIES
 
     for _ in range(6):
         await moim.personas["guide-member"].query(query, id=moim.ids["place"])

@@ -135,7 +135,7 @@ class AssistantUse(SQLModel, table=True):
 
 WRITINGS = Table(Writing, group="home_id")
 ANALYSES = Table(WritingAnalysis)
-COMMENTS = Table(WritingComment, group="home_id")
+COMMENTS = Table(WritingComment, group="home_id", closed=True)
 HINTS = Table(WritingHint, group="home_id")
 PICTURES = Table(WritingPicture, group="home_id")
 
