@@ -63,9 +63,9 @@ class RowByColumn(ByColumns[V | None]):
 class RowByPair(RowByColumn[V]):
     """Callers that each ask for one pair at the same time share a statement."""
 
-    def __init__(self, table: "Table[Any]", first: str, second: str) -> None:
-        super().__init__(table, (first, second))
-        self._only = table.query(f"t.{first} = $1 AND t.{second} = $2")
+    def __init__(self, table: "Table[Any]", first: str, second: str, where: str) -> None:
+        super().__init__(table, (first, second), where)
+        self._only = table.query(f"t.{first} = $1 AND t.{second} = $2 AND ({where})")
 
     async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[V | None]:
         return await find(self._rows, db, wanted)

@@ -136,7 +136,9 @@ class Database:
         self._wait_seconds = wait_seconds
         # A trip through the pool costs a timer and a task: as much as a small statement does.
         self._warm: list[Any] = []
+        self._permits = asyncio.Semaphore(pool.get_max_size())
         self._waiting = 0
+        self._closing = False
         self._lookups: dict[Lookup, DataLoader[Any, Any]] = {}
 
     @classmethod
@@ -151,7 +153,7 @@ class Database:
         finally:
             if database._probe:
                 await stop_all([database._probe])
-            database._waiting += 1
+            database._closing = True
             while database._warm:
                 await pool.release(database._warm.pop())
             with suppress(TimeoutError):
@@ -184,26 +186,45 @@ class Database:
     async def acquire(self) -> Any:
         if self._probe:
             raise Outage(TimeoutError())
+        try:
+            if self._permits.locked():
+                await self._wait_for_permit()
+            else:
+                await self._permits.acquire()
+            try:
+                return await self._free_connection()
+            except BaseException:
+                self._permits.release()
+                raise
+        except (*_OUTAGES, asyncpg.PostgresError) as error:  # Such as a refused login.
+            raise Outage(error) from error
+
+    async def _wait_for_permit(self) -> None:
+        self._waiting += 1
+        try:
+            async with asyncio.timeout(self._wait_seconds):
+                await self._permits.acquire()
+        finally:
+            self._waiting -= 1
+
+    async def _free_connection(self) -> Any:
         while self._warm:
             connection = self._warm.pop()
             with suppress(asyncpg.InterfaceError):  # The pool takes a lost one back by itself.
                 if not connection.is_closed():
                     return connection
             await self.pool.release(connection)
-        self._waiting += 1
-        try:
-            return await self.pool.acquire(timeout=self._wait_seconds)
-        except (*_OUTAGES, asyncpg.PostgresError) as error:  # Such as a refused login.
-            raise Outage(error) from error
-        finally:
-            self._waiting -= 1
+        return await self.pool.acquire(timeout=self._wait_seconds)
 
     async def release(self, connection: Any, sound: bool) -> None:
         """After a failure or a cancellation, the pool must see to the connection."""
-        if sound and not self._waiting:
-            self._warm.append(connection)
-        else:
-            await self.pool.release(connection)
+        try:
+            if sound and not self._closing:
+                self._warm.append(connection)
+            else:
+                await self.pool.release(connection)
+        finally:
+            self._permits.release()
 
     async def run(
         self, connection: Any, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""

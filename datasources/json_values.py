@@ -4,11 +4,11 @@ Postgres builds JSON arrays in about half the time that it takes for nested reco
 the worker read them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
 from enum import Enum
 from operator import itemgetter
-from struct import Struct
+from struct import Struct, unpack
 from typing import Any, NamedTuple, get_args, get_origin
 from uuid import UUID
 
@@ -22,15 +22,29 @@ class Codec(NamedTuple):
     """Around the value's own SQL."""
     decode: Callable[[Any], Any] | None = None
     """For any value but null. None if JSON has it as it is."""
+    decode_all: Callable[[list[Any]], list[Any]] | None = None
+    """A quicker way for many values."""
 
     def reader(self, index: int) -> Callable[[Any], Any]:
         if (decode := self.decode) is None:
             return itemgetter(index)
         return lambda record: None if (value := record[index]) is None else decode(value)
 
+    def column(self, index: int, records: Sequence[Any]) -> list[Any]:
+        values = list(map(itemgetter(index), records))
+        if (decode := self.decode) is None:
+            return values
+        if None in values:
+            return [None if value is None else decode(value) for value in values]
+        return self.decode_all(values) if self.decode_all else list(map(decode, values))
+
 
 class Unsupported(Exception):
     """No compiled read can do this, such as carry a type that has no codec. The loaders must."""
+
+
+def _doubles(texts: list[str]) -> list[float]:
+    return list(unpack(f">{len(texts)}d", bytes.fromhex("".join(texts))))
 
 
 PLAIN = Codec()
@@ -41,7 +55,9 @@ _CODECS: dict[Any, Codec] = {
     datetime: Codec(decode=lambda text: datetime.fromisoformat(text).astimezone(UTC)),
     bytes: Codec("encode({}, 'hex')", bytes.fromhex),
     # As text, a float would depend on `extra_float_digits`, and a whole one would read as an int.
-    float: Codec("encode(float8send({}), 'hex')", lambda text: _DOUBLE(bytes.fromhex(text))[0]),
+    float: Codec(
+        "encode(float8send({}), 'hex')", lambda text: _DOUBLE(bytes.fromhex(text))[0], _doubles
+    ),
 }
 _BY_SQL_TYPE = {
     **dict.fromkeys(["int", "bigint", "smallint"], int),

@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from itertools import chain, filterfalse
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from aiodataloader import DataLoader
-
 from core.clock import Clock
 from datasources.database import Lookup, Session, Transaction, report_changes_to
 from datasources.deferred import Write
@@ -22,6 +20,9 @@ V = TypeVar("V")
 
 Relation = Callable[[Session, Sequence[K]], Awaitable[Sequence[V]]]
 """Keys in, one value for each key out, in one statement."""
+
+# Branches of unequal depth come to the same relation a turn or two of the event loop apart.
+_GATHERING_TURNS = 3
 
 
 class Reads:
@@ -205,21 +206,53 @@ class _Outdated(NamedTuple):
         return used.isdisjoint(self.changed) and used.isdisjoint(table.computed)
 
 
-class _Loader(DataLoader[list[Any], None]):
-    """Joins the key lists of one loop turn. A future for each list costs less than one a key."""
+class _Failure(NamedTuple):
+    error: Exception
+    keys: set[Any]
+
+
+class _Loader:
+    """Joins the keys of tasks that ask together. The first of them reads for all, so that a batch
+    needs no task of its own.
+    """
 
     def __init__(self, relation: Relation[Any, Any], db: Session, known: dict[Any, Any]) -> None:
-        super().__init__(self._load_all, cache=False)
-        self.known = known
+        self._known = known
         self._relation = relation
         self._db = db
-        self._turn = asyncio.Lock()
+        self._wanted: list[Any] = []
+        self._followers: list[asyncio.Future[_Failure | None]] | None = None
+        """None unless a batch is being gathered or read."""
 
-    async def _load_all(self, lists: list[list[Any]]) -> list[None]:
+    async def load(self, keys: list[Any]) -> None:
         # Waiting for the batch in flight avoids asking for its keys again.
-        async with self._turn:
-            keys = list({key: None for keys in lists for key in keys if key not in self.known})
+        while keys := list(filterfalse(self._known.__contains__, keys)):
+            self._wanted += keys
+            if self._followers is None:
+                await self._lead()
+                break
+            self._followers.append(done := asyncio.get_running_loop().create_future())
+            if (failure := await done) and not failure.keys.isdisjoint(keys):
+                raise failure.error
+
+    async def _lead(self) -> None:
+        followers: list[asyncio.Future[_Failure | None]] = []
+        self._followers = followers
+        keys: list[Any] = []
+        failure = None
+        try:
+            for _ in range(_GATHERING_TURNS):
+                await asyncio.sleep(0)
+            keys = list(filterfalse(self._known.__contains__, dict.fromkeys(self._wanted)))
             if keys:
                 self._db.batches[len(keys)] += 1
-                self.known.update(zip(keys, await self._relation(self._db, keys), strict=True))
-        return [None] * len(lists)
+                self._known.update(zip(keys, await self._relation(self._db, keys), strict=True))
+        except Exception as error:
+            failure = _Failure(error, set(keys))
+            raise
+        finally:
+            # Whoever still lacks a value asks again, also if this task was cancelled.
+            self._wanted, self._followers = [], None
+            for done in followers:
+                if not done.done():
+                    done.set_result(failure)

@@ -141,9 +141,9 @@ class Table(Generic[R]):
         """A relation to all the rows with each value. A list that can grow needs a `Listing`."""
         return ListsByColumn(self, [column], where, order)
 
-    def by_pair(self, first: str, second: str) -> RowByPair[R]:
+    def by_pair(self, first: str, second: str, where: str = "TRUE") -> RowByPair[R]:
         """A relation from the values of two columns that are unique together."""
-        return RowByPair(self, first, second)
+        return RowByPair(self, first, second, where)
 
     async def lock_group(self, db: Session, key: UUID) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""

@@ -33,6 +33,8 @@ class Page:
     policy: Policy | None = None
     total_count: int | None = None
     """Set if it was read along with the page."""
+    _purpose: str = ""
+    _latest: tuple[Any, str] = (None, "")
 
     @property
     def edges(self) -> list["Edge"]:
@@ -47,12 +49,16 @@ class Page:
         return self.cursor(self.nodes[-1]) if self.nodes else None
 
     def cursor(self, node: Any) -> str:
-        values = [read(node) for read in self.positions]
+        if node is self._latest[0]:  # The last edge's cursor is also the page's end.
+            return self._latest[1]
+        self._purpose = self._purpose or _purpose(self.items.listing, self.items.key[0])
         # A cursor's length must not tell how large a position is: that counts private rows too.
-        position = [f"{value:020}" if type(value) is int else str(value) for value in values]
-        return self.keys.seal(
-            _purpose(self.items.listing, self.items.key[0]), orjson.dumps(position)
-        )
+        position = [
+            f"{value:020}" if type(value := read(node)) is int else str(value)
+            for read in self.positions
+        ]
+        self._latest = node, self.keys.seal(self._purpose, orjson.dumps(position))
+        return self._latest[1]
 
 
 @dataclass(slots=True)

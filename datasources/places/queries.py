@@ -11,6 +11,7 @@ memberships = MEMBERS.by_pair("guide_id", "user_id")
 """The present or past member for each (guide, user)."""
 
 
+present = MEMBERS.by_pair("guide_id", "user_id", "t.left_at IS NULL")
 owners = MEMBERS.by_column("guide_id", "t.role = 'OWNER'")
 
 

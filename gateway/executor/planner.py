@@ -178,12 +178,8 @@ class Planner:
             return replace(step, output=_TEXT[step.output.required], compiled=compiled)
         unchecked = binding.result_rule is not None
         if column and not unchecked:
-            return replace(
-                step,
-                compiled=Compiled(
-                    records.column(table.codec(column).reader(parent.column(column)))
-                ),
-            )
+            values = records.decoded(table.codec(column), parent.column(column))
+            return replace(step, compiled=Compiled(values))
         if (
             isinstance(kind, GraphQLObjectType)
             and not unchecked
@@ -227,7 +223,7 @@ class Planner:
             kind = graphql_class(step.output.type) if is_scalar_type(step.output.type) else str
             codec, value = codec_for(kind), value_sql(relation.sql, typed)
             slot = parent.child(unless_null(own, codec.sql.format(value)), verdict)
-            return Compiled(records.column(codec.reader(slot)))
+            return Compiled(records.decoded(codec, slot))
         row = parent.below(relation.table, {name: keys[name] for name in relation.fixed})
         if relation.many:
             return await self._list(

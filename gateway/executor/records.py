@@ -6,6 +6,7 @@ from operator import itemgetter
 from typing import Any
 
 from core.errors import ApiError
+from datasources.json_values import Codec
 from datasources.listing import Items
 from datasources.policies import Policy
 from gateway.executor.inputs import Inputs
@@ -25,6 +26,10 @@ _VERDICT = itemgetter(0)
 
 def column(read: Callable[[Any], Any]) -> Values:
     return lambda inputs, parents: list(map(read, parents))
+
+
+def decoded(codec: Codec, slot: int) -> Values:
+    return lambda inputs, parents: codec.column(slot, parents)
 
 
 def got_by(get: Callable[[Any], Any]) -> Values:

@@ -26,11 +26,13 @@ class Ambient(Enum):
     """What is the same for the whole request."""
 
     CALLER = "The viewer's user id. A signed-out viewer gets UNAUTHENTICATED."
+    ACCOUNT_HOLDER = "The viewer's user id. Null for a visitor, and for a sign-in to one group."
     NOW = "The clock's moment."
     TODAY = "The clock's day."
 
 
 CALLER, NOW, TODAY = Ambient.CALLER, Ambient.NOW, Ambient.TODAY
+ACCOUNT_HOLDER = Ambient.ACCOUNT_HOLDER
 
 
 @dataclass(frozen=True)
@@ -84,4 +86,6 @@ def shared_value(
         return source.value
     if source is CALLER:
         return ctx.user_id
+    if source is ACCOUNT_HOLDER:
+        return None if ctx.viewer.scope_id else ctx.viewer.user_id
     return ctx.now if source is NOW else ctx.services.clock.today()

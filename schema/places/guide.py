@@ -13,11 +13,11 @@ from datasources.places.tables import (
     RatingTier,
 )
 from resolvers import streams
-from resolvers.places import finding, guides, live, members, own
+from resolvers.places import finding, guides, live, members
 from schema.kit.directives import PUBLIC, Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number, text, value
-from schema.kit.keys import Constant
+from schema.kit.keys import ACCOUNT_HOLDER, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.places.access import MEMBER, OWNER
 from schema.places.geography import BoundsInput, PointInput
@@ -75,7 +75,9 @@ class Guide(Node):
         finding.active, "Its active places. All filters given must hold.", args=_Search
     )
     viewer_member: GuideMember | None = related(
-        own.viewer_members, "The viewer's record, or null if they have not joined."
+        queries.present,
+        "The viewer's record, or null if they have not joined.",
+        by=("id", ACCOUNT_HOLDER),
     )
     owner: GuideAuthor | None = related(members.owners, "Its owner.", MEMBER)
     event_cursor: str | None = related(

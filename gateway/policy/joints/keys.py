@@ -21,9 +21,18 @@ from gateway.policy.joints.hints import (
 )
 from gateway.policy.joints.parameters import keywords_of
 from gateway.policy.joints.scalars import sql_class
-from schema.kit.keys import CALLER, NOW, TODAY, Argument, Column, Constant, KeySource
+from schema.kit.keys import (
+    ACCOUNT_HOLDER,
+    CALLER,
+    NOW,
+    TODAY,
+    Argument,
+    Column,
+    Constant,
+    KeySource,
+)
 
-_AMBIENT = {CALLER: UUID, NOW: datetime, TODAY: date}
+_AMBIENT = {CALLER: UUID, ACCOUNT_HOLDER: UUID, NOW: datetime, TODAY: date}
 
 
 class Parent(NamedTuple):
