@@ -79,6 +79,11 @@ class Context:
             raise unauthenticated()
         return self.viewer.user_id
 
+    @property
+    def caller(self) -> UUID | str | None:
+        """Whom a limit for each caller counts: the user, or the address of one signed out."""
+        return self.viewer.user_id or self.client.address
+
     async def row(self, table: Table[R], key: Any) -> R:
         """Raises NOT_FOUND if there is none."""
         found = await self.reads.one(table.by_id, key)

@@ -19,6 +19,7 @@ from core.errors import SetupError
 from core.settings.assistant import AssistantSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
+from core.settings.fairness import FairnessSettings
 from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
 from core.settings.observing import ObservingSettings
 
@@ -44,7 +45,12 @@ class OidcProvider(BaseModel):
 
 
 class Settings(
-    AssistantSettings, DocumentSettings, ExplorerSettings, ObservingSettings, BaseSettings
+    AssistantSettings,
+    DocumentSettings,
+    ExplorerSettings,
+    FairnessSettings,
+    ObservingSettings,
+    BaseSettings,
 ):
     """An instance also has the settings of every installed area, which `of` gives a type."""
 

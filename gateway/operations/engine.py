@@ -18,6 +18,7 @@ from gateway.operations.mutations import run_mutation
 from gateway.operations.persisted import Persisted
 from gateway.operations.request import Caller, Request
 from gateway.policy.bindings import Api
+from gateway.streams.budget import StreamBudget
 from gateway.streams.hub import Hub
 from gateway.streams.reader import Reader
 from permissions.viewer import Viewer, identify_all
@@ -30,6 +31,7 @@ class Engine:
         self.persisted = Persisted(services)
         self._observer = Observer(services)
         self._documents = Documents(api, services.settings)
+        self._budget = StreamBudget(services)
         self._rate = Rate("requests", services.settings.requests_per_minute)
         # Requests that arrive together share one look at the tokens and one at the rates.
         self._admissions: Batcher[Caller, Viewer] = Batcher(self._admit_all)
@@ -72,9 +74,16 @@ class Engine:
         return operation.response(data, errors)
 
     async def subscribe(self, hub: Hub, operation: Operation, ctx: Context) -> Reader:
+        """Every transport starts its long-lived operations here, so the budget counts them all."""
         started = perf_counter()
+        give_back = self._budget.take(ctx.caller, operation.cost)
         with self._observer.span(operation):
-            reader = await hub.open(operation, ctx)
+            try:
+                reader = await hub.open(operation, ctx)
+            except BaseException:
+                give_back()
+                raise
+            reader.held.callback(give_back)
             self._observer.ran(operation, started)
         return reader
 

@@ -39,8 +39,7 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         await require(ctx.reads, binding.rule, ctx.viewer, subject)
     keywords = await read_arguments(ctx, binding, given, subject)
     if rate := binding.rate:
-        address = ctx.client.address
-        who = address if rate.per is RateScope.ADDRESS else ctx.viewer.user_id or address
+        who = ctx.client.address if rate.per is RateScope.ADDRESS else ctx.caller
         group = subject.group_id if rate.per is RateScope.CALLER_IN_GROUP and subject else ""
         limit = Rate(binding.name, rate.limit, rate.seconds, rate.fail_closed)
         await ctx.services.rates.spend(limit, f"{who}:{group}")

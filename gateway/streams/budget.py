@@ -1,0 +1,48 @@
+"""How many long-lived operations one caller may keep open on a worker, and how costly."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from core.errors import ApiError, Code
+from datasources.services import Services
+
+
+@dataclass(slots=True)
+class _Spent:
+    streams: int = 0
+    cost: int = 0
+
+
+class StreamBudget:
+    """Counts over all of a caller's sockets and HTTP streams. `Engine.subscribe` takes from it."""
+
+    def __init__(self, services: Services) -> None:
+        settings = services.settings
+        self._max_streams = settings.max_caller_streams
+        # Any operation that may run at all fits an empty budget.
+        self._max_cost = max(settings.max_caller_stream_cost, settings.max_cost)
+        self._spent: dict[Hashable, _Spent] = {}
+
+    def take(self, caller: Hashable, cost: int) -> Callable[[], None]:
+        """Raises RATE_LIMITED, or returns the function to call, once, when the stream has ended."""
+        spent = self._spent.get(caller) or _Spent()
+        if spent.streams >= self._max_streams:
+            message = f"A caller keeps at most {self._max_streams:,} streams open. End one first."
+            raise ApiError(Code.RATE_LIMITED, message, limit=self._max_streams, retryAfter=1)
+        if spent.cost + cost > self._max_cost:
+            message = (
+                f"A caller's open streams cost at most {self._max_cost:,} in all."
+                " End one first, or select less."
+            )
+            raise ApiError(Code.RATE_LIMITED, message, limit=self._max_cost, retryAfter=1)
+        self._spent[caller] = spent
+        spent.streams += 1
+        spent.cost += cost
+
+        def give_back() -> None:
+            spent.streams -= 1
+            spent.cost -= cost
+            if not spent.streams:
+                del self._spent[caller]
+
+        return give_back
