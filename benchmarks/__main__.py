@@ -14,18 +14,21 @@ import psutil
 import uvloop
 
 import benchmarks
-from benchmarks import growth, peers
+from benchmarks import growth, neighbours, peers
+from benchmarks.neighbours.stage import Scenario
 from benchmarks.rig import CONTENDERS, Rig, hardware
 from benchmarks.work import DASHBOARD, NAMES, Work
 from core.settings import Settings
 from datasources.embedded.servers import running_servers
 
 _CACHE = Path(__file__).parents[1] / "build/bench"
-_WORKLOADS: dict[str, Iterable[Work]] = {
+_WORKLOADS: dict[str, Iterable[Work | Scenario]] = {
     "peers": peers.TARGETS,
     "growth": growth.TARGETS,
     "study": [DASHBOARD],
+    "neighbours": neighbours.scenarios(),
 }
+_NAMES = [*NAMES, *(one.name for one in _WORKLOADS["neighbours"])]
 
 
 def parts() -> dict[str, Any]:
@@ -58,7 +61,7 @@ def options(known: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench")
     add = parser.add_argument
     add("parts", nargs="*", help=f"Some of: {', '.join(known)}. Default: all.")
-    add("--only", type=some_of(NAMES), default=[], help=f"Some of: {', '.join(NAMES)}.")
+    add("--only", type=some_of(_NAMES), default=[], help=f"Some of: {', '.join(_NAMES)}.")
     add(
         "--against",
         type=some_of([*CONTENDERS, "none"]),
