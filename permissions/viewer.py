@@ -7,12 +7,13 @@ from datetime import datetime
 from uuid import UUID
 
 from core.errors import ApiError, unauthenticated
-from datasources.accounts.queries import Bearer, bearers, key_holders
+from datasources.accounts.queries import Bearer, bearers, key_holders, sign_ins
 from datasources.accounts.tables import PlanTier, PlatformRole, User, UserKind
 from datasources.reads import Reads
 
 API_KEY_PREFIX = "moimkey_"
 _TOKEN_BYTES = hashlib.sha256().digest_size
+_SIGN_IN_BYTES = 16
 # An API key is scoped to no group at all, so whatever turns a weak sign-in away turns it away too.
 _NO_GROUP = UUID(int=0)
 
@@ -30,6 +31,14 @@ class Viewer:
     """Set only while a stream delivers what was committed before its reader's removal."""
     api_key: bool = False
     """Whether this is a server with the user's key. Only the spaces they own let it in."""
+
+    @property
+    def credential(self) -> bytes | None:
+        """What `identify` takes to find this viewer again. Unlike a digest, it outlives a renewal.
+
+        It is shorter than any digest, so no token that a caller sends can pass for one.
+        """
+        return self.token_id.bytes if self.token_id else self.token_digest
 
     @property
     def full_account(self) -> bool:
@@ -59,18 +68,22 @@ def token_digest(token: str) -> bytes:
     return b"k" + digest if token.startswith(API_KEY_PREFIX) else digest
 
 
-def is_token(digest: bytes) -> bool:
-    """If not, it is an API key's."""
-    return len(digest) == _TOKEN_BYTES
+def is_sign_in(credential: bytes) -> bool:
+    """If not, it is the digest of a token or of an API key."""
+    return len(credential) == _SIGN_IN_BYTES
 
 
 async def identify_all(reads: Reads, digests: Sequence[bytes | None]) -> list[Viewer | ApiError]:
-    """The holder of each token as our tables have them now. No token is the signed-out viewer."""
+    """The holder of each digest or `Viewer.credential`, as our tables have them now.
+
+    None is the signed-out viewer.
+    """
     now = reads.clock.now()
     known: dict[bytes | None, Viewer | ApiError] = {None: SIGNED_OUT}
-    if tokens := [one for one in digests if one and is_token(one)]:
-        for digest, bearer in zip(tokens, await reads.many(bearers, tokens), strict=True):
-            known[digest] = _token_viewer(digest, bearer, now)
+    for relation, size in ((bearers, _TOKEN_BYTES), (sign_ins, _SIGN_IN_BYTES)):
+        if tokens := [one for one in digests if one and len(one) == size]:
+            for digest, bearer in zip(tokens, await reads.many(relation, tokens), strict=True):
+                known[digest] = _token_viewer(digest, bearer, now)
     if keys := [one for one in digests if one not in known and one is not None]:
         for digest, holder in zip(keys, await reads.many(key_holders, keys), strict=True):
             known[digest] = _key_viewer(digest, holder, now)

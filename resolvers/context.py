@@ -34,7 +34,7 @@ _POSITION = outbox.Query(f"SELECT {outbox.POSITION} AS position")
 class Context:
     """Lives for one query, one mutation field or one event. Resolvers never commit."""
 
-    __slots__ = ("client", "reads", "services", "viewer")
+    __slots__ = ("client", "reads", "services", "token", "viewer")
 
     shares_reads: ClassVar[bool] = False
     """Whether its result may go to other viewers too. Rows must then come from the loaders, and
@@ -46,15 +46,19 @@ class Context:
         viewer: Viewer = SIGNED_OUT,
         client: Client = NO_CLIENT,
         reads: Reads | None = None,
+        token: str | None = None,
     ) -> None:
         self.services = services
         self.viewer = viewer
         self.client = client
         self.reads = reads or Reads(services.database, services.clock)
+        self.token = token
+        """The bearer token as the caller sent it. Only its renewal needs it."""
 
     def on(self, db: Session) -> "Context":
         """The same caller with empty loaders, reading from `db`."""
-        return Context(self.services, self.viewer, self.client, Reads(db, self.services.clock))
+        reads = Reads(db, self.services.clock)
+        return Context(self.services, self.viewer, self.client, reads, self.token)
 
     def as_viewer(self, viewer: Viewer) -> "Context":
         return Context(self.services, viewer, self.client, self.reads)

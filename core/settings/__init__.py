@@ -22,6 +22,7 @@ from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
 from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
 from core.settings.observing import ObservingSettings
+from core.settings.sign_in import SignInSettings
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -50,6 +51,7 @@ class Settings(
     ExplorerSettings,
     FairnessSettings,
     ObservingSettings,
+    SignInSettings,
     BaseSettings,
 ):
     """An instance also has the settings of every installed area, which `of` gives a type."""

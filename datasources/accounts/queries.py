@@ -3,7 +3,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from datasources.accounts.tables import API_KEYS, TOKENS, USERS, User
+from datasources.accounts.tables import API_KEYS, TOKENS, USERS, AccessToken, User
 from datasources.batches import row_for
 from datasources.database import Session, fetch_value
 from datasources.listing import BY_AGE, Listing
@@ -39,13 +39,22 @@ class Bearer(NamedTuple):
     role: str | None
 
 
-_BEARERS = (
-    "SELECT t.digest, t.id, t.user_id, t.scope_id, t.expires_at, u.kind, u.role"
-    " FROM access_tokens t JOIN users u ON u.id = t.user_id WHERE u.status = 'ACTIVE'"
-)
+_HELD = "t.id, t.user_id, t.scope_id"
+_ACTIVE_HOLDER = "JOIN users u ON u.id = t.user_id WHERE u.status = 'ACTIVE'"
+_BY_DIGEST = f"""
+    SELECT t.digest, {_HELD}, t.expires_at, u.kind, u.role FROM (
+        SELECT t.digest, {_HELD}, t.expires_at FROM access_tokens t WHERE t.digest = ANY($1)
+        UNION ALL
+        SELECT r.digest, {_HELD}, least(r.expires_at, t.expires_at)
+        FROM replaced_tokens r JOIN access_tokens t ON t.id = r.token_id WHERE r.digest = ANY($1)
+    ) t {_ACTIVE_HOLDER}"""
 
-BEARER_ROWS = row_for({"digest": "bytea"}, f"{_BEARERS} AND t.digest = k.digest")
-"""The rows of `bearers`, as a query that can be part of another statement."""
+SIGN_IN_ROWS = row_for(
+    {"id": "bytea"},
+    f"SELECT k.id AS credential, {_HELD}, t.expires_at, u.kind, u.role"
+    f" FROM access_tokens t {_ACTIVE_HOLDER} AND t.id = encode(k.id, 'hex')::uuid",
+)
+"""The rows of `sign_ins`, as a query that can be part of another statement."""
 
 
 def as_bearer(row: Any) -> Bearer:
@@ -53,9 +62,28 @@ def as_bearer(row: Any) -> Bearer:
 
 
 async def bearers(db: Session, digests: Sequence[bytes]) -> list[Bearer | None]:
-    rows = await db.fetch(f"{_BEARERS} AND t.digest = ANY($1)", digests)
-    found = {row[0]: as_bearer(row) for row in rows}
+    found = {row[0]: as_bearer(row) for row in await db.fetch(_BY_DIGEST, digests)}
     return [found.get(digest) for digest in digests]
+
+
+async def sign_ins(db: Session, ids: Sequence[bytes]) -> list[Bearer | None]:
+    """By the bytes of a token's id, which a renewal keeps."""
+    return [row and as_bearer(row) for row in await SIGN_IN_ROWS(db, ids)]
+
+
+async def locked_token(db: Session, token_id: UUID) -> AccessToken | None:
+    """A row lock, as tokens are revoked under many different groups' locks."""
+    return next(iter(await TOKENS.select(db, "t.id = $1 FOR UPDATE", token_id)), None)
+
+
+async def overlapping_digests(db: Session, token_id: UUID, now: datetime) -> list[bytes]:
+    sql = "SELECT digest FROM replaced_tokens WHERE token_id = $1 AND expires_at > $2"
+    return [row[0] for row in await db.fetch(sql, token_id, now)]
+
+
+async def drop_replaced_tokens(db: Session, token_id: UUID, now: datetime) -> None:
+    sql = "DELETE FROM replaced_tokens WHERE token_id = $1 AND expires_at <= $2"
+    await db.fetch(sql, token_id, now)
 
 
 async def key_holders(db: Session, digests: Sequence[bytes]) -> list[User | None]:

@@ -80,6 +80,8 @@ class Identity(Row, table=True):
 
 
 class AccessToken(Row, table=True):
+    """One sign-in, with the digest of its newest token."""
+
     __tablename__ = "access_tokens"
     __table_args__ = (Index("ix_access_tokens_user", "user_id", "created_at", "id"),)
 
@@ -89,6 +91,17 @@ class AccessToken(Row, table=True):
     scope_id: UUID | None = None
     created_at: datetime
     expires_at: datetime = Field(index=True)
+    renewed_at: datetime | None = None
+
+
+class ReplacedToken(Row, table=True):
+    """An earlier token of a sign-in, which works until its overlap with the next one ends."""
+
+    __tablename__ = "replaced_tokens"
+
+    token_id: UUID = Field(foreign_key="access_tokens.id", ondelete="CASCADE", index=True)
+    digest: bytes = Field(unique=True)
+    expires_at: datetime
 
 
 class ApiKey(Row, table=True):
@@ -105,4 +118,5 @@ class ApiKey(Row, table=True):
 USERS = Table(User)
 IDENTITIES = Table(Identity, group="user_id")
 TOKENS = Table(AccessToken, group="user_id")
+REPLACED_TOKENS = Table(ReplacedToken)
 API_KEYS = Table(ApiKey, group="user_id")

@@ -21,7 +21,7 @@ last_activity: Relation[UUID, datetime | None] = value_for(
     {"id": "uuid"},
     """SELECT greatest(
         (SELECT created_at FROM audit_log WHERE actor_id = k.id ORDER BY number DESC LIMIT 1),
-        (SELECT max(created_at) FROM access_tokens WHERE user_id = k.id))""",
+        (SELECT max(coalesce(renewed_at, created_at)) FROM access_tokens WHERE user_id = k.id))""",
 )
 
 

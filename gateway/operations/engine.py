@@ -38,7 +38,8 @@ class Engine:
 
     async def admit(self, caller: Caller) -> Context:
         """Identifies the caller and counts the request against their rate."""
-        return Context(self.services, await self._admissions.load(caller), caller.client)
+        viewer = await self._admissions.load(caller)
+        return Context(self.services, viewer, caller.client, token=caller.token)
 
     async def _admit_all(self, callers: list[Caller]) -> list[Viewer | ApiError]:
         reads = Reads(self.services.database, self.services.clock)

@@ -46,7 +46,7 @@ class _Field:
         value: Any
         try:
             if self._index:  # An earlier field may have signed the caller out.
-                ctx.viewer = await identify(ctx.reads, ctx.viewer.token_digest)
+                ctx.viewer = await identify(ctx.reads, ctx.viewer.credential)
             if self._mutate.ephemeral:
                 value = await self._perform(ctx)
             elif self._mutate.stepwise:

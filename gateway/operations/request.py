@@ -7,6 +7,7 @@ import orjson
 
 from core.errors import ApiError, Code, bad_input
 from gateway.observing.request_ids import current_id
+from permissions.viewer import Viewer
 from resolvers.context import Client
 
 _KEY_LENGTHS = range(16, 256)
@@ -20,6 +21,11 @@ ID_KEYS = ("documentId", "doc_id", "id")
 class Caller:
     token_digest: bytes | None
     client: Client
+    token: str | None = field(default=None, repr=False)
+
+    def staying(self, viewer: Viewer) -> "Caller":
+        """For a connection that was let in as `viewer`: it stays signed in across renewals."""
+        return Caller(viewer.credential, self.client, self.token)
 
 
 @dataclass(slots=True)

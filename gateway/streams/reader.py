@@ -44,7 +44,7 @@ class Reader:
         self.subject_id: Any = subject.id if subject else None
         self.group_id: UUID | None = getattr(subject, "group_id", None)
         self.user_id = ctx.viewer.user_id
-        self.token_digest = ctx.viewer.token_digest
+        self.credential = ctx.viewer.credential
         """Each round looks its holder up again."""
         self.client = ctx.client
         self.position = 0

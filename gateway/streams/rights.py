@@ -46,7 +46,7 @@ async def check_rights(reads: Reads, readers: Sequence[Reader], roster: Roster |
         (known, crowd), _ = await asyncio.gather(
             roster.identify(reads, readers), _subjects(reads, readers[0].binding, readers[:1])
         )
-    digests = [reader.token_digest for reader in readers]
+    digests = [reader.credential for reader in readers]
     if rest := [digest for digest in digests if digest not in known]:
         known = known | dict(zip(rest, await identify_all(reads, rest), strict=True))
     rights = Rights({}, {}, crowd)

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from core.errors import ApiError
-from datasources.accounts.queries import BEARER_ROWS, as_bearer, bearers
+from datasources.accounts.queries import SIGN_IN_ROWS, as_bearer, sign_ins
 from datasources.batches import SqlRelation
 from datasources.reads import Reads
 from datasources.versioned import Versioned, read_if_changed
 from gateway.streams.reader import Reader
 from permissions.checks import CHECKS
 from permissions.crowds import Crowd
-from permissions.viewer import Viewer, identify_all, is_token
+from permissions.viewer import Viewer, identify_all, is_sign_in
 
 
 class Identified(NamedTuple):
     holders: dict[bytes | None, Viewer | ApiError]
-    """By the digest of a token. API keys are left out."""
+    """By `Viewer.credential`. API keys are left out."""
     crowd: Crowd | None
 
 
@@ -51,7 +51,7 @@ class Roster:
         if not keys.digests:
             return Identified({}, None)
         reading = read_if_changed(
-            reads.db, BEARER_ROWS, keys.digests, kept.tokens if kept else None
+            reads.db, SIGN_IN_ROWS, keys.digests, kept.tokens if kept else None
         )
         if keys.standing:
             last = kept.standings if kept else None
@@ -73,8 +73,8 @@ class Roster:
 
 def _keys(readers: Sequence[Reader]) -> _Keys:
     """A topic's readers watch the same thing. One who does not is asked about on their own."""
-    users = {r.token_digest: r.user_id for r in readers if r.token_digest and r.user_id}
-    digests = list(filter(is_token, users))
+    users = {r.credential: r.user_id for r in readers if r.credential and r.user_id}
+    digests = list(filter(is_sign_in, users))
     rule, group_id = readers[0].binding.rule, readers[0].group_id
     if not (rule and group_id and (standing := CHECKS[rule].standing)):
         return _Keys(digests, None, [])
@@ -85,7 +85,7 @@ async def _decode(
     reads: Reads, keys: _Keys, tokens: Versioned, standings: Versioned | None
 ) -> _Kept:
     found = {digest: row and as_bearer(row) for digest, row in tokens.rows.items()}
-    reads.prime_all(bearers, found)
+    reads.prime_all(sign_ins, found)
     holders = await identify_all(reads, keys.digests)
     crowd = None
     if keys.standing and standings:

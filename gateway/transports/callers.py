@@ -19,10 +19,11 @@ _LOCALHOST = r"https?://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?"
 
 def caller_of(connection: HTTPConnection, authorization: str | None) -> Caller:
     """A header that is not a bearer token counts as a wrong token, never as none."""
-    digest = None
+    digest = token = None
     if authorization and (words := authorization.strip()):
         scheme, _, token = words.partition(" ")
-        digest = token_digest(token.strip() if scheme.lower() == "bearer" else "")
+        token = token.strip() if scheme.lower() == "bearer" else ""
+        digest = token_digest(token)
     scope = connection.scope
     peer = scope.get("client")
     host = request_headers(scope).get(b"host", b"")
@@ -32,7 +33,7 @@ def caller_of(connection: HTTPConnection, authorization: str | None) -> Caller:
         host if len(host) <= _LONGEST_HOST else b"",
         scope["state"]["engine"].services.settings.public_url,
     )
-    return Caller(digest, client)
+    return Caller(digest, client, token)
 
 
 @lru_cache(maxsize=4096)

@@ -69,7 +69,7 @@ def _same_host(socket: WebSocket, origin: str) -> bool:
 
 
 class _Session:
-    """Keeps only the token's hash: each operation and each event looks its holder up again."""
+    """Each operation and each event looks the holder of the socket's sign-in up again."""
 
     def __init__(self, socket: WebSocket) -> None:
         self._socket = socket
@@ -140,12 +140,12 @@ class _Session:
         caller = caller_of(self._socket, authorization)
         try:
             with self._load:
-                await self._engine.admit(caller)
+                ctx = await self._engine.admit(caller)
         except ApiError as error:
             if error.code is Code.UNAUTHENTICATED:
                 raise _Close(4403, "Forbidden") from None
             raise _Close(1013, error.code) from None
-        self._caller = caller
+        self._caller = caller.staying(ctx.viewer)
         await self._write(b'{"type":"connection_ack"}')
 
     async def _subscribe(self, name: str, payload: Any) -> None:

@@ -11,7 +11,8 @@ from datasources.accounts.tables import TOKENS, AccessToken, AccountStatus, User
 from permissions.viewer import token_digest
 from resolvers.context import Context
 
-LIFETIME = timedelta(days=14)
+TOKEN_PREFIX = "moim_"
+_TOKEN_DAYS = 14
 
 
 class SignedIn(NamedTuple):
@@ -20,12 +21,17 @@ class SignedIn(NamedTuple):
     user: User
 
 
+def expiry(ctx: Context) -> datetime:
+    """When a token that is made now stops working."""
+    return ctx.now + timedelta(days=min(_TOKEN_DAYS, ctx.services.settings.sign_in_lifetime_days))
+
+
 async def issue(
     ctx: Context, user: User, *, label: str | None = None, scope_id: UUID | None = None
 ) -> SignedIn:
     if user.status is not AccountStatus.ACTIVE:
         raise forbidden(f"This account is {user.status.lower()}.", status=user.status)
-    token = f"moim_{secrets.token_urlsafe(32)}"
+    token = TOKEN_PREFIX + secrets.token_urlsafe(32)
     row = await TOKENS.insert(
         ctx.db,
         user_id=user.id,
@@ -33,7 +39,7 @@ async def issue(
         label=label,
         scope_id=scope_id,
         created_at=ctx.now,
-        expires_at=ctx.now + LIFETIME,
+        expires_at=expiry(ctx),
     )
     return SignedIn(token, row.expires_at, user)
 

@@ -21,12 +21,12 @@ _PURPOSE = "data export"
 
 
 async def create_link(ctx: Context) -> tuple[str, datetime]:
-    """The link stands for the token that asked, so it dies with that token."""
+    """The link stands for the sign-in that asked, so it dies with that sign-in."""
     if denial := whole_account(ctx.viewer):
         raise denial
-    assert ctx.viewer.token_digest
+    assert ctx.viewer.credential
     expires = int((ctx.now + _LINK_LIFETIME).timestamp())
-    ticket = ctx.services.keys.seal(_PURPOSE, expires.to_bytes(8) + ctx.viewer.token_digest)
+    ticket = ctx.services.keys.seal(_PURPOSE, expires.to_bytes(8) + ctx.viewer.credential)
     return f"{ctx.client.base_url}/exports/{ticket}", datetime.fromtimestamp(expires, UTC)
 
 

@@ -29,7 +29,7 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
     return {
         "profile": [profile | {"plan": user.plan_at(ctx.now), "photo": photo}],
         "identities": records(identities, "issuer", "subject"),
-        "sign_ins": records(tokens, "label", "created_at", "expires_at"),
+        "sign_ins": records(tokens, "label", "created_at", "renewed_at", "expires_at"),
         "api_keys": records(keys, "label", "created_at"),
         "reports": records(filed, "target_type", "reason", "note", "status", "created_at"),
     }

@@ -5,10 +5,10 @@ from strawberry import ID
 from core.text import email_address, phone_number
 from datasources.accounts.tables import API_KEYS, NAME_LENGTH, TOKENS
 from permissions.accounts import AccountRule
-from resolvers.accounts import api_keys, profile, sign_in, tokens
+from resolvers.accounts import api_keys, profile, renewal, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT, SIGNED_IN
 from schema.accounts.types import ApiKey, User
-from schema.kit.directives import PUBLIC, guess_limit, requires
+from schema.kit.directives import PUBLIC, RateScope, guess_limit, per_minute, requires
 from schema.kit.fields import field, id_of
 from schema.kit.inputs import line, opaque, subject, text, upload
 from schema.kit.roots import mutation
@@ -46,9 +46,21 @@ class RedeemSignInCode:
         user: User | None = field("The account.")
 
 
+@mutation(renewal.renew, SIGNED_IN, per_minute(60, RateScope.CALLER))
+class RenewAccessToken:
+    """Swaps the token of this request for a new one of the same scope. Open streams go on.
+
+    The old token works for another minute, in which renewing it again gives the same new token.
+    """
+
+    class Payload:
+        token: str | None = field(_TOKEN)
+        expires_at: datetime | None = field("When the new token stops working.")
+
+
 @mutation(tokens.sign_out, SIGNED_IN)
 class SignOut:
-    """Revokes the token of this request, and ends its streams."""
+    """Revokes the token of this request with all its renewals, and ends their streams."""
 
 
 @mutation(tokens.revoke, requires(AccountRule.TOKEN_HOLDER))

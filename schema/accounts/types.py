@@ -26,11 +26,12 @@ class User(Node):
 
 @entity(TOKENS, requires(AccountRule.TOKEN_HOLDER))
 class AccessToken(Node):
-    """One sign-in. The token itself is shown only when it is issued."""
+    """One sign-in, through all its renewals. A token itself is shown only when it is issued."""
 
     label: str | None = field("What the client called it, such as a device name.")
     created_at: datetime = field("When it was issued.")
-    expires_at: datetime = field("When it stops working.")
+    renewed_at: datetime | None = field("When it was last renewed, if ever.")
+    expires_at: datetime = field("When it stops working, unless it is renewed.")
     is_current: bool = related(tokens.are_current, "Whether this request was made with it.")
 
 

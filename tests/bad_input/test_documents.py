@@ -66,7 +66,8 @@ async def test_generated_documents_with_a_slip(start_demo):
     world, socket = await World.read(moim, api), await moim.personas["super-admin"].socket()
     for kind in ("query", "subscription", "mutation"):
         for name in random.choices(list(api.bindings[kind.capitalize()]), k=300):
-            if name in ("signOut", "requestWritingPreview"):  # One ends the run, and one waits.
+            # Two would end the run, and one waits.
+            if name in ("signOut", "renewAccessToken", "requestWritingPreview"):
                 continue
             generator = Generator(world, random, depth=1)
             query = with_a_slip(generator.document(kind, name), random, _STRAYS)

@@ -54,7 +54,7 @@ async def request(ctx: Context, topic: Topic, student: Student) -> Preview:
             await asyncio.wait([answer], timeout=_LOOK_SECONDS)
     # The asker may have been signed out while waiting.
     ctx.reads.forget()
-    viewer = await identify(ctx.reads, ctx.viewer.token_digest)
+    viewer = await identify(ctx.reads, ctx.viewer.credential)
     await require(ctx.reads, WritingRule.TEAM_OWNER, viewer, topic)
     return Preview.model_validate_json(answer.result())
 

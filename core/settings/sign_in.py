@@ -1,0 +1,7 @@
+from pydantic import BaseModel, Field
+
+
+class SignInSettings(BaseModel):
+    """The settings of staying signed in."""
+
+    sign_in_lifetime_days: int = Field(default=180, ge=1, le=36_500)
