@@ -60,6 +60,8 @@ class Area:
     rules: Parts["Rules"] = ()
     hooks: Parts["Hook"] = ()
     access_matrix: Path | None = None
+    locales: Path | None = None
+    """The folder of an extra area's catalogues, such as `ko/messages.po`."""
 
     tables: Parts["Table[Any] | ModuleType"] = ()
     migrations: Path | None = None

@@ -1,10 +1,30 @@
-"""The two ways an operation fails: a coded error, or input that a person can put right."""
+"""The two ways an operation fails: a coded error, or input that a person can put right.
+
+To add an error, give a `Reason` wherever a message is taken:
+
+    raise forbidden(Reason("MUTED", "You are muted in this space.", until=member.muted_until))
+    raise UserError(UserErrorCode.TOO_LONG, Reason("TOO_MANY_TAGS", "Use {most:,} tags.", most=5))
+
+1. Write the name and the template as literals (no f-string), since they are read from the source.
+   The name is a promise to clients. The keywords, in camelCase, are its `params`, and fill the
+   template. Neither may tell what the caller must not know: for a hidden thing use `not_found()`.
+2. Add the Korean to any `core/locales/ko/*.po`, with the same placeholders. Each area has a file,
+   sorted by `msgid`. Give a new topic a file of its own, with the same header. Write 합니다체, ask
+   with "~해 주세요", and put no particle that varies (이/가, 을/를) after a placeholder.
+
+    msgid "Use {most:,} tags."
+    msgstr "태그는 {most:,}개까지 쓸 수 있습니다."
+
+A message that is plain text has its code as its reason.
+"""
 
 from collections.abc import Sequence
 from enum import StrEnum, auto
 from typing import Any
 
 from core.choice import Choice
+from core.reasons import Reason as Reason
+from core.reasons import as_reason
 
 
 class Code(StrEnum):
@@ -39,11 +59,15 @@ class ApiError(Exception):
     def __init__(self, code: Code, message: str, **details: Any) -> None:
         super().__init__(message)
         self.code = code
-        self.message = message
+        self.message = as_reason(message, code)
         self.details = details
 
 
-def unauthenticated(message: str = "Sign in first.") -> ApiError:
+_SIGN_IN = Reason("SIGN_IN_REQUIRED", "Sign in first.")
+_NOT_FOUND = Reason("NOT_FOUND", "Not found.")
+
+
+def unauthenticated(message: str = _SIGN_IN) -> ApiError:
     return ApiError(Code.UNAUTHENTICATED, message)
 
 
@@ -53,7 +77,7 @@ def forbidden(message: str, **details: Any) -> ApiError:
 
 def not_found() -> ApiError:
     """Always the same words, so that a hidden thing looks like a missing one."""
-    return ApiError(Code.NOT_FOUND, "Not found.")
+    return ApiError(Code.NOT_FOUND, _NOT_FOUND)
 
 
 def bad_input(message: str) -> ApiError:
@@ -94,7 +118,7 @@ class UserError(Exception):
     def __init__(self, code: UserErrorCode, message: str, *path: str) -> None:
         super().__init__(message)
         self.code = code
-        self.message = message
+        self.message = as_reason(message, code)
         self.path = path
 
     @property

@@ -9,6 +9,7 @@ from core.areas import Area
 from core.choice import Choice
 from core.errors import (
     ApiError,
+    Reason,
     UserError,
     UserErrorCode,
     bad_input,
@@ -77,6 +78,7 @@ __all__ = [
     "Node",
     "PersonalData",
     "RateScope",
+    "Reason",
     "Reportable",
     "Row",
     "Rule",

@@ -70,7 +70,7 @@ class Engine:
                 data, errors = await run_mutation(operation, ctx)
             else:
                 result = await execute(operation, ctx)
-                data, errors = result.data, field_errors(result.errors or (), operation.request.id)
+                data, errors = result.data, field_errors(result.errors or (), operation.request)
             self._observer.ran(operation, started, errors)
         return operation.response(data, errors)
 

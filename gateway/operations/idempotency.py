@@ -7,6 +7,7 @@ import orjson
 from core.errors import bad_input
 from datasources import receipts
 from gateway.operations.documents import Operation
+from gateway.operations.receipt_texts import in_language, with_reasons
 from resolvers.context import Context
 
 
@@ -28,6 +29,7 @@ class Idempotency:
         self._slot = ctx.services.keys.digest("idempotency", key, *caller)
         self._keys = ctx.services.keys.derive("idempotency", key, self._slot, *given)
         self._fingerprint = self._keys.digest("fingerprint")
+        self._language = request.language
 
     async def first_result(self, ctx: Context, field: int) -> Any:
         """The stored result, or None. Twins of this request wait until the transaction ends."""
@@ -36,10 +38,11 @@ class Idempotency:
             raise bad_input("This idempotency key was used with other input.")
         for receipt in kept:
             if receipt.field == field:
-                return orjson.loads(self._keys.open(str(field), receipt.sealed_result) or b"")
+                stored = orjson.loads(self._keys.open(str(field), receipt.sealed_result) or b"")
+                return in_language(stored, self._language)
         return None
 
     async def keep(self, ctx: Context, field: int, result: Any) -> None:
-        sealed = self._keys.seal(str(field), orjson.dumps(result))
+        sealed = self._keys.seal(str(field), orjson.dumps(with_reasons(result)))
         receipt = receipts.Receipt(field, self._fingerprint, sealed)
         await receipts.keep(ctx.db, self._slot, receipt, ctx.now)

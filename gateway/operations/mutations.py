@@ -7,7 +7,7 @@ from core.errors import UserError, UserErrors
 from gateway.executor import execute
 from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
-from gateway.operations.errors import Formatted, field_errors
+from gateway.operations.errors import Formatted, field_errors, user_errors
 from gateway.operations.idempotency import Idempotency
 from gateway.policy.bindings import Binding
 from gateway.policy.roots import call_root
@@ -109,11 +109,10 @@ class _Field:
 
     def _refusal(self, error: UserError | UserErrors) -> SimpleNamespace:
         errors = error.errors if isinstance(error, UserErrors) else [error]
-        # Executors take an exception for a failure, even where it is the value.
-        shown = [SimpleNamespace(code=e.code, message=e.message, field=e.field) for e in errors]
+        shown = user_errors(errors, self._operation.request)
         return SimpleNamespace(**dict.fromkeys(self._mutate.outputs), user_errors=shown)
 
     async def _complete(self, ctx: Context, value: Any) -> _Result:
         result = await execute(self._operation, ctx, self._step, value)
         (data,) = (result.data or {"": None}).values()
-        return data, field_errors(result.errors or (), self._operation.request.id)
+        return data, field_errors(result.errors or (), self._operation.request)

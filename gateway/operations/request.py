@@ -6,6 +6,7 @@ from typing import Any
 import orjson
 
 from core.errors import ApiError, Code, bad_input
+from core.languages import LANGUAGE, Language
 from gateway.observing.request_ids import current_id
 from permissions.viewer import Viewer
 from resolvers.context import Client
@@ -37,6 +38,7 @@ class Request:
     idempotency_key: object
     document_id: str | None = None
     id: str = field(default_factory=current_id)
+    language: Language = field(default_factory=LANGUAGE.get)
 
     def checked_key(self) -> str | None:
         key = self.idempotency_key

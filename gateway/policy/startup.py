@@ -112,7 +112,13 @@ def _field_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> It
         for child in kind.fields.values()
     )
     sized = binding.cost.items or binding.cost.sized_by or parent.name.endswith("Connection")
-    if binding.list_depth and nests and not sized:
+    # User errors are at most one for each value of the input, and read nothing.
+    if (
+        binding.list_depth
+        and nests
+        and not sized
+        and get_named_type(field.type).name != "UserError"
+    ):
         yield "is a list of objects, so it needs a size in @cost"
     if not binding.each:
         yield from _unchecked_text(field.args, binding.inputs)

@@ -138,6 +138,7 @@ def _question(operation: Operation, step: Step, ctx: Context) -> bytes:
         inner,
         operation.cost,
         ctx.client.base_url,
+        request.language.tag,
     ]
     return hashlib.sha256(orjson.dumps(asked, option=orjson.OPT_SORT_KEYS)).digest()
 

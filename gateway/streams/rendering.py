@@ -150,7 +150,7 @@ async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dic
         ctx.personal = True  # A masked error names its reader's request.
     return {
         id(event): orjson.dumps(
-            operation.response(result.data, field_errors(result.errors or (), operation.request.id))
+            operation.response(result.data, field_errors(result.errors or (), operation.request))
         )
         for event, result in zip(events, column, strict=True)
     }

@@ -67,4 +67,4 @@ class SharedContext(Context):
 
 
 def _shown(verdict: Verdict) -> object:
-    return verdict and (verdict.code, verdict.message, verdict.details)
+    return verdict and (verdict.code, verdict.message.stored(), verdict.details)

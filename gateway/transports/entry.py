@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from core.errors import unavailable
+from core.languages import LANGUAGE, Languages
 from core.settings import Settings
 from datasources.services import Services
 from gateway.observing.meters import RESPONSES, Meters
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 _PREFLIGHT = b"access-control-request-method"
 _NEVER_SHED = {"/healthz", "/readyz", "/metrics"}
+# Every response that can hold a message is among those that get these.
+_UNCACHED = [(b"cache-control", b"no-store"), (b"vary", b"Accept-Language")]
 _GIVEN_ID = re.compile(rb"[\w.-]{8,64}")
 
 
@@ -32,11 +35,15 @@ class Entry:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._cors = Cors(app, settings)
+        self._languages = settings.loaded_areas().derived(Languages)
 
     def __call__(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
-        if scope["type"] != "http":
+        if scope["type"] == "lifespan":
             return self._app(scope, receive, send)
         headers = request_headers(scope)
+        LANGUAGE.set(self._languages.preferred(headers.get(b"accept-language")))
+        if scope["type"] != "http":
+            return self._app(scope, receive, send)
         origin = headers.get(b"origin")
         if scope["method"] == "OPTIONS" and origin is not None and _PREFLIGHT in headers:
             return self._cors(scope, receive, send)
@@ -98,7 +105,7 @@ class _Exchange:
             given = dict(headers)
             # So that no route can leave private data to a shared cache by saying nothing.
             if b"cache-control" not in given:
-                headers.append((b"cache-control", b"no-store"))
+                headers += _UNCACHED
             if status == 503 and b"retry-after" not in given:
                 headers.append((b"retry-after", b"1"))
             overlap = not given.keys().isdisjoint(CORS_HEADERS)

@@ -12,6 +12,7 @@ from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from core.errors import ApiError, Code, unavailable
+from core.languages import LANGUAGE, Languages
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.operations.documents import Operation
 from gateway.operations.engine import Engine
@@ -138,6 +139,8 @@ class _Session:
             raise _Close(4403, "Forbidden")
         authorization = given or self._socket.headers.get("authorization")
         caller = caller_of(self._socket, authorization)
+        if locale := payload.get("locale"):
+            LANGUAGE.set(self._engine.services.areas.derived(Languages).preferred(locale))
         try:
             with self._load:
                 ctx = await self._engine.admit(caller)

@@ -47,11 +47,21 @@ class Mutate(Root):
 
 
 @object_type()
+class MessageParam:
+    """A value that a message is about, such as a limit or a row number."""
+
+    name: str = field("Its name.")
+    value: str = field("Its value as text. A time is in RFC 3339.")
+
+
+@object_type()
 class UserError:
     """Something in a mutation's input that a person can put right. Nothing was changed."""
 
     code: UserErrorCode = field("What is wrong.")
-    message: str = field("The same in English.")
+    reason: str = field("The exact cause, as a stable name. docs/errors.md lists them.")
+    params: list[MessageParam] = field("The values that go with the reason.")
+    message: str = field("The same for people, in the language that the request asked for.")
     field: list[str] | None = field("The path to the input field at fault, if there is one.")
 
 

@@ -122,7 +122,7 @@ async def test_each_excessive_request_is_refused_for_its_own_reason(moim):
 async def test_a_document_has_at_most_100_000_characters(moim):
     assert (await moim.visitor.send("{ __typename }".ljust(100_000))).codes == []
     (error,) = (await moim.visitor.send("{ __typename }".ljust(100_001)))["errors"]
-    assert error["extensions"] == {"code": "QUERY_TOO_COMPLEX", "limit": 100_000}
+    assert error["extensions"].items() >= {"code": "QUERY_TOO_COMPLEX", "limit": 100_000}.items()
 
 
 async def test_a_long_document_has_as_many_aliases_as_a_short_one(moim):

@@ -62,7 +62,8 @@ async def test_cors_headers_are_those_of_starlettes_middleware(moim):
     for allowed, origin, own in product(([], [APP], ["*"]), origins, owns):
 
         async def route(scope, receive, send, own=own):
-            await send({"type": "http.response.start", "status": 200, "headers": list(own)})
+            headers = [*own, (b"cache-control", b"private")]
+            await send({"type": "http.response.start", "status": 200, "headers": headers})
 
         settings = moim.services.settings.model_copy(
             update={"allowed_origins": allowed, "demo": True}

@@ -110,7 +110,9 @@ async def test_a_stopping_worker_answers_what_it_began_and_says_to_reconnect(roo
         assert (await by_post).value["message"]["id"]
         assert (await by_socket.next())["message"]["id"]
         *_, (_, ending), (last, _) = [event async for event in sse_events(sse)]
-    assert ending["errors"][0]["extensions"] == {"code": "UNAVAILABLE", "resume": True}
+    assert (
+        ending["errors"][0]["extensions"].items() >= {"code": "UNAVAILABLE", "resume": True}.items()
+    )
     assert last == "complete"
     assert [await socket.close_code(), await idle.socket.close_code()] == [1012, 1012]
     assert await room.read(room.owner, "messages { totalCount }") == {"messages": {"totalCount": 2}}

@@ -101,6 +101,8 @@ async def test_a_fault_in_any_route_is_masked_and_logged_under_its_id(moim, monk
     assert response.status_code == 500
     assert response.json()["errors"][0]["extensions"] == {
         "code": "INTERNAL",
+        "reason": "INTERNAL",
+        "params": {},
         "requestId": request_id,
     }
     assert [line["request_id"] for line in logs] == [request_id]

@@ -163,7 +163,9 @@ async def test_a_slow_reader_is_told_to_resume_and_loses_nothing(start):
     seen = []
     while (frame := await slow.frame())["type"] == "next":
         seen.append(frame["payload"]["data"]["spaceEvents"]["cursor"])
-    assert frame["payload"][0]["extensions"] == {"code": "UNAVAILABLE", "resume": True}
+    assert (
+        frame["payload"][0]["extensions"].items() >= {"code": "UNAVAILABLE", "resume": True}.items()
+    )
     rest = await (await room.watch(room.owner, seen[-1])).take(len(cursors) - len(seen))
     assert seen + [event["cursor"] for event in rest] == cursors
 
@@ -171,10 +173,10 @@ async def test_a_slow_reader_is_told_to_resume_and_loses_nothing(start):
 async def test_a_stopping_server_tells_its_readers_to_resume(moim, room):
     stream = await room.watch(room.participant)
     moim.hub.dismiss()
-    assert (await stream.frame())["payload"][0]["extensions"] == {
+    assert (await stream.frame())["payload"][0]["extensions"].items() >= {
         "code": "UNAVAILABLE",
         "resume": True,
-    }
+    }.items()
 
 
 async def test_an_event_takes_as_many_statements_for_many_readers_as_for_two(start, monkeypatch):
