@@ -1,4 +1,4 @@
-"""The `graphql-transport-ws` protocol."""
+"""GraphQL over a WebSocket, in `graphql-transport-ws` or the legacy `graphql-ws`."""
 
 import asyncio
 from collections.abc import Sequence
@@ -16,34 +16,40 @@ from core.languages import LANGUAGE, Languages
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.operations.documents import Operation
 from gateway.operations.engine import Engine
+from gateway.operations.errors import request_errors
 from gateway.operations.request import Caller, Request, parse_json, read_request
 from gateway.streams.hub import Hub
 from gateway.streams.reader import Reader
 from gateway.transports.callers import caller_of, origin_allowed
 from gateway.transports.load import Load
 from gateway.transports.socket_protocol import SEND_NOW, SendNow
+from gateway.transports.subprotocols import Subprotocol, authorization_in, negotiate
 from resolvers.context import Context
 
-_PROTOCOL = "graphql-transport-ws"
 _INIT_SECONDS = 10
+# Legacy clients hang up after 30 seconds without a keep-alive message.
+_KEEP_ALIVE_SECONDS = 10
 _LONGEST_ID = 256
 
 
 class _Close(Exception):
-    def __init__(self, code: int, reason: str) -> None:
+    def __init__(self, code: int, reason: str, error: ApiError | None = None) -> None:
         self.code = code
         self.reason = reason.encode()[:120].decode(errors="ignore")
+        self.error = error
 
 
 @dataclass(eq=False)
 class _Running:
     id: str
     request: Request
+    protocol: Subprotocol
     operation: Operation | None = None
     reader: Reader | None = None
 
     def __post_init__(self) -> None:
-        self._head = b'{"type":"next","id":%b,"payload":' % orjson.dumps(self.id)
+        kind = self.protocol.result.encode()
+        self._head = b'{"type":"%b","id":%b,"payload":' % (kind, orjson.dumps(self.id))
 
     def messages(self, results: Sequence[bytes]) -> list[bytes]:
         return [self._head + result + b"}" for result in results]
@@ -55,12 +61,12 @@ async def graphql_socket(socket: WebSocket) -> None:
     # Only browsers send an origin.
     if origin and not (origin_allowed(settings, origin) or _same_host(socket, origin)):
         await socket.close()
-    elif _PROTOCOL not in socket.scope["subprotocols"]:
+    elif protocol := negotiate(socket.scope["subprotocols"]):
+        await socket.accept(protocol.name)
+        await _Session(socket, protocol).run()
+    else:
         await socket.accept()
         await socket.close(4406, "Subprotocol not acceptable")
-    else:
-        await socket.accept(_PROTOCOL)
-        await _Session(socket).run()
 
 
 def _same_host(socket: WebSocket, origin: str) -> bool:
@@ -72,14 +78,16 @@ def _same_host(socket: WebSocket, origin: str) -> bool:
 class _Session:
     """Each operation and each event looks the holder of the socket's sign-in up again."""
 
-    def __init__(self, socket: WebSocket) -> None:
+    def __init__(self, socket: WebSocket, protocol: Subprotocol) -> None:
         self._socket = socket
+        self._protocol = protocol
         self._engine: Engine = socket.state.engine
         self._hub: Hub = socket.state.hub
         self._load = self._engine.services.part(Load)
         self._caller: Caller | None = None
         self._running: dict[str, _Running] = {}
         self._tasks: set[asyncio.Task[None]] = set()
+        self._keep_alive: asyncio.Task[None] | None = None
 
     async def run(self) -> None:
         self._load.sockets += 1
@@ -93,16 +101,26 @@ class _Session:
             while True:
                 await self._handle(await self._receive())
         except _Close as close:
-            with suppress(WebSocketDisconnect, RuntimeError):
-                await self._socket.close(close.code, close.reason)
+            await self._close(close)
         except WebSocketDisconnect:
             pass
         finally:
             self._load.sockets -= 1
+            if self._keep_alive:
+                self._keep_alive.cancel()
             for operation_id in list(self._running):
                 self._stop(operation_id)
             # A mutation that has begun runs to its end, as it would over HTTP.
             await asyncio.gather(*self._tasks)
+
+    async def _close(self, close: _Close) -> None:
+        # Legacy clients show their app this message, and never the close code.
+        if self._protocol.legacy and close.code != 1000:
+            error = close.error or ApiError(Code.BAD_REQUEST, close.reason)
+            (payload,) = request_errors(error, new_id())
+            await self._write(orjson.dumps({"type": "connection_error", "payload": payload}))
+        with suppress(WebSocketDisconnect, RuntimeError):
+            await self._socket.close(close.code, close.reason)
 
     async def _receive(self) -> dict[str, Any]:
         frame = await self._socket.receive()
@@ -117,6 +135,7 @@ class _Session:
         return message
 
     async def _handle(self, message: dict[str, Any]) -> None:
+        protocol = self._protocol
         match message:
             case {"type": "connection_init"} if isinstance(message.get("payload"), dict | None):
                 await self._initialise(message.get("payload") or {})
@@ -124,20 +143,19 @@ class _Session:
                 await self._write(b'{"type":"pong"}')
             case {"type": "pong"}:
                 pass
-            case {"type": "subscribe", "id": str(name)} if 0 < len(name) <= _LONGEST_ID:
+            case {"type": protocol.start, "id": str(name)} if 0 < len(name) <= _LONGEST_ID:
                 await self._subscribe(name, message.get("payload"))
-            case {"type": "complete", "id": str(name)}:
+            case {"type": protocol.stop, "id": str(name)}:
                 self._stop(name)
+            case {"type": "connection_terminate"} if protocol.legacy:
+                raise _Close(1000, "")
             case _:
                 raise _Close(4400, "Invalid message received")
 
     async def _initialise(self, payload: dict[str, Any]) -> None:
         if self._caller is not None:
             raise _Close(4429, "Too many initialisation requests")
-        given = payload.get("authorization") or payload.get("Authorization")
-        if given and not isinstance(given, str):
-            raise _Close(4403, "Forbidden")
-        authorization = given or self._socket.headers.get("authorization")
+        authorization = authorization_in(payload) or self._socket.headers.get("authorization")
         caller = caller_of(self._socket, authorization)
         if locale := payload.get("locale"):
             LANGUAGE.set(self._engine.services.areas.derived(Languages).preferred(locale))
@@ -146,20 +164,29 @@ class _Session:
                 ctx = await self._engine.admit(caller)
         except ApiError as error:
             if error.code is Code.UNAUTHENTICATED:
-                raise _Close(4403, "Forbidden") from None
-            raise _Close(1013, error.code) from None
+                raise _Close(4403, "Forbidden", error) from None
+            raise _Close(1013, error.code, error) from None
         self._caller = caller.staying(ctx.viewer)
         await self._write(b'{"type":"connection_ack"}')
+        if self._protocol.legacy:
+            self._keep_alive = asyncio.create_task(self._send_keep_alives())
+
+    async def _send_keep_alives(self) -> None:
+        while True:
+            await self._write(b'{"type":"ka"}')
+            await asyncio.sleep(_KEEP_ALIVE_SECONDS)
 
     async def _subscribe(self, name: str, payload: Any) -> None:
         """A subscription is open before the next message is read, so a pong confirms it."""
         if self._caller is None:
             raise _Close(4401, "Unauthorized")
+        if self._protocol.legacy:
+            self._stop(name)  # A client that reconnects can start one operation twice.
         if name in self._running:
             raise _Close(4409, f"Subscriber for {name} already exists")
         REQUEST_ID.set(new_id())
         try:
-            running = self._running[name] = _Running(name, read_request(payload))
+            running = self._running[name] = _Running(name, read_request(payload), self._protocol)
         except ApiError as error:
             raise _Close(4400, error.message) from None
         try:
@@ -229,7 +256,7 @@ class _Session:
         message: dict[str, Any] = {"type": "complete", "id": running.id}
         if error:
             errors = self._engine.refuse(error, running.request.id, running.operation)
-            message |= {"type": "error", "payload": errors}
+            message |= {"type": "error", "payload": self._protocol.error_payload(errors)}
         if self._running.get(running.id) is running:
             del self._running[running.id]
             await self._write(orjson.dumps(message))

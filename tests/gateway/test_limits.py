@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 
+import pytest
 from graphql import build_client_schema, get_introspection_query
 from websockets.exceptions import ConnectionClosed
 
@@ -141,9 +142,10 @@ async def test_the_body_limit_is_a_setting_and_covers_get(start):
     assert await socket.close_code() == 1009
 
 
-async def test_operations_on_one_socket(start):
+@pytest.mark.parametrize("legacy", [False, True])
+async def test_operations_on_one_socket(start, legacy):
     room = await Room.create(await start(max_socket_operations=2))
-    socket = await room.owner.socket()
+    socket = await room.owner.socket(legacy)
     first, second, third = [await socket.subscribe(EVENTS, {"spaceId": room.id}) for _ in range(3)]
     assert await third.end() == "RATE_LIMITED"
     assert (await ask(socket, "{ __typename }")).codes == ["RATE_LIMITED"]

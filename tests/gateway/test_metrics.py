@@ -71,15 +71,15 @@ async def test_the_counts_of_all_workers_add_up(start):
     await room.say(room.owner, "hello")
     await stream.next()
     expected = {
-        VIEWER: 10,
-        "moim_operation_seconds_bucket{field: viewer, kind: query, le: +Inf}": 10,
+        VIEWER: 12,
+        "moim_operation_seconds_bucket{field: viewer, kind: query, le: +Inf}": 12,
         "moim_denials_total{code: UNAUTHENTICATED, field: viewer}": 2,
         "moim_denials_total{code: UNAUTHENTICATED, field: spaceEvents}": 1,
         "moim_errors_total{code: GRAPHQL_VALIDATION_FAILED, field: }": 2,
         "moim_http_responses_total{route: /share/{token}, status: 404}": 2,
         "moim_outbox_lag_seconds_count": 1,
         "moim_processes{role: worker}": 2,
-        "moim_sockets": 4,
+        "moim_sockets": 6,
         "moim_subscriptions": 1,
         "moim_pending_requests": 0,
         "moim_shed_total": 0,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import httpx2
 
-from tests.support.sockets import Socket
+from tests.support.sockets import LegacySocket, Socket
 
 OPERATIONS = Path(__file__).parents[1] / "operations"
 
@@ -95,9 +95,9 @@ class Client:
         document = (OPERATIONS / f"{area}.graphql").read_text()
         return await self.send(document, variables, operation=operation)
 
-    async def socket(self, **options):
-        """An acknowledged `graphql-transport-ws` connection."""
-        socket = await Socket.open(self.endpoint, **options)
+    async def socket(self, legacy=False, **options):
+        """An acknowledged connection."""
+        socket = await (LegacySocket if legacy else Socket).open(self.endpoint, **options)
         await socket.send({"type": "connection_init", "payload": self.headers})
         assert await socket.receive() == {"type": "connection_ack"}
         return socket

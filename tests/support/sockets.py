@@ -1,4 +1,4 @@
-"""A small `graphql-transport-ws` client that shows every frame."""
+"""Small WebSocket clients that show every frame."""
 
 import asyncio
 import json
@@ -47,6 +47,26 @@ class Socket:
     async def close_code(self):
         await asyncio.wait_for(self.connection.wait_closed(), PATIENCE)
         return self.connection.close_code
+
+
+class LegacySocket(Socket):
+    """Speaks `graphql-ws`, and takes and shows frames in the other protocol's words."""
+
+    @classmethod
+    async def open(cls, endpoint, **options):
+        return await super().open(endpoint, subprotocols=["graphql-ws"], **options)
+
+    async def send(self, message):
+        kind = {"subscribe": "start", "complete": "stop"}.get(message["type"], message["type"])
+        await super().send(message | {"type": kind})
+
+    async def receive(self, id=None):
+        while (frame := await super().receive(id))["type"] == "ka":
+            pass
+        assert frame["type"] != "next"
+        if frame["type"] == "error":
+            return frame | {"payload": frame["payload"].get("errors", [frame["payload"]])}
+        return frame | {"type": "next"} if frame["type"] == "data" else frame
 
 
 class Stream:

@@ -6,15 +6,15 @@ import json
 from tests.support.client import Result
 from tests.support.sockets import PATIENCE
 
-TRANSPORTS = ("post", "get", "sse", "socket")
+TRANSPORTS = ("post", "get", "sse", "socket", "legacy-socket")
 SSE = {"accept": "text/event-stream"}
 
 
 async def send_over(transport, client, query, variables=None, **more):
     body = {"query": query, "variables": variables, **more}
     http = client.endpoint.http
-    if transport == "socket":
-        return await ask(await client.socket(), **body)
+    if transport.endswith("socket"):
+        return await ask(await client.socket(legacy=transport != "socket"), **body)
     if transport == "get":
         params = {k: v if isinstance(v, str) else json.dumps(v) for k, v in body.items()}
         return Result((await http.get("/graphql", params=params, headers=client.headers)).json())
