@@ -22,6 +22,7 @@ from core.errors import ApiError, Code, SetupError
 from core.tasks import stop_all
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
+from datasources.disk import POSTGRES, FullDiskLog
 from datasources.effects import CATALOG, EVERYTHING, Effects, Tables
 
 _OUTAGES = (
@@ -132,6 +133,7 @@ class Database:
         self.span: Callable[[str], AbstractContextManager[Any]] = nullcontext
         """Wraps each statement. Tracing replaces it."""
         self._url = url
+        self._full_disk = FullDiskLog(POSTGRES)
         self._probe: asyncio.Task[None] | None = None
         self._wait_seconds = wait_seconds
         # A trip through the pool costs a timer and a task: as much as a small statement does.
@@ -244,6 +246,8 @@ class Database:
         except (*_OUTAGES, asyncpg.InterfaceError) as error:
             if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
                 raise
+            if isinstance(error, asyncpg.DiskFullError):
+                self._full_disk.say()
             if isinstance(error, TimeoutError):
                 with suppress(asyncpg.InterfaceError):
                     connection.terminate()

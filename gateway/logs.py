@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import orjson
@@ -14,6 +15,17 @@ from core.settings import Settings
 from gateway.observing.request_ids import REQUEST_ID
 
 _DEEPEST = 6
+
+
+class _Lines(structlog.WriteLogger):
+    """A log on a full disk loses its lines, and must not also fail whatever was being logged."""
+
+    def msg(self, message: str) -> None:
+        with suppress(OSError):
+            super().msg(message)
+
+    log = debug = info = warn = warning = fatal = failure = err = error = msg
+    critical = exception = msg
 
 
 def configure_logs(settings: Settings) -> None:
@@ -31,11 +43,12 @@ def configure_logs(settings: Settings) -> None:
         _mask,
         structlog.dev.ConsoleRenderer(colors=False) if text else _json,
     ]
+    stream = sys.stderr
     structlog.configure(
         processors=describe + render,
         wrapper_class=structlog.make_filtering_bound_logger(level),
         # One write for each line, so that the lines of several processes do not mix.
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Lines(stream),
     )
     libraries = structlog.stdlib.ProcessorFormatter
     handler = logging.StreamHandler(sys.stderr)

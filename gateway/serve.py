@@ -1,63 +1,105 @@
-"""`moim serve`: the servers, the migrations, the workers and the job runner."""
+"""`moim serve`: the servers, the migrations, the workers and the job runner.
 
-import asyncio
+The system kills its largest process when memory runs out, and that is a worker. So where others
+depend on this process, it serves nothing and loads no schema: it only keeps them running.
+"""
+
 import os
 import socket
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from typing import Any
 
-from core.errors import SetupError
+from core.errors import ApiError, SetupError
 from core.settings import Settings
-from datasources.embedded.process import Child, kept_running
-from datasources.embedded.servers import Use
-from gateway import explorer
-from gateway.operations.manifests import TrustedDocuments
-from gateway.policy.startup import load_api
-from gateway.ready import ready_settings
-from gateway.worker import run_worker
+from datasources.embedded.process import Child, Fork, kept_running
+from datasources.embedded.servers import Use, running_servers
+from gateway.listener import bind
 
-# A client that takes no data for this long is dropped. Closing alone waits for it to read the rest.
-_STALLED_MS = 60_000
+_WORKER, _JOBS = "gateway.worker", "gateway.jobs"
+_FAILED = "the server could not start"
+_URLS = {"database_url", "redis_url"}
 
 
 def serve(settings: Settings) -> None:
-    with ExitStack() as stack:
-        listener = stack.enter_context(_bind(settings.host, settings.port))
-        areas = settings.loaded_areas()
-        load_api(areas)
-        if settings.demo and areas.served != areas.installed:
-            raise SetupError("the demo needs every area; unset MOIM_AREAS")
-        if areas.extra:
-            from gateway.jobs import jobs_of
+    with bind(settings.host, settings.port) as listener:
+        if settings.workers == 1 and settings.database_url and settings.redis_url:
+            _serve_alone(settings, listener)
+        else:
+            _supervise(settings, listener)
 
-            jobs_of(areas)  # The job runner would fail on the same mistake at each restart.
-        TrustedDocuments(settings.trusted_documents)  # A bad manifest stops it here, in one line.
-        settings = stack.enter_context(ready_settings(settings, Use.SERVE))
-        url = _url(listener)
-        banner = [f"Moim is serving {url}"]
-        if settings.demo:
-            from gateway.demo.setup import prepare_demo
 
-            banner += asyncio.run(prepare_demo(settings, url))
-        if settings.explorer:
-            banner += asyncio.run(explorer.banner(settings, url))
-        # Listening comes last, so that a port that answers means a server that is ready.
-        with _port_errors(settings.host, settings.port):
-            listener.listen(2048)
-        env, shared = _environment(settings), listener.fileno()
-        children = [
-            _child("gateway.worker", str(shared), env=env, pass_fds=[shared])
-            for _ in range(settings.workers - 1)
-        ]
-        if settings.jobs:
-            children.append(_child("gateway.jobs", env=env))
-        stop_children = stack.enter_context(_together(children))
+def _serve_alone(settings: Settings, listener: socket.socket) -> None:
+    from gateway import first_worker
+    from gateway.worker import run_worker
+
+    first_worker.check(settings)
+    banner = first_worker.prepare(settings, listener)
+    with _together(_job_runners(settings)) as stop_children:
         print(*banner, sep="\n", flush=True)
         if not run_worker(settings, listener, stop_children):
-            raise SetupError("the server could not start")
+            raise SetupError(_FAILED)
+
+
+def _supervise(settings: Settings, listener: socket.socket) -> None:
+    with ExitStack() as stack:
+        ours, theirs = Pipe()
+        stack.enter_context(ours)
+        with theirs:
+            first = Fork(partial(_first_worker, settings, listener, theirs))
+        servers = stack.enter_context(ExitStack())
+        stack.callback(first.stop)  # If the start fails, it must still go before the servers do.
+        _hear(ours)
+        settings = servers.enter_context(running_servers(settings, Use.SERVE))
+        ours.send(settings.model_dump(include=_URLS))
+        banner = _hear(ours)
+        shared = listener.fileno()
+        start = _starter(settings, _WORKER, str(shared), pass_fds=[shared])
+        others = [kept_running(_WORKER, start) for _ in range(settings.workers - 1)]
+        children = [kept_running(_WORKER, start, first), *others, *_job_runners(settings)]
+        stop_children = stack.enter_context(_together(children))
+        # New connections must be refused while the workers drain, and not wait in the backlog.
+        stack.callback(listener.close)
+        stack.callback(stop_children)
+        print(*banner, sep="\n", flush=True)
+        with suppress(EOFError):
+            raise ours.recv()  # It says no more, unless it could not start.
+        threading.Event().wait()
+
+
+def _first_worker(settings: Settings, listener: socket.socket, supervisor: Connection) -> None:
+    from gateway import first_worker
+    from gateway.worker import run_worker
+
+    try:
+        first_worker.check(settings)
+        supervisor.send([])
+        settings = settings.model_copy(update=supervisor.recv())
+        supervisor.send(first_worker.prepare(settings, listener))
+        if not run_worker(settings, listener):
+            raise SetupError(_FAILED)
+    except (SetupError, ApiError) as error:
+        supervisor.send(SetupError(str(error)))
+    except SystemExit as exit:
+        if exit.code:  # uvicorn's way to say that it could not start.
+            supervisor.send(SetupError(_FAILED))
+
+
+def _hear(first_worker: Connection) -> list[str]:
+    """Waits until the first worker has done its next step, and returns the lines to print."""
+    try:
+        said: list[str] | SetupError = first_worker.recv()
+    except EOFError:
+        raise SetupError(_FAILED) from None
+    if isinstance(said, SetupError):
+        raise said
+    return said
 
 
 @contextmanager
@@ -82,45 +124,19 @@ def _together(children: list[AbstractContextManager[None]]) -> Iterator[Callable
             stop()
 
 
-def _bind(host: str, port: int) -> socket.socket:
-    """Comes first, so that a busy port is reported before anything slow has begun."""
-    if not host:  # An unset shell variable must not open the server to every network.
-        raise SetupError("--host: cannot be empty; 0.0.0.0 means every address")
-    with ExitStack() as stack, _port_errors(host, port):
-        listener = stack.enter_context(
-            socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
-        )
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if hasattr(socket, "TCP_USER_TIMEOUT"):  # Linux only.
-            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _STALLED_MS)
-        listener.bind((host, port))
-        stack.pop_all()
-    return listener
-
-
-@contextmanager
-def _port_errors(host: str, port: int) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, TypeError) as error:  # TypeError: a host name that cannot be encoded.
-        cause = getattr(error, "strerror", None) or error
-        raise SetupError(f"cannot listen on {host} port {port}: {cause}") from error
-
-
-def _url(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}/graphql"
-
-
 def _environment(settings: Settings) -> dict[str, str]:
     """Children read the same settings, but for those that came from flags or embedded servers."""
     names = ("database_url", "redis_url", "demo", "host", "port", "data", "workers", "jobs")
     return {**os.environ, **{f"MOIM_{n.upper()}": str(getattr(settings, n)) for n in names}}
 
 
-def _child(module: str, *arguments: str, **options: Any) -> AbstractContextManager[None]:
+def _job_runners(settings: Settings) -> list[AbstractContextManager[None]]:
+    return [kept_running(_JOBS, _starter(settings, _JOBS))] if settings.jobs else []
+
+
+def _starter(
+    settings: Settings, module: str, *arguments: str, **options: Any
+) -> Callable[[], Child]:
     # -P keeps a `core` or `schema` folder in the current directory from shadowing ours.
     command = [sys.executable, "-P", "-m", "gateway.tuning", module, *arguments]
-    return kept_running(module, lambda: Child(command, **options))
+    return partial(Child, command, env=_environment(settings), **options)

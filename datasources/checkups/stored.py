@@ -6,7 +6,7 @@ from uuid import uuid4
 from core.errors import ApiError
 from core.findings import Finding
 from core.settings import Settings
-from datasources import keyring
+from datasources import disk, keyring
 from datasources.backups.files import PARTS
 from datasources.database import Session
 from datasources.files.blobs import DOCUMENT, Blobs
@@ -41,8 +41,10 @@ async def check_files(db: Session, settings: Settings) -> AsyncIterator[Finding]
         await blobs.put(probe, {DOCUMENT: b"moim doctor"})
         await blobs.delete(probe)
         found = [await blobs.get(file_id, PARTS[kind][-1]) for file_id, kind in sample]
-    except ApiError:
+    except ApiError as error:
         advice = "Check the AWS_* variables." if settings.files_url else "Check its permissions."
+        if disk.means_full(error.__cause__ or error):
+            advice = "Its disk is full. Free some space."
         yield Finding("fail", "files", f"cannot use {place}", advice)
         return
     if None in found:

@@ -1,5 +1,7 @@
 """A child process that does not outlive its parent, even one killed with -9."""
 
+import multiprocessing
+import os
 import signal
 import subprocess
 import threading
@@ -27,12 +29,14 @@ class Child:
         stop_with: signal.Signals = signal.SIGTERM,
         **options: Any,
     ) -> None:
-        self._stop_with = stop_with
         # Its own session keeps Ctrl-C from reaching it before the parent has finished with it.
         self._process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, start_new_session=True, **options
         )
-        self.pid = self._process.pid
+        self._watch(self._process.pid, stop_with)
+
+    def _watch(self, pid: int, stop_with: signal.Signals) -> None:
+        self.pid, self._stop_with = pid, stop_with
         # The watcher's `read` returns when this process's end of the pipe closes.
         self._watcher = subprocess.Popen(
             ["/bin/sh", "-c", f"read _; kill -{stop_with:d} {self.pid}"],
@@ -44,19 +48,22 @@ class Child:
 
     @property
     def running(self) -> bool:
-        if self._process.poll() is None:
+        if not self._ends_within(0):
             return True
         self._dismiss_watcher()  # The process id is free for reuse now.
         return False
 
     def stop(self) -> None:
-        self._process.send_signal(self._stop_with)
-        try:
-            self._process.wait(_STOP_SECONDS)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        for number, patience in ((self._stop_with, _STOP_SECONDS), (signal.SIGKILL, None)):
+            if self.running:
+                os.kill(self.pid, number)
+                self._ends_within(patience)
         self._dismiss_watcher()
+
+    def _ends_within(self, seconds: float | None) -> bool:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+        return self._process.returncode is not None
 
     def _dismiss_watcher(self) -> None:
         if self._watcher.returncode is None:
@@ -64,10 +71,31 @@ class Child:
             self._watcher.communicate()
 
 
+class Fork(Child):
+    """Runs a function in a copy of this process, which must have no other thread yet."""
+
+    def __init__(self, run: Callable[[], None]) -> None:
+        def detached() -> None:
+            os.setsid()
+            with suppress(KeyboardInterrupt):
+                run()
+
+        self._copy = multiprocessing.get_context("fork").Process(target=detached)
+        self._copy.start()
+        assert self._copy.pid
+        self._watch(self._copy.pid, signal.SIGTERM)
+
+    def _ends_within(self, seconds: float | None) -> bool:
+        self._copy.join(seconds)
+        return self._copy.exitcode is not None
+
+
 @contextmanager
-def kept_running(name: str, start: Callable[[], Child]) -> Iterator[None]:
-    """Starts a child, starts it again whenever it dies, and stops it at the end."""
-    child = start()
+def kept_running(
+    name: str, start: Callable[[], Child], started: Child | None = None
+) -> Iterator[None]:
+    """Starts a child unless it is `started`, again whenever it dies, and stops it at the end."""
+    child = started or start()
     stop = threading.Event()
 
     def keep() -> None:

@@ -12,6 +12,7 @@ from typing import IO
 
 from core.errors import SetupError
 from core.settings import Settings
+from datasources import disk
 from datasources.embedded import postgres, valkey
 from datasources.embedded.process import kept_running
 
@@ -51,6 +52,12 @@ def has_database(settings: Settings) -> bool:
         return True  # Starting them says what is wrong.
 
 
+def runs_on_embedded_postgres(settings: Settings) -> bool:
+    """Also for settings that `running_servers` gave."""
+    data = settings.data.resolve()
+    return os.path.isdir(data / "postgres") and settings.database_url in (None, postgres.url(data))  # noqa: PTH112
+
+
 @contextmanager
 def running_servers(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settings]:
     """Gives `settings` with both URLs."""
@@ -70,10 +77,15 @@ def running_servers(settings: Settings, use: Use = Use.BRIEF) -> Iterator[Settin
                     else:
                         stack.enter_context(kept_running(server.NAME, partial(server.start, data)))
                 if use is not Use.BRIEF:
+                    stack.enter_context(disk.watching(data))
                     fcntl.flock(shared, fcntl.LOCK_EX)
                     stack.callback(fcntl.flock, shared, fcntl.LOCK_UN)
             urls = {name: server.url(data) for name, server in missing.items()}
-        except OSError as error:
+        except (OSError, SetupError) as error:
+            if disk.is_full(data):
+                raise SetupError(f"the disk of {data} is full: {error}") from error
+            if isinstance(error, SetupError):
+                raise
             raise SetupError(f"cannot use {data} as the data folder: {error}") from error
         yield settings.model_copy(update=urls)
 

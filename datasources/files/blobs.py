@@ -14,6 +14,7 @@ import structlog
 
 from core.errors import unavailable
 from core.settings import Settings
+from datasources import disk
 
 FULL, THUMBNAIL, DOCUMENT = "full.webp", "thumbnail.webp", "document"
 
@@ -80,5 +81,6 @@ def _storage_errors() -> Iterator[None]:
     try:
         yield
     except (BaseError, OSError) as error:
-        log.error("file storage failed", cause=str(error).partition("\n")[0])
+        said = "the disk is full" if disk.means_full(error) else "file storage failed"
+        log.error(said, cause=str(error).partition("\n")[0])
         raise unavailable("File storage is not available. Try again.") from error

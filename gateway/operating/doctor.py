@@ -9,7 +9,7 @@ from core.areas import parts_of
 from core.errors import ApiError, SetupError
 from core.findings import Finding
 from core.settings import Settings
-from datasources.checkups import pooler, providers, servers, stored
+from datasources.checkups import disks, pooler, providers, servers, stored
 from datasources.checkups.areas import check_extra_areas
 from datasources.database import Database
 from datasources.embedded.servers import has_database, running_servers
@@ -22,7 +22,7 @@ def examine(settings: Settings, report: Callable[[Finding], None]) -> None:
         async for finding in _findings(settings):
             report(finding)
 
-    for finding in check_settings(settings):
+    for finding in (*check_settings(settings), *disks.check_data_folder(settings)):
         report(finding)
     with ExitStack() as stack:
         try:
@@ -63,6 +63,8 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
             if finding == pooler.LOSES_STATEMENTS:
                 return
         async with open_database(settings) as db:
+            if await disks.postgres_is_full(db):
+                yield disks.POSTGRES_IS_FULL
             for check in (
                 pooler.check_sessions(db),
                 check_extra_areas(db, settings),

@@ -10,8 +10,10 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from core.errors import ApiError, not_found, unauthenticated
-from datasources import metrics
+from datasources import disk, metrics
+from datasources.checkups.disks import postgres_is_full
 from datasources.database import Session
+from datasources.embedded.servers import runs_on_embedded_postgres
 from datasources.services import Services
 from gateway.observing.meters import TASK_WAIT, TASKS, UP, Series
 from gateway.transports.media import compressed
@@ -19,6 +21,7 @@ from gateway.transports.media import compressed
 T = TypeVar("T")
 
 _PATIENCE_SECONDS = 2
+_OK, _FULL = "ok", "The disk of Postgres is full"
 _METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
@@ -49,8 +52,14 @@ class _Probe(Generic[T]):
             self._task.cancel()
 
 
-def _writable(services: Services) -> _Probe[bool]:
-    return _Probe(services.database, metrics.takes_writes)
+async def _state(db: Session) -> str | None:
+    if not await metrics.takes_writes(db):
+        return None
+    return _FULL if await postgres_is_full(db) else _OK
+
+
+def _postgres(services: Services) -> _Probe[str | None]:
+    return _Probe(services.database, _state)
 
 
 def _queue(services: Services) -> _Probe[list[metrics.Queued]]:
@@ -63,9 +72,14 @@ async def alive(request: Request) -> Response:
 
 async def ready(request: Request) -> Response:
     """Redis has no say: without it, nearly everything goes on."""
-    if await request.app.state.services.part(_writable).answer():
-        return PlainTextResponse("ok")
-    return PlainTextResponse("Postgres is not available", 503)
+    services: Services = request.app.state.services
+    settings, state = services.settings, await services.part(_postgres).answer()
+    if disk.is_full(settings.data):
+        if runs_on_embedded_postgres(settings):
+            state = _FULL
+        elif state == _OK and not settings.files_url:
+            return PlainTextResponse("ok, but the disk for uploads is full")
+    return PlainTextResponse(state or "Postgres is not available", 200 if state == _OK else 503)
 
 
 async def scrape(request: Request) -> Response:

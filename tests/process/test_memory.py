@@ -8,7 +8,7 @@ import asyncio, sys
 import gateway.cli, gateway.tuning
 
 gateway.tuning.tune_process()
-import gateway.serve
+import gateway.first_worker, gateway.serve, gateway.worker
 from datasources.migrations import migrate
 from gateway.policy.startup import load_api
 
@@ -24,3 +24,10 @@ def test_starting_on_a_current_database_loads_nothing_heavy(servers):
     loaded = set(subprocess.check_output(command, text=True).split())
     assert "strawberry" in loaded
     assert not loaded & HEAVY
+
+
+def test_the_supervisor_loads_no_schema_and_no_driver():
+    script = "import sys, gateway.cli, gateway.serve; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "psutil" in loaded
+    assert not loaded & {"asyncpg", "sqlalchemy", "strawberry", "uvicorn"}

@@ -47,10 +47,10 @@ async def test_the_demo_works_as_printed(run, tmp_path):
     assert endpoint.url.startswith("http://127.0.0.1:")
     for path in ("/healthz", "/readyz"):
         assert (await endpoint.http.get(path)).status_code == 200
-    listening = [
+    listening = {
         connection.laddr.port for process in server.family() for connection in _listeners(process)
-    ]
-    assert listening == [int(endpoint.url.rpartition(":")[2])]
+    }
+    assert listening == {int(endpoint.url.rpartition(":")[2])}
     assert server.children("gateway.jobs") == []
 
     assert (mode(folder), mode(folder / "demo.json")) == (0o700, 0o600)
@@ -170,21 +170,25 @@ def _name(process):
 async def children_that_die_are_started_again(server, client, space_id):
     before = await history(client, space_id)
     names = ("postgres", "valkey-server", "gateway.worker", "gateway.jobs")
+    others = [child for name in names for child in server.children(name)]
+    assert len(others) == len(names)
+    (first,) = {process for process in server.family() if _listeners(process)} - {
+        *others,
+        psutil.Process(server.process.pid),
+    }
+    kill([first])
+    assert await history(client.at(await server.endpoint()), space_id) == before
+    await until(lambda: len(server.children("gateway.worker")) == 2)
+    assert all(map(alive, others))
+
     old = [child for name in names for child in server.children(name)]
-    assert len(old) == len(names)
     kill(old)
     await until(lambda: not any(map(alive, old)) and all(map(server.children, names)))
+    endpoint = await server.endpoint()
 
     async def ready():
         with suppress(httpx2.TransportError):
-            return (await client.endpoint.http.get("/readyz")).status_code == 200
+            return (await endpoint.http.get("/readyz")).status_code == 200
 
     await until(ready)
-    (worker,) = server.children("gateway.worker")
-    main = psutil.Process(server.process.pid)
-    main.suspend()  # So that only the new worker can answer.
-    try:
-        assert await history(client.at(await server.endpoint()), space_id) == before
-    finally:
-        main.resume()
-    assert alive(worker)
+    assert await history(client.at(endpoint), space_id) == before
