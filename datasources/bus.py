@@ -11,7 +11,7 @@ from core.errors import ApiError
 from datasources.redis import Store
 
 _RECONNECT_SECONDS = 0.5
-_PING_SECONDS = 10
+_PING_SECONDS = 2
 _WAKE_GAP_SECONDS = 0.01
 _PUBLISH = "for _, message in ipairs(ARGV) do redis.call('PUBLISH', KEYS[1], message) end"
 
@@ -55,7 +55,7 @@ class Bus:
             del self._expected[topic]
 
     async def listen(self) -> None:
-        """Runs until cancelled, and outlives Redis restarts."""
+        """Runs until cancelled, and outlives Redis restarts and failovers."""
         while True:
             with suppress(RedisError, OSError):
                 await self._listen_once()
@@ -63,10 +63,14 @@ class Bus:
             await asyncio.sleep(_RECONNECT_SECONDS)
 
     async def _listen_once(self) -> None:
+        generation, pinged = self._store.generation, False
         async with self._store.client.pubsub() as subscription:
             await subscription.subscribe(self._store.prefix + "bus")
-            while True:
+            while generation == self._store.generation:
                 message = await subscription.get_message(timeout=_PING_SECONDS)
+                if message is None and pinged:
+                    return  # The connection has gone silent.
+                pinged = message is None
                 if message is None:
                     await subscription.ping()
                 elif message["type"] == "subscribe":

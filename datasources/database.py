@@ -24,6 +24,7 @@ from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
 from datasources.disk import POSTGRES, FullDiskLog
 from datasources.effects import CATALOG, EVERYTHING, Effects, Tables
+from datasources.watchdog import Watchdog
 
 _OUTAGES = (
     OSError,
@@ -125,7 +126,9 @@ async def lock_by_id(db: Session, sql: str, key: UUID) -> None:
 class Database:
     """Runs each statement on its own, on any free connection."""
 
-    def __init__(self, url: str, pool: "asyncpg.Pool[Any]", wait_seconds: float) -> None:
+    def __init__(
+        self, url: str, pool: "asyncpg.Pool[Any]", wait_seconds: float, watchdog: Watchdog
+    ) -> None:
         self.pool = pool
         self.effects = Effects(())
         self.statements = 0
@@ -134,6 +137,7 @@ class Database:
         """Wraps each statement. Tracing replaces it."""
         self._url = url
         self._full_disk = FullDiskLog(POSTGRES)
+        self._watchdog = watchdog
         self._probe: asyncio.Task[None] | None = None
         self._wait_seconds = wait_seconds
         # A trip through the pool costs a timer and a task: as much as a small statement does.
@@ -147,12 +151,15 @@ class Database:
     @asynccontextmanager
     async def open(cls, url: str, size: int, timeout_ms: int) -> AsyncIterator["Database"]:
         wait_seconds = max(timeout_ms / 1000, CONNECT_SECONDS)
-        pool = await open_pool(url, size, timeout_ms, wait_seconds)
-        database = cls(url, pool, wait_seconds)
+        watchdog = Watchdog()
+        pool = await open_pool(url, size, timeout_ms, wait_seconds, watchdog.adopt)
+        database = cls(url, pool, wait_seconds, watchdog)
+        watching = asyncio.create_task(watchdog.watch(database))
         try:
             database.effects = Effects(await database.fetch(CATALOG))
             yield database
         finally:
+            await stop_all([watching])
             if database._probe:
                 await stop_all([database._probe])
             database._closing = True
@@ -210,13 +217,22 @@ class Database:
             self._waiting -= 1
 
     async def _free_connection(self) -> Any:
-        while self._warm:
-            connection = self._warm.pop()
-            with suppress(asyncpg.InterfaceError):  # The pool takes a lost one back by itself.
-                if not connection.is_closed():
+        while True:
+            try:
+                connection = (
+                    self._warm.pop()
+                    if self._warm
+                    else await self.pool.acquire(timeout=self._wait_seconds)
+                )
+            except TimeoutError:
+                self._probe = self._probe or asyncio.create_task(self._await_answer())
+                raise
+            try:
+                if not connection.is_closed() and not connection.retired:
                     return connection
-            await self.pool.release(connection)
-        return await self.pool.acquire(timeout=self._wait_seconds)
+                connection.terminate()
+            except asyncpg.InterfaceError:  # The pool takes a lost one back by itself.
+                pass
 
     async def release(self, connection: Any, sound: bool) -> None:
         """After a failure or a cancellation, the pool must see to the connection."""
@@ -224,7 +240,8 @@ class Database:
             if sound and not self._closing:
                 self._warm.append(connection)
             else:
-                await self.pool.release(connection)
+                with suppress(*_OUTAGES, asyncpg.InterfaceError):  # The pool has closed it then.
+                    await self.pool.release(connection)
         finally:
             self._permits.release()
 
@@ -249,11 +266,19 @@ class Database:
             if isinstance(error, asyncpg.DiskFullError):
                 self._full_disk.say()
             if isinstance(error, TimeoutError):
-                with suppress(asyncpg.InterfaceError):
-                    connection.terminate()
-                self._probe = self._probe or asyncio.create_task(self._await_answer())
+                self.give_up(connection)
+            elif isinstance(error, asyncpg.ReadOnlySQLTransactionError):
+                self._watchdog.note_read_only()
             raise Outage(error) from error
         return rows
+
+    def give_up(self, connection: Any) -> None:
+        """For a connection that has gone silent. The others of its age will have too."""
+        with suppress(asyncpg.InterfaceError):
+            if not connection.is_closed() and not connection.retired:
+                self._watchdog.retire_all()
+                self._probe = self._probe or asyncio.create_task(self._await_answer())
+            connection.terminate()
 
     async def _await_answer(self) -> None:
         """While Postgres is silent, calls fail at once rather than each wait for its timeout."""

@@ -26,6 +26,8 @@ from core.settings.sign_in import SignInSettings
 
 S = TypeVar("S", bound=BaseModel)
 
+_REDIS_SCHEMES = ("redis", "rediss", "unix", "redis+sentinel", "rediss+sentinel")
+
 
 def _unique_providers(providers: list["OidcProvider"]) -> list["OidcProvider"]:
     for key in ("name", "issuer"):
@@ -70,9 +72,7 @@ class Settings(
     database_url: Annotated[str, with_scheme("postgresql", "postgres")] | None = Field(
         default=None, repr=False
     )
-    redis_url: Annotated[str, with_scheme("redis", "rediss", "unix")] | None = Field(
-        default=None, repr=False
-    )
+    redis_url: Annotated[str, with_scheme(*_REDIS_SCHEMES)] | None = Field(default=None, repr=False)
     pool_size: int = Field(default=10, ge=2)
     secret_key: str | None = Field(default=None, min_length=32, repr=False)
     previous_secret_key: str | None = Field(default=None, min_length=32, repr=False)

@@ -18,7 +18,8 @@ def with_scheme(*schemes: str) -> AfterValidator:
         parts = urlsplit(value)
         if parts.scheme not in schemes:
             raise ValueError(f"must start with {' or '.join(s + '://' for s in schemes)}")
-        if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?(,.*)?", parts.netloc.rpartition("@")[2]):
+        hosts = parts.netloc.rpartition("@")[2].split(",")
+        if not all(re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?", host) for host in hosts):
             raise ValueError("has a bad host or port; percent-encode the password")
         return value
 

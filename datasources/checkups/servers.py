@@ -2,18 +2,19 @@
 
 from collections.abc import AsyncIterator
 from datetime import timedelta
+from typing import Any
 
 import asyncpg
-from redis import RedisError
 
 from core.errors import SetupError
 from core.findings import Finding
 from core.settings import Settings
+from datasources import redis
 from datasources.checkups import pooler
 from datasources.connections import connect
 from datasources.database import Session, fetch_value
+from datasources.metrics import takes_writes
 from datasources.migrations import BUILT_IN, check_server, revision_of
-from datasources.redis import Store
 
 _OLDEST_REDIS = 7
 _LATE = timedelta(minutes=10)
@@ -34,6 +35,7 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
             " has_schema_privilege(current_schema(), 'CREATE')"
         )
         revision = await revision_of(db)
+        stuck = await _why_no_writes(db)
     except SetupError as error:
         yield Finding("fail", "postgres", str(error), "Point MOIM_DATABASE_URL at another.")
         return
@@ -46,6 +48,9 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
         return
     finally:
         await db.close()
+    if stuck:
+        yield stuck
+        return
     # The job runner has a pool too, and one more connection to listen on.
     needed = settings.pool_size * (settings.workers + settings.jobs) + settings.jobs
     fact = f"version {version}; this server takes up to {needed} of its {most} connections"
@@ -72,6 +77,20 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
         yield Finding("warn", "migrations", fact, "Run `moim backup FILE`, then `moim migrate`.")
 
 
+async def _why_no_writes(db: Any) -> Finding | None:
+    if not await takes_writes(db):
+        advice = "Point MOIM_DATABASE_URL at the primary, or list every host in it."
+        return Finding("fail", "postgres", "the server is read-only", advice)
+    if await db.fetchval(
+        "SELECT current_setting('synchronous_standby_names') <> ''"
+        " AND current_setting('synchronous_commit') NOT IN ('off', 'local')"
+        " AND NOT EXISTS (SELECT FROM pg_stat_replication)"
+    ):
+        fact = "commits wait for a synchronous standby, and none is connected"
+        return Finding("fail", "postgres", fact, "Start one, or empty synchronous_standby_names.")
+    return None
+
+
 async def check_jobs(db: Session) -> AsyncIterator[Finding]:
     stopped = await fetch_value(
         db,
@@ -95,15 +114,23 @@ async def check_jobs(db: Session) -> AsyncIterator[Finding]:
 
 
 async def check_redis(settings: Settings) -> AsyncIterator[Finding]:
+    url = str(settings.redis_url)
     try:
-        async with Store.open(str(settings.redis_url), "") as store:
-            info = await store.client.info("server")
-    except (RedisError, OSError, ValueError) as error:
+        info = await redis.check_redis(url)
+    except SetupError as error:
         advice = "Check MOIM_REDIS_URL, and that the server runs."
-        yield Finding("fail", "redis", f"cannot connect: {error}", advice)
+        yield Finding("fail", "redis", str(error), advice)
+        return
+    if not info:
+        yield Finding("warn", "redis", "it refuses INFO", "Allow it, to have the version checked.")
         return
     version = str(info.get("valkey_version") or info["redis_version"])
     if int(version.partition(".")[0]) < _OLDEST_REDIS:
         yield Finding("fail", "redis", f"version {version}", f"Use {_OLDEST_REDIS} or newer.")
+    elif refusal := await redis.refusal_of_writes(url):
+        yield Finding("fail", "redis", f"it takes no writes: {refusal}", "Read Redis's log.")
+    elif evicted := info.get("evicted_keys"):
+        fact = f"it has evicted {evicted:,} keys, which resets rate limits and ends sign-ins"
+        yield Finding("warn", "redis", fact, "Raise its maxmemory.")
     else:
         yield Finding("ok", "redis", f"version {version}")

@@ -66,7 +66,6 @@ async def _database(settings: Settings) -> AsyncIterator[Finding]:
             if await disks.postgres_is_full(db):
                 yield disks.POSTGRES_IS_FULL
             for check in (
-                pooler.check_sessions(db),
                 check_extra_areas(db, settings),
                 _extra_sql(db, settings),
                 servers.check_jobs(db),

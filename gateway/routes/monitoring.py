@@ -71,7 +71,7 @@ async def alive(request: Request) -> Response:
 
 
 async def ready(request: Request) -> Response:
-    """Redis has no say: without it, nearly everything goes on."""
+    """Without Redis nearly everything goes on, so the answer names it and is still a 200."""
     services: Services = request.app.state.services
     settings, state = services.settings, await services.part(_postgres).answer()
     if disk.is_full(settings.data):
@@ -79,6 +79,8 @@ async def ready(request: Request) -> Response:
             state = _FULL
         elif state == _OK and not settings.files_url:
             return PlainTextResponse("ok, but the disk for uploads is full")
+    if state == _OK and not services.store.available:
+        return PlainTextResponse("ok, but Redis is not available")
     return PlainTextResponse(state or "Postgres is not available", 200 if state == _OK else 503)
 
 

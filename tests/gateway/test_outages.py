@@ -67,7 +67,7 @@ async def test_a_silent_redis_is_not_waited_for_again_until_it_answers(relay, st
     relay.switch("silent")
     assert await guess() == "UNAVAILABLE"
     with monkeypatch.context() as patch:
-        patch.setattr(moim.services.store, "_command", None)
+        patch.setattr("datasources.redis._digest", None)  # No script is even sent.
         assert (await moim.visitor.send("{ __typename }")).codes == []
         assert await guess() == "UNAVAILABLE"
     relay.switch("up")

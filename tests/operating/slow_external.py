@@ -44,9 +44,14 @@ async def test_doctor_leads_to_a_pgbouncer_that_works(servers, start, run, url):
         for _ in range(2):  # The second meets the statements that the first has left.
             assert "a pooler in transaction mode" in await advice(pooled, 1)
     with pgbouncer(url, ignoring) as pooled:
-        assert "Set them on the role" in await advice(pooled, 0)
+        assert "warn  postgres" not in await advice(pooled, 0)
+        moim = await start(database_url=pooled)
+        assert (await moim.database.fetch("SHOW statement_timeout"))[0][0] == "5s"
+    with pgbouncer(url) as pooled:
+        assert "Set them on the role" in await advice(f"{pooled}?pgbouncer=true", 0)
     await execute(url, role)
-    with pgbouncer(url, ignoring) as pooled:
+    with pgbouncer(url) as pooled:
+        pooled += "?pgbouncer=true"
         assert "warn  postgres" not in await advice(pooled, 0)
         room = await Room.create(await start(database_url=pooled))
         events = await room.watch(room.owner)
