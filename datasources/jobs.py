@@ -8,7 +8,6 @@ from typing import Any
 
 from datasources.connections import connect
 from datasources.database import Session
-from datasources.deferred import Write
 
 Timed = Callable[[], Awaitable[None]]
 Queued = Callable[[bytes], Awaitable[None]]
@@ -20,15 +19,6 @@ _LOOK_EVERY = timedelta(seconds=5)
 _AT_ONCE = 32
 # Of one task, so that a slow outside service holds up no other kind.
 _OF_A_KIND = 8
-# PgQueuer's own call passes JSON as text, which the pool's codec would encode again.
-_ENQUEUE = Write(
-    "INSERT INTO pgqueuer (entrypoint, payload, priority, status) VALUES ($1, $2, 0, 'queued')"
-)
-
-
-async def enqueue(db: Session, name: str, payload: bytes) -> None:
-    """Part of `db`'s transaction, so a job exists exactly when what it is about does."""
-    await db.defer(_ENQUEUE, name, payload)
 
 
 async def prune_history(db: Session, now: datetime, limit: int) -> int:

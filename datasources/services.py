@@ -9,6 +9,7 @@ from core.areas import Areas
 from core.clock import Clock
 from core.keys import Keys
 from core.settings import Settings
+from core.threads import Threads
 from datasources.bus import Bus
 from datasources.database import Database
 from datasources.files.blobs import Blobs
@@ -19,6 +20,9 @@ from datasources.rates import Rates
 from datasources.redis import Store
 
 P = TypeVar("P")
+
+# They share one interpreter, so more would only take more of it from the event loop.
+_THREADS = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Services:
     presence: Presence
     providers: Providers
     blobs: Blobs
+    threads: Threads
+    """For work of more than a few milliseconds that a caller can ask for."""
     _parts: dict[Any, Any] = field(default_factory=dict)
 
     def part(self, build: Callable[["Services"], P]) -> P:
@@ -74,6 +80,7 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 presence=Presence(store, bus, clock),
                 providers=Providers(settings.oidc_providers, clock),
                 blobs=Blobs(settings),
+                threads=Threads(_THREADS, "work"),
             )
-            async with aclosing(bus), aclosing(services):
+            async with aclosing(bus), aclosing(services.threads), aclosing(services):
                 yield services

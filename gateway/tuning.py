@@ -17,6 +17,9 @@ def tune_process() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)  # The collector need not walk them all at exit either.
 
+    # The event loop waits this long for a busy thread after each system call. Python's is 5 ms.
+    sys.setswitchinterval(0.0002)
+
     # openpyxl warns about styles and extensions, which play no part in a sheet's values.
     warnings.filterwarnings("ignore", module="openpyxl")
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from uuid import UUID
 
 from core.errors import not_found, unauthenticated
-from datasources import audit, jobs, outbox
+from datasources import audit, job_turns, outbox
 from datasources.database import Session, Transaction
 from datasources.reads import Reads
 from datasources.services import Services
@@ -138,7 +138,8 @@ class Context:
         row = await outbox.append_with(db, query, stream_id, event, now, only, last_for)
         self._wake_after_commit(stream_id)
         for name in self._handlers(event):
-            await jobs.enqueue(db, name, outbox.packed(stream_id, row["position"], event, now))
+            payload = outbox.packed(stream_id, row["position"], event, now)
+            await job_turns.enqueue(db, name, payload, self.caller)
         return row
 
     async def audit(
@@ -157,7 +158,7 @@ class Context:
         )
 
     async def enqueue(self, task: str, key: UUID) -> None:
-        await jobs.enqueue(self._transaction(), task, key.bytes)
+        await job_turns.enqueue(self._transaction(), task, key.bytes, self.caller)
 
     def _handlers(self, event: outbox.Event) -> list[str]:
         handlers = self.services.areas.derived(event_handlers)

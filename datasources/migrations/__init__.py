@@ -18,6 +18,7 @@ from core.areas import Areas, load_areas
 from core.errors import SetupError
 from datasources.connections import connect
 from datasources.database import fetch_value
+from datasources.job_turns import index_callers
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -75,8 +76,11 @@ class Migration:
                 )
             await self._connection.run_sync(_upgrade, history, str(wanted))
         queue = Queries(AsyncpgDriver(self.db))
-        if not history.area and not await queue.schema_is_installed():
+        if history.area:
+            return
+        if not await queue.schema_is_installed():
             await queue.install()
+        await index_callers(self.db)
 
     async def upgrade_all(self, areas: Areas) -> None:
         for history in (BUILT_IN, *histories_of(areas).values()):

@@ -1,6 +1,5 @@
 """The book list as a file."""
 
-import asyncio
 import base64
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,7 +34,7 @@ async def export(
 ) -> list[BookListFile | ApiError]:
     name = f"books-{ctx.services.clock.today()}.{format.lower()}"
     return [
-        await asyncio.to_thread(_file, name, format, books)
+        await ctx.services.threads.run(ctx.caller, _file, name, format, books)
         if len(books) <= MOST_BOOKS
         else bad_input(f"The list has more than {MOST_BOOKS:,} books. Export each cohort's.")
         for books in await stats.top_books(ctx, scopes, MOST_BOOKS + 1)

@@ -53,7 +53,7 @@ async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T])
     if data is None:
         raise UserError(UserErrorCode.NOT_FOUND, _GONE, "fileId")
     try:
-        return await asyncio.to_thread(read, data)
+        return await ctx.services.threads.run(ctx.caller, read, data)
     except BadFile as error:
         raise file_errors(error) from None
 

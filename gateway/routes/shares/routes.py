@@ -1,6 +1,5 @@
 """The page behind a share link."""
 
-import asyncio
 import re
 from collections.abc import Awaitable, Callable
 
@@ -50,7 +49,8 @@ async def _picture(request: Request, ctx: Context, words: Words) -> Response:
     share = await opening.peek(ctx, request.path_params["token"])
     limited = share.max_views is not None
     content = None if limited else content_of(share, ENGLISH, ctx.services.clock.zone)
-    return Response(await asyncio.to_thread(picture.draw, content), media_type="image/png")
+    drawn = await ctx.services.threads.run(ctx.caller, picture.draw, content)
+    return Response(drawn, media_type="image/png")
 
 
 def _guarded(handler: _Handler) -> Callable[[Request], Awaitable[Response]]:

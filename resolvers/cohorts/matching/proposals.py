@@ -1,6 +1,5 @@
 """Making a day's pairs, without storing them."""
 
-import asyncio
 from datetime import date
 from uuid import UUID
 
@@ -45,8 +44,13 @@ async def propose(
         if chosen := await model.pairs(ctx.services, people, required, names):
             return Proposal(similar=chosen[0], opposite=chosen[1], method=MatchMethod.MODEL)
     earlier = [ids for one in past for ids in (one.similar_ids, one.opposite_ids)]
-    similar, opposite = await asyncio.to_thread(
-        local.pairs, people, required, earlier, settings.of(CohortSettings).match_language
+    similar, opposite = await ctx.services.threads.run(
+        ctx.caller,
+        local.pairs,
+        people,
+        required,
+        earlier,
+        settings.of(CohortSettings).match_language,
     )
     return Proposal(similar=similar, opposite=opposite, method=MatchMethod.LOCAL)
 

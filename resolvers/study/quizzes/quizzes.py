@@ -1,6 +1,5 @@
 """Quizzes are made and marked here. A client only ever sends the index of its choice."""
 
-import asyncio
 from collections.abc import Sequence
 from random import Random, SystemRandom
 from typing import Any
@@ -42,7 +41,9 @@ async def start(
     )
     pool = await catalogue.sample(ctx.db, level, kind, language, _POOL)
     related = await catalogue.sharing_terms(ctx.db, terms_near(items))
-    made = await asyncio.to_thread(_make_questions, items, pool, related, type, language)
+    made = await ctx.services.threads.run(
+        ctx.caller, _make_questions, items, pool, related, type, language
+    )
     if not made:
         message = "There are too few such items to make a quiz from."
         raise UserError(UserErrorCode.WRONG_STATE, message)

@@ -1,6 +1,5 @@
 """The job that analyses a writing after a save."""
 
-import asyncio
 from collections.abc import Sequence
 from uuid import UUID
 
@@ -55,7 +54,7 @@ async def analyse(services: Services, writing_id: UUID) -> None:
         return
     names = await outgoing.known_names(ctx.db, writing.student_id)
     text = plain_text(writing.content)
-    findings, lemmas = await asyncio.to_thread(offline.analyse, text, names)
+    findings, lemmas = await services.threads.run(writing.student_id, offline.analyse, text, names)
     analyser = offline.NAME
     model = services.part(Assistant).text_model
     if model and (better := await _ask_model(services, writing, names)):

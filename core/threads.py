@@ -1,0 +1,37 @@
+"""Runs work that would hold up the event loop."""
+
+import asyncio
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import ParamSpec, TypeVar
+
+from core.turns import Turns
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Threads:
+    """A pool of its own, since asyncio's also looks up addresses and flushes files."""
+
+    def __init__(self, count: int, name: str) -> None:
+        self.turns = Turns(count)
+        self._pool = ThreadPoolExecutor(count, name)
+
+    async def run(
+        self, caller: Hashable, work: Callable[P, T], /, *args: P.args, **keywords: P.kwargs
+    ) -> T:
+        """Waits for the caller's turn. If cancelled, it still holds that until the thread ends."""
+        async with self.turns.take(caller):
+            context = copy_context()
+            job = self._pool.submit(context.run, lambda: work(*args, **keywords))
+            running = asyncio.wrap_future(job)
+            try:
+                return await asyncio.shield(running)
+            except asyncio.CancelledError:
+                await asyncio.gather(running, return_exceptions=True)
+                raise
+
+    async def aclose(self) -> None:
+        self._pool.shutdown(wait=False)
