@@ -6,6 +6,8 @@ from typing import Any
 from graphql import GraphQLField, GraphQLObjectType, GraphQLSchema, get_named_type
 
 from schema.kit.directives import Public, RateLimit, RateScope, Requires
+from schema.kit.fields import SOURCE
+from schema.kit.roots import Root
 
 _WHOSE = {
     RateScope.CALLER: "each caller",
@@ -35,6 +37,10 @@ def _own_notes(element: Any) -> Iterator[str]:
                 yield f"Requires `{rule.name}`: {rule.description}"
             case RateLimit(limit=limit, seconds=seconds, per=per):
                 yield f"At most {limit} in {seconds} seconds for {_WHOSE[per]}."
+    definition = element.extensions.get("strawberry-definition")
+    source = getattr(definition, "metadata", {}).get(SOURCE)
+    if isinstance(source, Root) and source.signs_in:
+        yield "A stale token is ignored."
 
 
 def _result_notes(field: GraphQLField) -> Iterator[str]:

@@ -3,9 +3,9 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from datasources.accounts.tables import API_KEYS, TOKENS, USERS, AccessToken, User
+from datasources.accounts.tables import API_KEYS, IDENTITIES, TOKENS, USERS, AccessToken, User
 from datasources.batches import row_for
-from datasources.database import Session, fetch_value
+from datasources.database import Session, fetch_value, lock
 from datasources.listing import BY_AGE, Listing
 from datasources.table import Table
 
@@ -81,6 +81,12 @@ async def overlapping_digests(db: Session, token_id: UUID, now: datetime) -> lis
     return [row[0] for row in await db.fetch(sql, token_id, now)]
 
 
+async def replaced_sign_in(db: Session, digest: bytes) -> UUID | None:
+    """Also past the overlap: a sign-in's last replaced token is kept until its next renewal."""
+    rows = await db.fetch("SELECT token_id FROM replaced_tokens WHERE digest = $1", digest)
+    return rows[0][0] if rows else None
+
+
 async def drop_replaced_tokens(db: Session, token_id: UUID, now: datetime) -> None:
     sql = "DELETE FROM replaced_tokens WHERE token_id = $1 AND expires_at <= $2"
     await db.fetch(sql, token_id, now)
@@ -97,6 +103,13 @@ async def key_holders(db: Session, digests: Sequence[bytes]) -> list[User | None
     return [found.get(digest) for digest in digests]
 
 
+identities_of = IDENTITIES.lists_by("user_id")
+
+
+async def lock_identity(db: Session, issuer: str, subject: str) -> None:
+    await lock(db, f"identity {issuer} {subject}")
+
+
 async def user_by_identity(db: Session, issuer: str, subject: str) -> User | None:
     clause = "t.id = (SELECT user_id FROM identities WHERE issuer = $1 AND subject = $2)"
     return next(iter(await USERS.select(db, clause, issuer, subject)), None)
@@ -106,8 +119,9 @@ async def has_users(db: Session) -> bool:
     return bool(await fetch_value(db, "SELECT EXISTS (SELECT FROM users)"))
 
 
-async def revoke_tokens(db: Session, user_id: UUID) -> None:
-    await db.fetch("DELETE FROM access_tokens WHERE user_id = $1", user_id)
+async def revoke_tokens(db: Session, user_id: UUID, but: UUID | None = None) -> None:
+    sql = "DELETE FROM access_tokens WHERE user_id = $1 AND id IS DISTINCT FROM $2"
+    await db.fetch(sql, user_id, but)
 
 
 async def held(db: Session, table: Table[Any], user_id: UUID) -> list[Any]:

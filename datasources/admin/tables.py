@@ -15,6 +15,7 @@ AREA = "platform"
 
 class AdminAction(AuditAction):
     USER_CREATED = "USER_CREATED", "An account was made on the command line."
+    USER_TOKEN_ISSUED = "USER_TOKEN_ISSUED", "A token was issued on the command line."
     USER_UPDATED = "USER_UPDATED", "A user's profile was edited."
     USER_SUSPENDED = "USER_SUSPENDED", "A user was suspended."
     USER_REINSTATED = "USER_REINSTATED", "A user's suspension was lifted."

@@ -34,4 +34,21 @@ def create_users(
             sys.stdout.buffer.write(orjson.dumps(account) + b"\n")
 
 
-COMMANDS: Commands = [Group("user", "Manage accounts."), Command("user create", create_users)]
+def issue_token(
+    user_id: Annotated[str, typer.Argument(metavar="ID", help="The account's id: User_...")],
+    data: Data = None,
+) -> None:
+    """Issue a token for an account, and record that in the audit log. Prints a JSON line."""
+    from gateway.operating.accounts import checked_user_id, token_for
+    from gateway.ready import ready_settings
+
+    key = checked_user_id(user_id)
+    with ready_settings(settings_from(data=data)) as settings:
+        sys.stdout.buffer.write(orjson.dumps(asyncio.run(token_for(settings, key))) + b"\n")
+
+
+COMMANDS: Commands = [
+    Group("user", "Manage accounts."),
+    Command("user create", create_users),
+    Command("user token", issue_token),
+]

@@ -6,17 +6,18 @@ from typing import Any
 from graphql import OperationType
 
 from core.batching import Batcher
-from core.errors import ApiError
+from core.errors import ApiError, Code
 from datasources.rates import Rate
 from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute
 from gateway.observing.operations import Observer
 from gateway.operations.documents import Documents, Operation
-from gateway.operations.errors import Formatted, field_errors, request_errors
+from gateway.operations.errors import Formatted, Refusal, field_errors, request_errors
 from gateway.operations.mutations import run_mutation
 from gateway.operations.persisted import Persisted
 from gateway.operations.request import Caller, Request
+from gateway.operations.stale_tokens import context_despite
 from gateway.policy.bindings import Api
 from gateway.streams.budget import StreamBudget
 from gateway.streams.hub import Hub
@@ -52,15 +53,41 @@ class Engine:
         return [refusal or viewer for refusal, viewer in zip(refusals, viewers, strict=True)]
 
     async def prepare(self, request: Request, caller: Caller) -> tuple[Operation, Context]:
-        ctx = await self.admit(caller)
+        try:
+            ctx = await self.admit(caller)
+        except ApiError as refusal:
+            if refusal.code is Code.UNAUTHENTICATED and (
+                prepared := await self._prepare_stale(request, caller)
+            ):
+                return prepared
+            raise
+        return await self._operation(request), ctx
+
+    async def _prepare_stale(
+        self, request: Request, caller: Caller
+    ) -> tuple[Operation, Context] | None:
+        """The request has been counted against its address, as a visitor's is."""
+        try:
+            operation = await self._operation(request)
+            ctx = await context_despite(self.services, operation, caller)
+        except Refusal:
+            return None
+        except ApiError as error:
+            # With the first the client sends the text, and with the second it tries again.
+            if error.code in (Code.PERSISTED_QUERY_NOT_FOUND, Code.UNAVAILABLE):
+                raise
+            return None
+        return (operation, ctx) if ctx else None
+
+    async def _operation(self, request: Request) -> Operation:
         if request.document_id is None:
             self.persisted.check_text(request.query)
-            return self._documents.operation(request), ctx
+            return self._documents.operation(request)
         new = await self.persisted.fill_in(request, request.document_id)
         operation = self._documents.operation(request)
         if new:
             await self.persisted.register(request.query)
-        return operation, ctx
+        return operation
 
     async def run(self, operation: Operation, ctx: Context) -> dict[str, Any]:
         """The response to a query or a mutation."""

@@ -9,7 +9,6 @@ from core.errors import UserError, unauthenticated
 from core.text import clean, email_address, fit_line
 from datasources.accounts import queries
 from datasources.accounts.tables import IDENTITIES, NAME_LENGTH, USERS, User, UserKind
-from datasources.database import lock
 from datasources.oidc.providers import Claims
 from resolvers.accounts.profile import EMAIL_LENGTH
 from resolvers.accounts.tokens import SignedIn, issue
@@ -35,12 +34,17 @@ async def offer_code(ctx: Context, claims: Claims) -> str:
 
 
 async def with_code(ctx: Context, code: str, label: str | None = None) -> SignedIn:
+    claims = await take_code(ctx, code)
+    return await issue(ctx, await _account(ctx, claims), label=label)
+
+
+async def take_code(ctx: Context, code: str) -> Claims:
     keys = ctx.services.keys.derive("sign-in code", code)
     sealed = await ctx.services.store.take(f"sign-in:{keys.digest('name').hex()}")
     if data := sealed and keys.open("claims", sealed):
         expires, claims = orjson.loads(data)
         if ctx.services.clock.millis() < expires:
-            return await issue(ctx, await _account(ctx, Claims(**claims)), label=label)
+            return Claims(**claims)
     raise unauthenticated("The sign-in code is unknown, used or expired.")
 
 
@@ -49,7 +53,7 @@ async def provider_names(ctx: Context) -> list[str]:
 
 
 async def _account(ctx: Context, claims: Claims) -> User:
-    await lock(ctx.db, f"identity {claims.issuer} {claims.subject}")
+    await queries.lock_identity(ctx.db, claims.issuer, claims.subject)
     user = await queries.user_by_identity(ctx.db, claims.issuer, claims.subject)
     kind = UserKind.ANONYMOUS if claims.anonymous else UserKind.ACCOUNT
     if user is None:

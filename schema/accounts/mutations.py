@@ -5,7 +5,7 @@ from strawberry import ID
 from core.text import email_address, phone_number
 from datasources.accounts.tables import API_KEYS, NAME_LENGTH, TOKENS
 from permissions.accounts import AccountRule
-from resolvers.accounts import api_keys, profile, renewal, sign_in, tokens
+from resolvers.accounts import api_keys, linking, profile, renewal, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT, SIGNED_IN
 from schema.accounts.types import ApiKey, User
 from schema.kit.directives import PUBLIC, RateScope, guess_limit, per_minute, requires
@@ -18,7 +18,7 @@ _LABEL = "A name for this sign-in in the list of tokens, such as the device's."
 _TOKEN = "Send it as `Authorization: Bearer TOKEN`."
 
 
-@mutation(sign_in.with_id_token, PUBLIC, guess_limit())
+@mutation(sign_in.with_id_token, PUBLIC, guess_limit(), signs_in=True)
 class SignIn:
     """Exchanges an OpenID Connect ID token for a Moim token. The first time makes the account."""
 
@@ -32,7 +32,7 @@ class SignIn:
         user: User | None = field("The account.")
 
 
-@mutation(sign_in.with_code, PUBLIC, guess_limit())
+@mutation(sign_in.with_code, PUBLIC, guess_limit(), signs_in=True)
 class RedeemSignInCode:
     """Ends the browser flow: exchanges its one-time code for a Moim token."""
 
@@ -72,6 +72,35 @@ class RevokeAccessToken:
 
     class Payload:
         revoked_token_id: ID | None = id_of(TOKENS, "The token's id.", "revoked_token_id")
+
+
+@mutation(linking.link, FULL_ACCOUNT, guess_limit())
+class LinkSignInProvider:
+    """Lets another provider sign in to the viewer's account. Needs a recent sign-in.
+
+    A sign-in that has an account of its own is TAKEN: accounts are never merged.
+    """
+
+    class Input:
+        id_token: str | None = opaque("An ID token from that provider.", most=16_384)
+        code: str | None = opaque("In place of `idToken`, the `code` of the browser flow.")
+
+    class Payload:
+        viewer: Viewer | None = field("The viewer after the change.")
+
+
+@mutation(linking.unlink, FULL_ACCOUNT)
+class UnlinkSignInProvider:
+    """Parts a provider from the viewer's account, and revokes their other tokens.
+
+    Needs a recent sign-in, and another provider that stays.
+    """
+
+    class Input:
+        provider: str = line("One of `viewer.linkedProviders`.", most=32)
+
+    class Payload:
+        viewer: Viewer | None = field("The viewer after the change.")
 
 
 @mutation(profile.update, ACCOUNT)

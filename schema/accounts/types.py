@@ -4,7 +4,7 @@ from datasources.accounts import queries
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, UserKind
 from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
-from resolvers.accounts import profile, sign_in, tokens
+from resolvers.accounts import linking, profile, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT
 from schema.files import Image
 from schema.kit.directives import PUBLIC, requires
@@ -56,6 +56,9 @@ class ViewerAccount:
         ACCOUNT,
         by=("user_id", NOW),
     )
+    linked_providers: list[str] | None = related(
+        linking.provider_names, "The providers that sign in to this account.", ACCOUNT
+    )
     api_keys: Connection[ApiKey] | None = paged(
         queries.OWN_API_KEYS, "The viewer's API keys, newest first.", FULL_ACCOUNT, by="user_id"
     )
@@ -63,5 +66,8 @@ class ViewerAccount:
 
 class AccountQueries:
     sign_in_providers: list[str] = root(
-        sign_in.provider_names, "The providers that `/auth/NAME/login` accepts.", PUBLIC
+        sign_in.provider_names,
+        "The providers that `/auth/NAME/login` accepts.",
+        PUBLIC,
+        signs_in=True,
     )

@@ -1,5 +1,6 @@
 """Root fields. Each takes its access directive as a required argument."""
 
+import dataclasses
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -24,6 +25,8 @@ Call = Callable[..., Awaitable[Any]]
 @dataclass(frozen=True)
 class Root:
     call: Call
+    signs_in: bool = dataclasses.field(default=False, kw_only=True)
+    """Whether it is a step of signing in, which a stale token must not stand in the way of."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +69,15 @@ class UserError:
 
 
 def root(
-    call: Call, description: str, access: Access, *more: Directive, args: type | None = None
+    call: Call,
+    description: str,
+    access: Access,
+    *more: Directive,
+    args: type | None = None,
+    signs_in: bool = False,
 ) -> Any:
     """A field of Query or Subscription."""
-    return declared(description, (access, *more), Root(call), args)
+    return declared(description, (access, *more), Root(call, signs_in=signs_in), args)
 
 
 def lookup(table: Table[Any], description: str) -> Any:
@@ -85,7 +93,12 @@ def lookup(table: Table[Any], description: str) -> Any:
 
 
 def mutation(
-    call: Call, access: Access, *more: Directive, ephemeral: bool = False, stepwise: bool = False
+    call: Call,
+    access: Access,
+    *more: Directive,
+    ephemeral: bool = False,
+    stepwise: bool = False,
+    signs_in: bool = False,
 ) -> Callable[[type], Any]:
     """Makes `verbNoun(input: VerbNounInput!): VerbNounPayload` from a class named VerbNoun.
 
@@ -93,6 +106,7 @@ def mutation(
     the fields. The resolver gets the input's fields as keywords, without those left out.
     An ephemeral mutation has no transaction and stores no result. A stepwise one calls an
     outside service between transactions of its own, and must be safe to run twice.
+    One that `signs_in` runs as a visitor's if the request's token has stopped working.
     """
 
     def build(cls: type) -> StrawberryField:
@@ -108,7 +122,7 @@ def mutation(
             strawberry.input(given, name=f"{name}Input", description=f"The input of {label}.")
             members = {"__annotations__": {"input": given}, "input": value("What to do.")}
             arguments = type("Arguments", (), members)
-        source = Mutate(call, outputs, ephemeral, stepwise)
+        source = Mutate(call, outputs, ephemeral, stepwise, signs_in=signs_in)
         made: StrawberryField = declared(describe(cls), (access, *more), source, arguments)
         made.python_name = to_snake_case(name)
         made.type_annotation = StrawberryAnnotation(payload | None)

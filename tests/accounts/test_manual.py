@@ -23,6 +23,9 @@ async def test_the_examples_run(moim, issuer):
     tokens = (await run(phone, "Tokens")).value["tokens"]["nodes"]
     (other,) = [token["id"] for token in tokens if not token["isCurrent"]]
     assert (await run(phone, "Revoke", tokenId=other)).value == {"revokedTokenId": other}
+    linked = await run(phone, "Link", idToken=issuer.token("keycloak", moim.clock))
+    assert linked.value["viewer"] == {"linkedProviders": ["google", "keycloak"]}
+    phone = moim.client((await run(phone, "Renew")).value["token"])
     assert (await run(phone, "SignOut")).outcome == "OK"
     for client in (phone, laptop):
         assert (await run(client, "Tokens")).codes == ["UNAUTHENTICATED"]

@@ -63,6 +63,20 @@ async def test_tabs_that_renew_at_once_get_one_token(moim, start):
     assert [await works(one) for one in (old, tabs[0], newest)] == [False, True, True]
 
 
+async def test_a_late_retry_gets_the_lost_answer_only_with_its_key(moim):
+    old, key = await moim.user(), uuid4().hex
+    lost = await renewed(old, key=key)
+    moim.clock.advance(hours=1)
+    for other_key in (None, uuid4().hex):
+        assert (await old.send(RENEW, key=other_key)).codes == ["UNAUTHENTICATED"]
+    for other_query in (ME, RENEW.replace("{ renew", "{ signOut { __typename } renew")):
+        assert (await old.send(other_query, key=key)).codes == ["UNAUTHENTICATED"]
+    assert (await moim.client("moim_wrong").send(RENEW, key=key)).codes == ["UNAUTHENTICATED"]
+    assert (await renewed(old, key=key)).token == lost.token
+    await lost.do("signOut")
+    assert (await old.send(RENEW, key=key)).codes == ["UNAUTHENTICATED"]
+
+
 async def test_a_sign_in_ends_at_its_total_lifetime(start):
     moim = await start(sign_in_lifetime_days=30)
     client, end = await moim.user(), moim.clock.now() + timedelta(days=30)

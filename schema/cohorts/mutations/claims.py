@@ -25,7 +25,7 @@ class CohortSession:
     participant: Participant | None = field("The seat.")
 
 
-@mutation(claims.claim, PUBLIC, guess_limit())
+@mutation(claims.claim, PUBLIC, guess_limit(), signs_in=True)
 class ClaimCohortSeat:
     """Signs in to a seat. The first time claims it and sets its PIN; later the PIN must match.
 
@@ -75,7 +75,7 @@ class InviteCohortAdmin:
         expires_at: datetime | None = field("When it stops working, after 7 days.")
 
 
-@mutation(claims.accept_invitation, PUBLIC, guess_limit())
+@mutation(claims.accept_invitation, PUBLIC, guess_limit(), signs_in=True)
 class AcceptCohortInvitation:
     """Claims an admin's seat and sets its PIN. Later sign-ins use `claimCohortSeat`."""
 

@@ -29,7 +29,9 @@ class JoinSpace:
         member: SpaceMember | None = field("The viewer's record.")
 
 
-@mutation(joining.join_as_guest, requires(SpaceRule.SPACE_OPEN_TO_GUESTS), guess_limit())
+@mutation(
+    joining.join_as_guest, requires(SpaceRule.SPACE_OPEN_TO_GUESTS), guess_limit(), signs_in=True
+)
 class JoinSpaceAsGuest:
     """Joins under just a name, and gives a token that opens this space only."""
 

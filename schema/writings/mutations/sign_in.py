@@ -25,7 +25,7 @@ class TeamSession:
     expires_at: datetime = field("When the token stops working.")
 
 
-@mutation(sign_in.sign_in, PUBLIC, guess_limit(1_200))
+@mutation(sign_in.sign_in, PUBLIC, guess_limit(1_200), signs_in=True)
 class SignInToTeam:
     """Signs a student in, or lets a new one join, as the team's security mode allows.
 
