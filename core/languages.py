@@ -90,16 +90,19 @@ def placeholders(template: str) -> set[tuple[str, str | None, str | None]]:
     return {(name, form, conversion) for _, name, form, conversion in fields if name is not None}
 
 
+def same_placeholders(template: str, translation: str) -> bool:
+    try:
+        return placeholders(template) == placeholders(translation)
+    except ValueError:
+        return False
+
+
 @cache
 def _translations(path: Path) -> Translations:
     """A wrong placeholder stops the start, as it would otherwise fail while an error is told."""
     entries = read_catalogue(path).translated_entries()
     for entry in entries:
-        try:
-            fits = placeholders(entry.msgstr) == placeholders(entry.msgid)
-        except ValueError:
-            fits = False
-        if not fits:
+        if not same_placeholders(entry.msgid, entry.msgstr):
             raise SetupError(f"{path}: the translation of {entry.msgid!r} has other placeholders")
     return {(entry.msgctxt, entry.msgid): entry.msgstr for entry in entries}
 

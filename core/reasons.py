@@ -83,6 +83,11 @@ def as_reason(message: str, name: str) -> Reason:
     return Reason(str(name), str(message).replace("{", "{{").replace("}", "}}"))
 
 
+def phrase(template: str, /, **values: object) -> Reason:
+    """Words for a reason to quote. They are translated, and have no name of their own."""
+    return Reason("", template, **values)
+
+
 def listed(params: Mapping[str, Param]) -> list[NamedParam]:
     """For GraphQL, which has no maps."""
     return [

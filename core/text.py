@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 
 Form = Callable[[str], str | None]
 """Says what is wrong with a text's form, or returns None."""
@@ -22,13 +22,22 @@ def clean(value: str, *, most: int, least: int = 1, form: Form | None = None) ->
     if len(value) <= most * 4:
         value = unicodedata.normalize("NFC", value)
     if len(value) > most:
-        raise UserError(UserErrorCode.TOO_LONG, f"Use at most {most:,} characters.")
+        raise UserError(
+            UserErrorCode.TOO_LONG,
+            Reason("TEXT_TOO_LONG", "Use at most {most:,} characters.", most=most),
+        )
     if _UNSTORABLE.search(value):
-        raise UserError(UserErrorCode.INVALID, "Text cannot hold NUL or a lone surrogate.")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("TEXT_NOT_STORABLE", "Text cannot hold NUL or a lone surrogate."),
+        )
     if least and _BLANK.fullmatch(value):
-        raise UserError(UserErrorCode.REQUIRED, "This cannot be blank.")
+        raise UserError(UserErrorCode.REQUIRED, Reason("BLANK", "This cannot be blank."))
     if len(value) < least:
-        raise UserError(UserErrorCode.TOO_SHORT, f"Use at least {least} characters.")
+        raise UserError(
+            UserErrorCode.TOO_SHORT,
+            Reason("TEXT_TOO_SHORT", "Use at least {least} characters.", least=least),
+        )
     if form and (problem := form(value)):
         raise UserError(UserErrorCode.INVALID, problem)
     return value
@@ -46,11 +55,15 @@ def fit_line(value: str, most: int) -> str:
 
 
 def one_line(value: str) -> str | None:
-    return "Use one line, without control characters." if _CONTROL.search(value) else None
+    return (
+        Reason("NOT_ONE_LINE", "Use one line, without control characters.")
+        if _CONTROL.search(value)
+        else None
+    )
 
 
 def web_url(value: str) -> str | None:
-    problem = "Use a full http or https address."
+    problem = Reason("INVALID_URL", "Use a full http or https address.")
     try:
         parts = urlsplit(value)
     except ValueError:
@@ -64,8 +77,12 @@ def _matching(pattern: str, problem: str) -> Form:
     return lambda value: None if compiled.fullmatch(value) else problem
 
 
-hex_color = _matching(r"#[0-9a-fA-F]{6}", "Use a colour such as #3366ff.")
-email_address = _matching(r"[^@\s]+@[^@\s.]+(\.[^@\s.]+)+", "Use an address such as a@example.com.")
+hex_color = _matching(r"#[0-9a-fA-F]{6}", Reason("INVALID_COLOR", "Use a colour such as #3366ff."))
+email_address = _matching(
+    r"[^@\s]+@[^@\s.]+(\.[^@\s.]+)+",
+    Reason("INVALID_EMAIL", "Use an address such as a@example.com."),
+)
 phone_number = _matching(
-    r"\+?[ ().-]*([0-9][ ().-]*){7,15}", "Use 7 to 15 digits, such as 010-1234-5678."
+    r"\+?[ ().-]*([0-9][ ().-]*){7,15}",
+    Reason("INVALID_PHONE", "Use 7 to 15 digits, such as 010-1234-5678."),
 )

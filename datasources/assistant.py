@@ -10,7 +10,7 @@ import orjson
 import structlog
 from pydantic import BaseModel
 
-from core.errors import ApiError, unavailable
+from core.errors import ApiError, Reason, unavailable
 from datasources.services import Services
 
 A = TypeVar("A", bound=BaseModel)
@@ -58,7 +58,9 @@ class Assistant:
 
     async def _connect(self, model: str | None) -> Any:
         if model is None:
-            raise unavailable("This server has no model set up for this.")
+            raise unavailable(
+                Reason("MODEL_NOT_CONFIGURED", "This server has no model set up for this.")
+            )
         await asyncio.to_thread(import_module, "openai")  # Slow and large, so only when used.
         return self._client
 
@@ -77,4 +79,6 @@ class Assistant:
 def _failed(error: Exception) -> ApiError:
     # The error's own text may quote what people wrote.
     log.warning("the model service failed", cause=type(error).__name__)
-    return unavailable("The model service gave no usable answer. Try again.")
+    return unavailable(
+        Reason("MODEL_UNAVAILABLE", "The model service gave no usable answer. Try again.")
+    )

@@ -18,7 +18,7 @@ from weakref import ref
 import asyncpg
 from aiodataloader import DataLoader
 
-from core.errors import ApiError, Code, SetupError
+from core.errors import ApiError, Code, Reason, SetupError
 from core.tasks import stop_all
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
@@ -50,9 +50,11 @@ class Outage(ApiError):
 
     def __init__(self, cause: BaseException) -> None:
         if isinstance(cause, asyncpg.QueryCanceledError):
-            message = "The database took too long. Ask for less, or try again."
+            message = Reason(
+                "DATABASE_TIMEOUT", "The database took too long. Ask for less, or try again."
+            )
         else:
-            message = "The database is not available. Try again."
+            message = Reason("DATABASE_UNAVAILABLE", "The database is not available. Try again.")
         super().__init__(Code.UNAVAILABLE, message)
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from core.clock import Clock
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.redis import Store
 
 # A log of the latest allowed attempts. Refused ones are not logged, so they cost nothing.
@@ -79,7 +79,9 @@ class Rates:
 
 
 def _too_many(seconds: int) -> ApiError:
-    message = f"Too many attempts. Try again in {seconds} s."
+    message = Reason(
+        "TOO_MANY_ATTEMPTS", "Too many attempts. Try again in {retryAfter} s.", retryAfter=seconds
+    )
     return ApiError(Code.RATE_LIMITED, message, retryAfter=seconds)
 
 

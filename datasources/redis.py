@@ -16,7 +16,7 @@ from redis.asyncio.connection import AbstractConnection
 from redis.asyncio.sentinel import MasterNotFoundError
 from redis.exceptions import NoScriptError, ReadOnlyError, ResponseError
 
-from core.errors import SetupError, unavailable
+from core.errors import Reason, SetupError, unavailable
 from core.tasks import stop_all
 from datasources.redis_pool import SentinelPool, open_pool
 
@@ -25,7 +25,7 @@ _TIMEOUT_SECONDS = 2
 _PROBE_SECONDS = 0.2
 # The rest stay in the pool, so that whoever waits there gets one.
 _MOST_WARM = 8
-_DOWN = "This needs Redis, which is not available. Try again."
+_DOWN = Reason("REDIS_UNAVAILABLE", "This needs Redis, which is not available. Try again.")
 # A server that a failover has left behind still answers a PING, but fails this.
 _TRY_WRITE = "redis.call('SET', KEYS[1], '', 'PX', 1)"
 _FAILOVER = (RedisTimeout, ReadOnlyError, MasterNotFoundError)

@@ -23,6 +23,7 @@ from gateway.policy.startup import load_api
 from gateway.routes import files, monitoring, sdl
 from gateway.streams.hub import Hub
 from gateway.transports.entry import Entry
+from gateway.transports.failures import unrouted
 from gateway.transports.http import graphql_endpoint
 from gateway.transports.load import Load
 from gateway.transports.shortcut import Shortcut
@@ -66,4 +67,7 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
         *sdl.ROUTES,
         *parts_of(areas.served, lambda area: area.routes),
     ]
-    return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
+    handlers = dict.fromkeys((404, 405), unrouted)
+    return Starlette(
+        routes=routes, middleware=middleware, exception_handlers=handlers, lifespan=lifespan
+    )

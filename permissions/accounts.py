@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.accounts.tables import AccessToken, ApiKey, User, UserKind
 from datasources.policies import Clause, need
 from permissions.checks import Rules
@@ -24,19 +24,31 @@ class AccountRule(Rule):
 
 
 def _account(viewer: Viewer, _: object) -> Verdict:
-    return forbidden("This sign-in opens one group only.") if viewer.scope_id else None
+    return (
+        forbidden(Reason("LIMITED_SIGN_IN", "This sign-in opens one group only."))
+        if viewer.scope_id
+        else None
+    )
 
 
 def _full_account(viewer: Viewer, _: object) -> Verdict:
-    return None if viewer.full_account else forbidden("This needs a full account.")
+    return (
+        None
+        if viewer.full_account
+        else forbidden(Reason("FULL_ACCOUNT_REQUIRED", "This needs a full account."))
+    )
 
 
 def _admin(viewer: Viewer, _: object) -> Verdict:
-    return None if viewer.admin else forbidden("Only an admin may do this.")
+    return None if viewer.admin else forbidden(Reason("ADMIN_ONLY", "Only an admin may do this."))
 
 
 def _super_admin(viewer: Viewer, _: object) -> Verdict:
-    return None if viewer.super_admin else forbidden("Only a super admin may do this.")
+    return (
+        None
+        if viewer.super_admin
+        else forbidden(Reason("SUPER_ADMIN_ONLY", "Only a super admin may do this."))
+    )
 
 
 def _token_holder(viewer: Viewer, token: AccessToken) -> Verdict:
@@ -46,7 +58,7 @@ def _token_holder(viewer: Viewer, token: AccessToken) -> Verdict:
 
 def _account_holder(viewer: Viewer, user: User) -> Verdict:
     if user.id != viewer.user_id:
-        return forbidden("This is someone else's account.")
+        return forbidden(Reason("NOT_YOURS", "This is someone else's account."))
     return whole_account(viewer)
 
 
@@ -56,7 +68,9 @@ def whole_account(viewer: Viewer) -> Verdict:
 
 
 def _api_key(viewer: Viewer, _: object) -> Verdict:
-    return None if viewer.api_key else forbidden("This needs an API key.")
+    return (
+        None if viewer.api_key else forbidden(Reason("API_KEY_REQUIRED", "This needs an API key."))
+    )
 
 
 def _key_holder(key: ApiKey) -> list[Clause]:

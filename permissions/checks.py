@@ -6,7 +6,7 @@ from itertools import repeat
 from typing import Any
 from uuid import UUID
 
-from core.errors import ApiError, Code, SetupError, forbidden, unauthenticated
+from core.errors import ApiError, Code, Reason, SetupError, forbidden, unauthenticated
 from datasources.reads import Reads
 from permissions.rule import Ask, Checks, Rule, Verdict
 from permissions.viewer import SIGNED_OUT, Viewer
@@ -38,7 +38,7 @@ def needs_sign_in(rule: Rule | None, viewer: Viewer) -> bool:
 def refusal_of_strangers(viewer: Viewer) -> ApiError:
     """For someone whom a rule counts as signed out."""
     return (
-        forbidden("An API key opens only its owner's spaces.")
+        forbidden(Reason("API_KEY_NOT_ALLOWED", "An API key opens only its owner's spaces."))
         if viewer.api_key
         else unauthenticated()
     )

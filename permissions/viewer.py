@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from core.errors import ApiError, unauthenticated
+from core.errors import ApiError, Reason, unauthenticated
 from datasources.accounts.queries import Bearer, bearers, key_holders, sign_ins
 from datasources.accounts.tables import PlanTier, PlatformRole, User, UserKind
 from datasources.reads import Reads
@@ -99,7 +99,7 @@ async def identify(reads: Reads, digest: bytes | None) -> Viewer:
 
 def _token_viewer(digest: bytes, bearer: Bearer | None, now: datetime) -> Viewer | ApiError:
     if bearer is None or bearer.expires_at <= now:
-        return unauthenticated("The token is unknown, expired or revoked.")
+        return unauthenticated(Reason("INVALID_TOKEN", "The token is unknown, expired or revoked."))
     role = PlatformRole(bearer.role) if bearer.role and not bearer.scope_id else None
     kind = UserKind(bearer.kind)
     return Viewer(bearer.user_id, kind, role, bearer.token_id, digest, bearer.scope_id)
@@ -107,7 +107,12 @@ def _token_viewer(digest: bytes, bearer: Bearer | None, now: datetime) -> Viewer
 
 def _key_viewer(digest: bytes, holder: User | None, now: datetime) -> Viewer | ApiError:
     if holder is None:
-        return unauthenticated("The API key is unknown or revoked.")
+        return unauthenticated(Reason("INVALID_API_KEY", "The API key is unknown or revoked."))
     if holder.plan_at(now) is not PlanTier.PREMIUM:
-        return unauthenticated("API keys work only while their owner has the PREMIUM plan.")
+        return unauthenticated(
+            Reason(
+                "API_KEYS_NEED_PREMIUM",
+                "API keys work only while their owner has the PREMIUM plan.",
+            )
+        )
     return Viewer(holder.id, holder.kind, token_digest=digest, scope_id=_NO_GROUP, api_key=True)

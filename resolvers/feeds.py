@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from core.errors import bad_input
+from core.errors import Reason, bad_input
 from core.keys import Keys
 
 
@@ -22,7 +22,7 @@ def event_cursor(keys: Keys, stream_id: UUID, position: int) -> str:
 def event_position(keys: Keys, stream_id: UUID, cursor: str) -> int:
     data = keys.open(f"events {stream_id}", cursor)
     if data is None:
-        raise bad_input("`after` is not a cursor of this stream.")
+        raise bad_input(Reason("INVALID_CURSOR", "`after` is not a cursor of this stream."))
     return int.from_bytes(data)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
-from core.errors import ApiError, bad_input, not_found, unauthenticated
+from core.errors import ApiError, Reason, bad_input, not_found, unauthenticated
 from core.ids import split_id
 from datasources.table import Table
 from permissions.checks import needs_sign_in
@@ -23,7 +23,7 @@ async def by_ids(ctx: Context, entities: Entities, ids: Sequence[str]) -> list[A
         try:
             name, key = split_id(value)
             if name not in entities:
-                raise bad_input(f"There is no type {name}.")
+                raise bad_input(Reason("UNKNOWN_ID_TYPE", "There is no type {type}.", type=name))
             # Before any read, so that a signed-out caller cannot tell what exists.
             if needs_sign_in(entities[name][1], ctx.viewer):
                 raise unauthenticated()

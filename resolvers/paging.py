@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
-from core.errors import ApiError, bad_input
+from core.errors import ApiError, Reason, bad_input
 from core.keys import Keys
 from core.pages import DEFAULT_PAGE
 from datasources.listing import Items, Key, Listing, ListReader, Position, Slice
@@ -103,7 +103,7 @@ def page_request(
     first: int | None, after: str | None, last: int | None, before: str | None
 ) -> PageRequest:
     if first is not None and last is not None:
-        raise bad_input("Give `first` or `last`, not both.")
+        raise bad_input(Reason("FIRST_AND_LAST", "Give `first` or `last`, not both."))
     backward = last is not None or (first is None and before is not None and after is None)
     return PageRequest(first or last or DEFAULT_PAGE, backward, after, before)
 
@@ -121,7 +121,9 @@ async def pages(
     `look_ahead` reads one row more, which alone can tell whether a list goes on.
     """
     keys, limit = ctx.services.keys, request.size + look_ahead
-    found: list[Page | ApiError] = [bad_input("The cursor is not from this list.")] * len(lists)
+    found: list[Page | ApiError] = [
+        bad_input(Reason("INVALID_CURSOR", "The cursor is not from this list."))
+    ] * len(lists)
     for listing, indexes in _grouped(items.listing for items in lists).items():
         policy = CHECKS[rule].policy_for(listing.table.model) if rule else None
         reader = listing.readers(policy)

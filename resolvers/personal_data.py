@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from resolvers.context import Context
 
 Export = Mapping[str, Sequence[Mapping[str, Any]]]
@@ -32,8 +32,22 @@ def records(rows: Sequence[Any], *columns: str) -> list[dict[str, Any]]:
     return [{column: getattr(row, column) for column in columns} for row in rows]
 
 
-def still_owns(names: Sequence[str], advice: str = "") -> UserError:
+def still_owns(names: Sequence[str], area_off: str | None = None) -> UserError:
+    """`area_off` names the area that holds the groups, if it is not served."""
     shown = ", ".join(f"“{name}”" for name in names[:10])
-    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    message = f"Hand over or delete these groups first: {shown}{more}.{advice}"
+    if len(names) > 10:
+        message = Reason(
+            "STILL_OWNS_GROUPS",
+            "Hand over or delete these groups first: {names} and {more} more.",
+            names=shown,
+            more=len(names) - 10,
+        )
+    else:
+        message = Reason(
+            "STILL_OWNS_GROUPS", "Hand over or delete these groups first: {names}.", names=shown
+        )
+    if area_off:
+        message = message.within(
+            "{message} For that, this server's operator must turn {area} on.", area=area_off
+        )
     return UserError(UserErrorCode.WRONG_STATE, message, "userId")

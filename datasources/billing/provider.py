@@ -8,7 +8,7 @@ from uuid import UUID
 
 import structlog
 
-from core.errors import ApiError, unavailable
+from core.errors import ApiError, Reason, unavailable
 from datasources.billing.tables import Order, Product, SubscriptionState
 
 NAMES = {
@@ -111,4 +111,10 @@ def failed(provider: str, error: Exception) -> ApiError:
     # The error's own text may quote a billing key or a payment's id.
     status = getattr(error, "http_status", None)
     log.warning("a provider failed", provider=provider, cause=type(error).__name__, status=status)
-    return unavailable(f"{provider} gave no usable answer. Try again: nothing is charged twice.")
+    return unavailable(
+        Reason(
+            "PAYMENT_PROVIDER_UNAVAILABLE",
+            "{provider} gave no usable answer. Try again: nothing is charged twice.",
+            provider=provider,
+        )
+    )

@@ -1,6 +1,6 @@
 """The providers that this server is set up for."""
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from core.settings import Settings
 from datasources.billing.portone.provider import PortOne
 from datasources.billing.provider import Provider
@@ -23,7 +23,19 @@ def chosen(settings: Settings, wanted: PaymentProvider | None) -> PaymentProvide
     for name in configured(settings):
         if wanted in (None, name):
             return name
-    raise unavailable(f"This server cannot take payments: {wanted or 'a provider'} is not set up.")
+    if wanted:
+        raise unavailable(
+            Reason(
+                "PAYMENTS_NOT_CONFIGURED",
+                "This server cannot take payments: {provider} is not set up.",
+                provider=wanted,
+            )
+        )
+    raise unavailable(
+        Reason(
+            "PAYMENTS_NOT_CONFIGURED", "This server cannot take payments: a provider is not set up."
+        )
+    )
 
 
 def provider_of(services: Services, name: PaymentProvider) -> Provider:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 
+from core.errors import Reason
 from datasources.sheets import cells
 from datasources.sheets.problems import quoted
 
@@ -21,8 +22,12 @@ def e164(given: str) -> str:
     text = _digits_restored(given)
     if re.fullmatch(r"-[0-9]{1,6}", text):
         raise cells.invalid(
-            f"A spreadsheet took this for a subtraction and left {quoted(given)}."
-            " Format the column as text and enter it again."
+            Reason(
+                "CELL_TAKEN_FOR_SUBTRACTION",
+                "A spreadsheet took this for a subtraction and left {value}."
+                " Format the column as text and enter it again.",
+                value=quoted(given),
+            )
         )
     # The library would also accept letters, and pick one number out of several.
     if re.fullmatch(r"\(?\+?[0-9 ().-]+", text):
@@ -38,7 +43,13 @@ def e164(given: str) -> str:
                 whole = len(national) >= 9 and phonenumbers.is_valid_number(number)
             if whole:
                 return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
-    raise cells.invalid(f"{quoted(given)} is not one whole phone number such as 010-1234-5678.")
+    raise cells.invalid(
+        Reason(
+            "INVALID_PHONE",
+            "{value} is not one whole phone number such as 010-1234-5678.",
+            value=quoted(given),
+        )
+    )
 
 
 def _digits_restored(given: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from core.choice import Choice
+from core.errors import Reason
 from datasources.cohorts.phones import e164
 from datasources.sheets import cells
 from datasources.sheets.problems import BadFile, Problem, quoted
@@ -59,7 +60,7 @@ class Roster:
 
 def _phone(cell: str) -> str:
     if not cell:
-        raise cells.invalid("This cannot be blank.")
+        raise cells.invalid(Reason("BLANK", "This cannot be blank."))
     return e164(cell)
 
 
@@ -73,7 +74,7 @@ def read_roster(data: bytes) -> Roster:
     """Raises BadFile with every row's problems."""
     records = read_table(data, COLUMNS)
     if not records:
-        raise BadFile("The file holds no people.")
+        raise BadFile(Reason("FILE_HAS_NO_ROWS", "The file holds no people."))
     people: dict[str, RosterRow] = {}
     problems: list[Problem] = []
     warnings: list[Problem] = []
@@ -82,7 +83,11 @@ def read_roster(data: bytes) -> Roster:
         values = cells.read_all(record, _READERS, problems)
         word = "".join(unicodedata.normalize("NFKC", given["role"]).casefold().split())
         if word not in _ROLES:
-            cause = f"{quoted(given['role'])} is not a known role, so this is a participant."
+            cause = Reason(
+                "ROSTER_UNKNOWN_ROLE",
+                "{value} is not a known role, so this is a participant.",
+                value=quoted(given["role"]),
+            )
             warnings.append(Problem(cause, row, "role"))
         if values is None:
             continue
@@ -90,10 +95,24 @@ def read_roster(data: bytes) -> Roster:
         person = RosterRow(row, values["name"], values["phone"], role)
         twin = people.setdefault(person.phone, person)
         if twin.values != person.values:
-            cause = f"Duplicate phone: row {twin.row} has it with another name or role. Keep one."
+            cause = Reason(
+                "ROSTER_CONFLICTING_PHONE",
+                "Duplicate phone: row {otherRow} has it with another name or role. Keep one.",
+                otherRow=twin.row,
+            )
             problems.append(Problem(cause, row, "phone"))
         elif twin is not person:
-            warnings.append(Problem(f"Duplicate of row {twin.row}. It counts once.", row, "phone"))
+            warnings.append(
+                Problem(
+                    Reason(
+                        "ROSTER_DUPLICATE_ROW",
+                        "Duplicate of row {otherRow}. It counts once.",
+                        otherRow=twin.row,
+                    ),
+                    row,
+                    "phone",
+                )
+            )
     if problems:
         raise BadFile(*problems)
     return Roster(list(people.values()), warnings)

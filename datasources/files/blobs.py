@@ -12,7 +12,7 @@ from uuid import UUID
 
 import structlog
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from core.settings import Settings
 from datasources import disk
 
@@ -83,4 +83,6 @@ def _storage_errors() -> Iterator[None]:
     except (BaseError, OSError) as error:
         said = "the disk is full" if disk.means_full(error) else "file storage failed"
         log.error(said, cause=str(error).partition("\n")[0])
-        raise unavailable("File storage is not available. Try again.") from error
+        raise unavailable(
+            Reason("STORAGE_UNAVAILABLE", "File storage is not available. Try again.")
+        ) from error

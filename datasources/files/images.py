@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 import pi_heif
 from PIL import Image, ImageCms, ImageOps
 
-from core.errors import ApiError, bad_input
+from core.errors import ApiError, Reason, bad_input
 
 LONGEST_SIDE = 4_096
 THUMBNAIL_SIDE = 400
@@ -38,20 +38,32 @@ class Converted(NamedTuple):
 def convert(file: IO[bytes], most_pixels: int) -> Converted:
     """Slow: call it in a thread. An animation gives its first frame."""
     if not _SIGNATURE.match(file.read(12)):
-        raise bad_input("The file is not a JPEG, PNG, WebP or HEIC image.")
+        raise bad_input(Reason("NOT_AN_IMAGE", "The file is not a JPEG, PNG, WebP or HEIC image."))
     file.seek(0)
     try:
         with Image.open(file, formats=_FORMATS) as source:
             # Only the header has been read so far.
             if source.width * source.height > most_pixels:
-                raise bad_input(f"The image has more than {most_pixels:,} pixels.")
+                raise bad_input(
+                    Reason(
+                        "IMAGE_TOO_MANY_PIXELS",
+                        "The image has more than {most:,} pixels.",
+                        most=most_pixels,
+                    )
+                )
             if max(source.size) > _MOST_PIXELS_A_SIDE:
-                raise bad_input(f"The image has a side of over {_MOST_PIXELS_A_SIDE:,} pixels.")
+                raise bad_input(
+                    Reason(
+                        "IMAGE_SIDE_TOO_LONG",
+                        "The image has a side of over {most:,} pixels.",
+                        most=_MOST_PIXELS_A_SIDE,
+                    )
+                )
             picture = _pixels(source)
     except ApiError:
         raise
     except Exception as error:  # Each decoder has its own errors for a damaged file.
-        raise bad_input("The image is damaged or cut off.") from error
+        raise bad_input(Reason("IMAGE_DAMAGED", "The image is damaged or cut off.")) from error
     full, size = _webp(picture), picture.size
     picture.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
     return Converted(full, _webp(picture), *size)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from core.errors import unauthenticated
+from core.errors import Reason, unauthenticated
 from datasources.oidc.issuer import TIMEOUT_SECONDS, Issuer
 
 
@@ -26,7 +26,9 @@ async def fetch_id_token(issuer: Issuer, callback: str, *, code: str, verifier: 
         async with _client(issuer, callback) as client:
             tokens = await client.fetch_token(endpoint, code=code, code_verifier=verifier)
     except AuthlibBaseError as error:
-        raise unauthenticated("The provider refused the sign-in code.") from error
+        raise unauthenticated(
+            Reason("PROVIDER_REFUSED_CODE", "The provider refused the sign-in code.")
+        ) from error
     # Authlib takes for granted that the answer is a JSON object.
     except (httpx2.HTTPError, httpx2.InvalidURL, ValueError, TypeError, AttributeError) as error:
         raise issuer.failure(repr(error)) from error

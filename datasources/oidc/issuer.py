@@ -9,7 +9,7 @@ from joserfc.errors import JoseError
 from joserfc.jwk import Key, import_key
 
 from core.clock import Clock
-from core.errors import ApiError, unavailable
+from core.errors import ApiError, Reason, unavailable
 from core.settings import OidcProvider
 
 TIMEOUT_SECONDS = 5
@@ -58,7 +58,13 @@ class Issuer:
 
     def failure(self, cause: str) -> ApiError:
         log.warning("sign-in provider failed", provider=self.config.name, cause=cause)
-        return unavailable(f"The sign-in provider {self.config.name} is not available.")
+        return unavailable(
+            Reason(
+                "SIGN_IN_PROVIDER_UNAVAILABLE",
+                "The sign-in provider {provider} is not available.",
+                provider=self.config.name,
+            )
+        )
 
     async def _refresh(self) -> bool:
         try:

@@ -10,7 +10,8 @@ from joserfc.errors import JoseError
 from joserfc.jwk import Key
 
 from core.clock import Clock
-from core.errors import ApiError, unauthenticated
+from core.errors import ApiError, Reason, unauthenticated
+from core.reasons import as_reason, phrase
 from core.settings import OidcProvider
 from core.text import storable
 from datasources.oidc.issuer import Issuer
@@ -48,15 +49,15 @@ class Providers:
             url = orjson.loads(unverified.payload)["iss"]
             issuer = self._by_url.get(_ALIASES.get(url, url))
         except _MALFORMED:
-            raise _refused("it is not a JWT") from None
+            raise _refused(phrase("it is not a JWT")) from None
         if issuer is None:
-            raise _refused("its issuer is not configured")
+            raise _refused(phrase("its issuer is not configured"))
         keys = await issuer.keys()
         claims = _decode(id_token, keys) or _decode(id_token, await issuer.keys(instead_of=keys))
         if claims is None:
-            raise _refused("its signature is wrong")
+            raise _refused(phrase("its signature is wrong"))
         if str(unverified.headers().get("typ")).lower().endswith("at+jwt"):
-            raise _refused("it is not an ID token")
+            raise _refused(phrase("it is not an ID token"))
         self._check(claims, issuer.config, nonce)
         firebase = claims.get("firebase")
         email = claims.get("email") if claims.get("email_verified") is True else None
@@ -82,17 +83,17 @@ class Providers:
         try:
             registry.validate(claims)
         except JoseError as error:
-            raise _refused(error.description or error.error) from None
+            raise _refused(as_reason(error.description or error.error, "")) from None
         subject, audience = claims["sub"], claims["aud"]
         if not isinstance(subject, str) or not 0 < len(subject) <= 255 or not storable(subject):
-            raise _refused("its subject is not usable")
+            raise _refused(phrase("its subject is not usable"))
         if isinstance(audience, list) and len(audience) > 1 and claims.get("azp") not in ours:
-            raise _refused("it was issued to another app")
+            raise _refused(phrase("it was issued to another app"))
         # Keycloak signs access and logout tokens with the same keys.
         if claims.get("typ", "ID") != "ID" or "events" in claims:
-            raise _refused("it is not an ID token")
+            raise _refused(phrase("it is not an ID token"))
         if nonce is not None and claims.get("nonce") != nonce:
-            raise _refused("it belongs to another sign-in")
+            raise _refused(phrase("it belongs to another sign-in"))
 
 
 def _decode(id_token: str, keys: list[Key]) -> dict[str, Any] | None:
@@ -105,5 +106,8 @@ def _decode(id_token: str, keys: list[Key]) -> dict[str, Any] | None:
     return None
 
 
-def _refused(cause: str) -> ApiError:
-    return unauthenticated(f"The ID token was refused: {cause}.")
+def _refused(cause: Reason) -> ApiError:
+    """One reason for every cause, and no params."""
+    return unauthenticated(
+        Reason("ID_TOKEN_REFUSED", "The ID token was refused: {words}.", words=cause)
+    )

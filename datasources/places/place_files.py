@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from core.errors import Reason
 from datasources.sheets import cells
 from datasources.sheets.encodings import decode
 from datasources.sheets.problems import BadFile, Problem, quoted
@@ -91,7 +92,7 @@ def read_places(data: bytes) -> PlaceFile:
     from_naver = not is_workbook(data) and _looks_like_json(text := decode(data).strip())
     records = _bookmarks(text) if from_naver else read_table(data, COLUMNS)
     if not records:
-        raise BadFile("The file holds no places.")
+        raise BadFile(Reason("FILE_HAS_NO_ROWS", "The file holds no places."))
     places: list[ReadPlace] = []
     problems: list[Problem] = []
     first: dict[str, ReadPlace] = {}
@@ -101,7 +102,11 @@ def read_places(data: bytes) -> PlaceFile:
             places.append(place := ReadPlace(record.row, *values.values()))
             twin = first.setdefault(place.external_id, place)
             if twin.values != place.values:
-                cause = f"Row {twin.row} is the same place, with other values. Keep one."
+                cause = Reason(
+                    "CONFLICTING_PLACE_ROWS",
+                    "Row {otherRow} is the same place, with other values. Keep one.",
+                    otherRow=twin.row,
+                )
                 problems.append(Problem(cause, record.row))
     if problems:
         raise BadFile(*problems)
@@ -115,19 +120,37 @@ def _looks_like_json(text: str) -> bool:
 
 def _bookmarks(text: str) -> list[Record]:
     if text.count("{") + text.count("[") > _MOST_BRACKETS:
-        raise BadFile(f"The JSON is nested too deeply, or has more than {MOST_ROWS:,} rows.")
+        raise BadFile(
+            Reason(
+                "JSON_TOO_LARGE",
+                "The JSON is nested too deeply, or has more than {most:,} rows.",
+                most=MOST_ROWS,
+            )
+        )
     try:
         # Numbers stay as written, so that a long id keeps every digit.
         document = json.loads(
             text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_unique_keys
         )
     except json.JSONDecodeError as error:
-        raise BadFile(f"The JSON is broken at line {error.lineno}: {error.msg}.") from None
+        raise BadFile(
+            Reason(
+                "JSON_BROKEN",
+                "The JSON is broken at line {line}: {detail}.",
+                line=error.lineno,
+                detail=error.msg,
+            )
+        ) from None
     except RecursionError:
-        raise BadFile("The JSON is nested too deeply.") from None
+        raise BadFile(Reason("JSON_TOO_DEEP", "The JSON is nested too deeply.")) from None
     listed = document.get("bookmarkList") if isinstance(document, dict) else None
     if not isinstance(listed, list):
-        raise BadFile("This JSON has no `bookmarkList`, so it is not a Naver Map bookmark file.")
+        raise BadFile(
+            Reason(
+                "NOT_A_BOOKMARK_FILE",
+                "This JSON has no `bookmarkList`, so it is not a Naver Map bookmark file.",
+            )
+        )
     if len(listed) > MOST_ROWS:
         raise too_many_rows()
     return [_bookmark(number, item) for number, item in enumerate(listed, 1)]
@@ -135,10 +158,22 @@ def _bookmarks(text: str) -> list[Record]:
 
 def _bookmark(number: int, item: Any) -> Record:
     if not isinstance(item, dict):
-        raise BadFile(Problem("This bookmark is not an object.", number))
+        raise BadFile(
+            Problem(Reason("BOOKMARK_NOT_AN_OBJECT", "This bookmark is not an object."), number)
+        )
     for key in _BOOKMARK_KEYS.values():
         if not isinstance(item.get(key), str | None):
-            raise BadFile(Problem(f"{quoted(item[key])} is not text or a number.", number, key))
+            raise BadFile(
+                Problem(
+                    Reason(
+                        "CELL_NOT_TEXT_OR_NUMBER",
+                        "{value} is not text or a number.",
+                        value=quoted(item[key]),
+                    ),
+                    number,
+                    key,
+                )
+            )
     return Record(number, {key: trim(item.get(key) or "") for key in _BOOKMARK_KEYS.values()})
 
 
@@ -146,5 +181,11 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if found.setdefault(key, value) != value:
-            raise BadFile(f"The JSON gives {quoted(key)} twice in one object, with two values.")
+            raise BadFile(
+                Reason(
+                    "JSON_DUPLICATE_KEY",
+                    "The JSON gives {key} twice in one object, with two values.",
+                    key=quoted(key),
+                )
+            )
     return found

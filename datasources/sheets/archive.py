@@ -4,6 +4,7 @@ import io
 import zipfile
 from xml.parsers import expat
 
+from core.errors import Reason
 from datasources.sheets.problems import BadFile
 
 _MOST_BYTES = 30 * 2**20
@@ -15,7 +16,10 @@ _MOST_OTHERS = 150_000
 # A spreadsheet has 16,384 columns, and fewer than 66,000 of any kind of style.
 _MOST_CHILDREN = {"row": 16_384, "sheetData": _MOST_ELEMENTS, "sst": _MOST_ELEMENTS}
 _CHILDREN = 66_000
-_TOO_MUCH = "The workbook has too many cells or styles. Copy the table to a new one, or use CSV."
+_TOO_MUCH = Reason(
+    "WORKBOOK_TOO_COMPLEX",
+    "The workbook has too many cells or styles. Copy the table to a new one, or use CSV.",
+)
 
 
 class Unpacked(io.BytesIO):
@@ -40,7 +44,13 @@ def unpack(data: bytes) -> Unpacked:
         if len(entries) > _MOST_PARTS:
             raise BadFile(_TOO_MUCH)
         if sum(entry.file_size for entry in entries.values()) > _MOST_BYTES:
-            raise BadFile(f"The workbook unpacks to more than {_MOST_BYTES >> 20} MB.")
+            raise BadFile(
+                Reason(
+                    "WORKBOOK_TOO_LARGE",
+                    "The workbook unpacks to more than {megabytes} MB.",
+                    megabytes=_MOST_BYTES >> 20,
+                )
+            )
         for name, entry in entries.items():
             # zipfile stops at the declared size only for these methods, and only when given it.
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from core.text import clean, one_line
 from datasources.sheets.problems import Problem, quoted
 from datasources.sheets.table import Record
@@ -34,7 +34,13 @@ def read_all(
 def line(cell: str, *, most: int, required: bool = False) -> str:
     """Text on one line. A break typed inside the cell becomes a space."""
     if _FORMULA_ERROR.fullmatch(cell):
-        raise invalid(f"{quoted(cell)} is a spreadsheet's error, not a value.")
+        raise invalid(
+            Reason(
+                "CELL_HOLDS_ERROR",
+                "{value} is a spreadsheet's error, not a value.",
+                value=quoted(cell),
+            )
+        )
     text = re.sub("[\r\n\t\u00a0]+", " ", cell)
     return clean(text, most=most, least=int(required), form=one_line)
 
@@ -43,8 +49,12 @@ def code(cell: str, *, most: int) -> str:
     """An id or a phone number: digits in it are not an amount."""
     if _ROUNDED.fullmatch(cell):
         raise invalid(
-            f"A spreadsheet rounded this to {quoted(cell)}, and its digits are lost."
-            " Format the column as text and enter it again."
+            Reason(
+                "CELL_ROUNDED",
+                "A spreadsheet rounded this to {value}, and its digits are lost."
+                " Format the column as text and enter it again.",
+                value=quoted(cell),
+            )
         )
     # Tools that take the column for numbers write 1001 as 1001.0.
     return line(re.sub(r"^(\d+)[.,]0+$", r"\1", cell), most=most)
@@ -53,15 +63,27 @@ def code(cell: str, *, most: int) -> str:
 def degrees(cell: str, limit: int) -> float:
     """No coordinate reaches 1,000, so a comma in one can only be the decimal mark."""
     if not cell:
-        raise UserError(UserErrorCode.REQUIRED, "This cannot be blank.")
+        raise UserError(UserErrorCode.REQUIRED, Reason("BLANK", "This cannot be blank."))
     plain = unicodedata.normalize("NFKC", cell[:50]).replace("\u2212", "-").replace(",", ".")
     plain = plain.removeprefix("'").removesuffix("°").strip()
     if len(cell) > 50 or not re.fullmatch(
         r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", plain, re.ASCII
     ):
-        raise invalid(f"{quoted(cell)} is not a number of degrees such as 37.5665.")
+        raise invalid(
+            Reason(
+                "INVALID_COORDINATE",
+                "{value} is not a number of degrees such as 37.5665.",
+                value=quoted(cell),
+            )
+        )
     if abs(value := float(plain)) > limit:
         raise UserError(
-            UserErrorCode.OUT_OF_RANGE, f"{quoted(cell)} is outside -{limit} to {limit}."
+            UserErrorCode.OUT_OF_RANGE,
+            Reason(
+                "COORDINATE_OUT_OF_RANGE",
+                "{value} is outside -{limit} to {limit}.",
+                value=quoted(cell),
+                limit=limit,
+            ),
         )
     return value

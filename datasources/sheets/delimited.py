@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
+from core.errors import Reason
 from datasources.sheets.problems import BadFile, Problem
 
 _SEPARATORS = ",;\t|"
@@ -21,7 +22,9 @@ def readings(text: str) -> list[Iterator[list[str]]]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if hint := _EXCEL_HINT.match(text):
         if hint[1] not in _SEPARATORS:
-            raise BadFile("Separate the columns with commas, semicolons or tabs.")
+            raise BadFile(
+                Reason("UNKNOWN_SEPARATOR", "Separate the columns with commas, semicolons or tabs.")
+            )
         return [_rows(text[hint.end() :], hint[1])]
     return [_rows(text, separator) for separator in _SEPARATORS]
 
@@ -34,7 +37,14 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         # Not StringIO, which would copy the whole text for each separator.
         for found in _LINE.finditer(text):
             if len(line := found[0]) >= _MOST_CELLS and line.count(separator) >= _MOST_CELLS:
-                raise BadFile(Problem(f"It has more than {_MOST_CELLS:,} cells.", number + 1))
+                raise BadFile(
+                    Problem(
+                        Reason(
+                            "ROW_TOO_WIDE", "It has more than {most:,} cells.", most=_MOST_CELLS
+                        ),
+                        number + 1,
+                    )
+                )
             yield line
         ended = True
 
@@ -44,8 +54,15 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         for number, row in enumerate(reader, 1):
             # The reader asks for a line past the last only from inside a quoted cell.
             if ended:
-                raise OpenQuote(Problem('A quote (") opens here and is never closed.', number))
+                raise OpenQuote(
+                    Problem(
+                        Reason("UNCLOSED_QUOTE", 'A quote (") opens here and is never closed.'),
+                        number,
+                    )
+                )
             yield row
     except csv.Error:
-        cause = 'A cell is far too long. A quote (") here may never be closed.'
+        cause = Reason(
+            "CELL_TOO_LONG", 'A cell is far too long. A quote (") here may never be closed.'
+        )
         raise OpenQuote(Problem(cause, number + 1)) from None

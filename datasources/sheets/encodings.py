@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
+from core.errors import Reason
 from datasources.sheets.problems import BadFile, Problem
 
 _MARKS = (
@@ -13,8 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAVE_AGAIN = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
-_NOT_A_TABLE = "Is it a CSV, TSV, xlsx or JSON file?"
 _BINARY = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 
 
@@ -24,15 +23,24 @@ def decode(data: bytes) -> str:
     # Files that were joined carry a mark in the middle; old DOS tools end with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if not text.strip():
-        raise BadFile("The file is empty.")
+        raise BadFile(Reason("FILE_EMPTY", "The file is empty."))
     # Twenty searches for one character each take a tenth of the time of one pattern.
     if found := [at for one in _BINARY if (at := text.find(one)) >= 0]:
         at = min(found)
-        cause = f"Text cannot hold the control character U+{ord(text[at]):04X}. {_NOT_A_TABLE}"
+        cause = Reason(
+            "FILE_NOT_TEXT",
+            "Text cannot hold the control character U+{codePoint}."
+            " Is it a CSV, TSV, xlsx or JSON file?",
+            codePoint=f"{ord(text[at]):04X}",
+        )
         raise BadFile(Problem(cause, _line_of(text[:at])))
     if "\ufffd" in text:
         line = _line_of(text[: text.index("\ufffd")])
-        raise BadFile(Problem("Some letters were lost when the file was saved (�).", line))
+        raise BadFile(
+            Problem(
+                Reason("LETTERS_LOST", "Some letters were lost when the file was saved (�)."), line
+            )
+        )
     return text
 
 
@@ -43,7 +51,9 @@ def _unmarked(data: bytes) -> str:
         little = start[1::2].count(0) >= start[::2].count(0)
         with suppress(UnicodeDecodeError):
             return data.decode("utf-16-le" if little else "utf-16-be")
-        raise BadFile(f"The file is not text. {_NOT_A_TABLE}")
+        raise BadFile(
+            Reason("FILE_NOT_TEXT", "The file is not text. Is it a CSV, TSV, xlsx or JSON file?")
+        )
     try:
         return data.decode()
     except UnicodeDecodeError as error:
@@ -51,7 +61,11 @@ def _unmarked(data: bytes) -> str:
             if _reads_as_korean(text := data.decode("cp949")):
                 return text
         line = _line_of(data[: error.start].decode())
-        cause = f"The text is not in UTF-8, UTF-16 or Korean CP949. {_SAVE_AGAIN}"
+        cause = Reason(
+            "UNKNOWN_ENCODING",
+            "The text is not in UTF-8, UTF-16 or Korean CP949."
+            " Save the file as UTF-8 (in Excel: CSV UTF-8).",
+        )
         raise BadFile(Problem(cause, line)) from None
 
 
@@ -68,7 +82,12 @@ def _strictly(data: bytes, encoding: str) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = _line_of(data[: error.start].decode(encoding, errors="ignore"))
-        cause = f"The file is marked as {encoding.upper()}, and this row is not. {_SAVE_AGAIN}"
+        cause = Reason(
+            "MIXED_ENCODING",
+            "The file is marked as {encoding}, and this row is not."
+            " Save the file as UTF-8 (in Excel: CSV UTF-8).",
+            encoding=encoding.upper(),
+        )
         raise BadFile(Problem(cause, line)) from None
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from core.errors import Reason
 from datasources.sheets import delimited, workbook
 from datasources.sheets.encodings import decode
 from datasources.sheets.problems import BadFile, Problem, quoted
@@ -46,17 +47,30 @@ class _Header(NamedTuple):
 
 def check_size(data: bytes) -> None:
     if len(data) > MOST_BYTES:
-        raise BadFile(f"The file is over the limit of {MOST_BYTES >> 20} MB.")
+        raise BadFile(
+            Reason(
+                "TABLE_TOO_LARGE",
+                "The file is over the limit of {megabytes} MB.",
+                megabytes=MOST_BYTES >> 20,
+            )
+        )
 
 
 def is_workbook(data: bytes) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise BadFile("This is an old or password-protected workbook. Save it as plain xlsx.")
+        raise BadFile(
+            Reason(
+                "WORKBOOK_OLD_OR_PROTECTED",
+                "This is an old or password-protected workbook. Save it as plain xlsx.",
+            )
+        )
     return data.startswith(b"PK\x03\x04")
 
 
 def too_many_rows() -> BadFile:
-    return BadFile(f"The file has more than {MOST_ROWS:,} rows. Split it.")
+    return BadFile(
+        Reason("TOO_MANY_ROWS", "The file has more than {most:,} rows. Split it.", most=MOST_ROWS)
+    )
 
 
 def trim(value: str) -> str:
@@ -70,15 +84,28 @@ def read_table(data: bytes, columns: Sequence[Column]) -> list[Record]:
         found = {name: _header(rows, columns) for name, rows in workbook.sheets(data).items()}
         whole = [name for name, one in found.items() if one and required <= one.places.keys()]
         if len(whole) > 1:
-            names = " and ".join(map(quoted, whole[:2]))
-            raise BadFile(f"The sheets {names} both hold such a table. Hide or remove one.")
+            raise BadFile(
+                Reason(
+                    "AMBIGUOUS_SHEETS",
+                    "The sheets {sheet} and {otherSheet} both hold such a table."
+                    " Hide or remove one.",
+                    sheet=quoted(whole[0]),
+                    otherSheet=quoted(whole[1]),
+                )
+            )
         headers = list(found.values())
     else:
         headers = [_header(rows, columns) for rows in delimited.readings(decode(data))]
     header = max(filter(None, headers), key=lambda one: _score(one, required), default=None)
     if header is None:
         names = ", ".join(column.name for column in columns if column.required)
-        raise BadFile(f"No header row was found. It needs the columns {names}.")
+        raise BadFile(
+            Reason(
+                "NO_HEADER_ROW",
+                "No header row was found. It needs the columns {columns}.",
+                columns=names,
+            )
+        )
     _check(header, columns)
     return list(_records(header, columns))
 
@@ -119,10 +146,26 @@ def _check(header: _Header, columns: Sequence[Column]) -> None:
         places = header.places.get(column.name, [])
         if column.required and not places:
             names = ", ".join(map(repr, (column.name, *column.aliases)))
-            problems.append(Problem(f"The header needs one of {names}.", header.number))
+            problems.append(
+                Problem(
+                    Reason("MISSING_COLUMN", "The header needs one of {names}.", names=names),
+                    header.number,
+                )
+            )
         elif len(places) > 1:
-            both = " and ".join(quoted(header.cells[index]) for index in places[:2])
-            problems.append(Problem(f"{both} both mean {column.name}. Keep one.", header.number))
+            one, other = (quoted(header.cells[index]) for index in places[:2])
+            problems.append(
+                Problem(
+                    Reason(
+                        "DUPLICATE_COLUMN",
+                        "{heading} and {otherHeading} both mean {column}. Keep one.",
+                        heading=one,
+                        otherHeading=other,
+                        column=column.name,
+                    ),
+                    header.number,
+                )
+            )
     if problems:
         raise BadFile(*problems)
 
@@ -132,17 +175,30 @@ def _records(header: _Header, columns: Sequence[Column]) -> Iterator[Record]:
     count = 0
     for number, raw in header.rest:
         if number > _LAST_ROW:
-            raise BadFile(f"The file goes on past row {_LAST_ROW:,}. Delete its empty rows.")
+            raise BadFile(
+                Reason(
+                    "TOO_MANY_EMPTY_ROWS",
+                    "The file goes on past row {most:,}. Delete its empty rows.",
+                    most=_LAST_ROW,
+                )
+            )
         # Joined files repeat their header.
         if not any(raw) or not (cells := _filled(raw)) or cells == titles:
             continue
         if len(cells) == 1 and re.fullmatch("```+|~~~+", cells[0]):
-            cause = f"{cells[0][:3]} is a Markdown code fence. Delete the lines around the table."
+            cause = Reason(
+                "MARKDOWN_FENCE",
+                "{value} is a Markdown code fence. Delete the lines around the table.",
+                value=cells[0][:3],
+            )
             raise BadFile(Problem(cause, number))
         if (count := count + 1) > MOST_ROWS:
             raise too_many_rows()
         if len(cells) > len(header.cells):
-            cause = "It has more cells than the header. Put quotes around text with a separator."
+            cause = Reason(
+                "ROW_WIDER_THAN_HEADER",
+                "It has more cells than the header. Put quotes around text with a separator.",
+            )
             raise BadFile(Problem(cause, number))
         found = {name: cells[at] for name, (at,) in header.places.items() if at < len(cells)}
         yield Record(number, {column.name: found.get(column.name, "") for column in columns})

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any
 
+from core.errors import Reason
 from datasources.sheets.archive import unpack
 from datasources.sheets.problems import BadFile
 
@@ -13,7 +14,9 @@ MOST_COLUMNS = 100
 _EMPTY = [""] * MOST_COLUMNS
 _MOST_SHEETS = 50
 _MOST_MERGED_CELLS = 100_000
-_UNREADABLE = "This workbook cannot be read. Save it again as xlsx or CSV."
+_UNREADABLE = Reason(
+    "WORKBOOK_UNREADABLE", "This workbook cannot be read. Save it again as xlsx or CSV."
+)
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 
 
@@ -30,7 +33,11 @@ def sheets(data: bytes) -> dict[str, Iterator[list[str]]]:
     except Exception as error:  # openpyxl has no base class for what a broken file raises.
         raise BadFile(_UNREADABLE) from error
     if len(visible) > _MOST_SHEETS:
-        raise BadFile(f"The workbook has more than {_MOST_SHEETS} sheets.")
+        raise BadFile(
+            Reason(
+                "TOO_MANY_SHEETS", "The workbook has more than {most} sheets.", most=_MOST_SHEETS
+            )
+        )
     return {sheet.title: _rows(archive, sheet) for sheet in visible}
 
 
@@ -67,7 +74,11 @@ def _merged_downward(xml: bytes) -> dict[int, list[int]]:
         if left > MOST_COLUMNS:
             continue
         if (count := count + abs(bottom - top)) > _MOST_MERGED_CELLS:
-            raise BadFile("The sheet has too many merged cells. Unmerge them.")
+            raise BadFile(
+                Reason(
+                    "TOO_MANY_MERGED_CELLS", "The sheet has too many merged cells. Unmerge them."
+                )
+            )
         for row in range(top + 1, bottom + 1):
             columns.setdefault(row, []).append(left - 1)
     return columns

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from core.errors import UserError
+from core.errors import Reason, UserError
 from datasources.sheets.cells import line
 from datasources.sheets.problems import BadFile, Problem, quoted
 from datasources.sheets.table import Column, read_table
@@ -36,14 +36,21 @@ def read_roster(data: bytes) -> list[Listed]:
             problems.append(Problem(error.message, row, "name"))
             continue
         if (first := rows.setdefault(name_key(name), row)) != row:
-            cause = f"{quoted(name)} is also in row {first}. Tell the two apart, as with A and B."
+            cause = Reason(
+                "DUPLICATE_NAME_IN_FILE",
+                "{value} is also in row {otherRow}. Tell the two apart, as with A and B.",
+                value=quoted(name),
+                otherRow=first,
+            )
             problems.append(Problem(cause, row, "name"))
         if cells["pin"] and (wrong := pin_form(cells["pin"])):
-            cause = f"{wrong} A spreadsheet drops a leading 0 unless the column is text."
+            cause = wrong.within(
+                "{message} A spreadsheet drops a leading 0 unless the column is text."
+            )
             problems.append(Problem(cause, row, "pin"))
         listed.append(Listed(row, name, cells["pin"] or None))
     if problems:
         raise BadFile(*problems)
     if not listed:
-        raise BadFile("The table has no students.")
+        raise BadFile(Reason("FILE_HAS_NO_ROWS", "The table has no students."))
     return listed

@@ -32,7 +32,7 @@ from gateway.contract.clients import Sent
 from gateway.contract.diff import cost_of
 from gateway.contract.documents import Documents, Finding, finding
 from gateway.contract.sdl import object_types, rule_of
-from gateway.operations.limits import Meter, Size, enforce, too_complex
+from gateway.operations.limits import Measure, Meter, Size, enforce, too_complex
 
 _RULES = [rule for rule in specified_rules if rule is not NoUnusedFragmentsRule]
 
@@ -109,7 +109,7 @@ def _measured(
     text, most = print_ast(sent.document), size(MAX_PAGE).cost
     try:
         if (tokens := parse(text, no_location=True).token_count) > settings.max_tokens:
-            raise too_complex("number of tokens", settings.max_tokens, tokens)
+            raise too_complex(Measure.TOKENS, settings.max_tokens, tokens)
         enforce(size(1), settings)
         if most > settings.max_cost:
             message = f"With pages of {MAX_PAGE}, the cost ({most:,}) is over the limit."

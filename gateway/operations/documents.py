@@ -13,11 +13,19 @@ from graphql import (
     get_operation_ast,
 )
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from core.settings import Settings
 from gateway.executor.plan import Document, Executable, Step
 from gateway.operations.errors import Formatted, Refusal
-from gateway.operations.limits import Meter, Size, amounts, check_variables, enforce, too_complex
+from gateway.operations.limits import (
+    Measure,
+    Meter,
+    Size,
+    amounts,
+    check_variables,
+    enforce,
+    too_complex,
+)
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.operations.variables import Variables
@@ -36,7 +44,10 @@ class Definition:
     def __init__(self, schema: GraphQLSchema, document: Document, name: str | None) -> None:
         node = get_operation_ast(document.node, name)
         if node is None:
-            raise ApiError(Code.BAD_REQUEST, "`operationName` must name one of the operations.")
+            raise ApiError(
+                Code.BAD_REQUEST,
+                Reason("UNKNOWN_OPERATION", "`operationName` must name one of the operations."),
+            )
         root_type = schema.get_root_type(node.operation)
         assert root_type
         self.node, self.root_type = node, root_type
@@ -87,7 +98,7 @@ class Documents:
         try:
             return self._operation(request, self._document(request.query))
         except RecursionError:
-            raise too_complex("depth", self._settings.max_depth) from None
+            raise too_complex(Measure.DEPTH, self._settings.max_depth) from None
 
     def _operation(self, request: Request, document: Document) -> Operation:
         name = request.operation_name

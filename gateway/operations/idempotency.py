@@ -4,7 +4,7 @@ from typing import Any
 
 import orjson
 
-from core.errors import bad_input
+from core.errors import Reason, bad_input
 from datasources import receipts
 from gateway.operations.documents import Operation
 from gateway.operations.receipt_texts import in_language, with_reasons
@@ -35,7 +35,9 @@ class Idempotency:
         """The stored result, or None. Twins of this request wait until the transaction ends."""
         kept = await receipts.claim(ctx.db, self._slot, ctx.now)
         if any(receipt.fingerprint != self._fingerprint for receipt in kept):
-            raise bad_input("This idempotency key was used with other input.")
+            raise bad_input(
+                Reason("IDEMPOTENCY_KEY_REUSED", "This idempotency key was used with other input.")
+            )
         for receipt in kept:
             if receipt.field == field:
                 stored = orjson.loads(self._keys.open(str(field), receipt.sealed_result) or b"")

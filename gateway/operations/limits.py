@@ -17,7 +17,7 @@ from graphql import (
     get_named_type,
 )
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from core.pages import DEFAULT_PAGE, MAX_PAGE
 from core.settings import Settings
 
@@ -35,19 +35,38 @@ class Size(NamedTuple):
     cost: int = 0
 
 
-def too_complex(what: str, limit: int, found: int | None = None) -> ApiError:
-    amount = "" if found is None else f" ({min(found, 10**12):,})"
-    message = f"The {what}{amount} is over the limit of {limit:,}."
+class Measure:
+    """What a request can have too much of."""
+
+    DEPTH = Reason("QUERY_TOO_DEEP", "The depth")
+    ALIASES = Reason("TOO_MANY_ALIASES", "The number of aliases")
+    COST = Reason("QUERY_TOO_COSTLY", "The cost")
+    VARIABLE_VALUES = Reason("TOO_MANY_VARIABLE_VALUES", "The number of values in variables")
+    DOCUMENT_LENGTH = Reason("DOCUMENT_TOO_LONG", "The length of the document")
+    TOKENS = Reason("TOO_MANY_TOKENS", "The number of tokens")
+    OPERATIONS = Reason("TOO_MANY_OPERATIONS", "The number of operations")
+    NAME_LENGTH = Reason("NAME_TOO_LONG", "The length of a name")
+    FIELD_REPEATS = Reason("FIELD_REPEATED_TOO_OFTEN", "The number of repeats of a field")
+
+
+def too_complex(what: Reason, limit: int, found: int | None = None) -> ApiError:
+    """`what` is a `Measure`, and gives the error its reason."""
+    message = what.within("{message} is over the limit of {limit:,}.", limit=limit)
+    if found is not None:
+        found = min(found, 10**12)
+        message = what.within(
+            "{message} ({found:,}) is over the limit of {limit:,}.", limit=limit, found=found
+        )
     return ApiError(Code.QUERY_TOO_COMPLEX, message, limit=limit)
 
 
 def enforce(size: Size, settings: Settings) -> None:
     if size.depth > settings.max_depth:
-        raise too_complex("depth", settings.max_depth, size.depth)
+        raise too_complex(Measure.DEPTH, settings.max_depth, size.depth)
     if size.aliases > settings.max_aliases:
-        raise too_complex("number of aliases", settings.max_aliases, size.aliases)
+        raise too_complex(Measure.ALIASES, settings.max_aliases, size.aliases)
     if size.cost > settings.max_cost:
-        raise too_complex("cost", settings.max_cost, size.cost)
+        raise too_complex(Measure.COST, settings.max_cost, size.cost)
 
 
 def check_variables(variables: Mapping[str, Any], limit: int) -> None:
@@ -57,7 +76,7 @@ def check_variables(variables: Mapping[str, Any], limit: int) -> None:
         if isinstance(value, (dict, list)):
             values += value.values() if isinstance(value, dict) else value
         if len(values) > limit:
-            raise too_complex("number of values in variables", limit)
+            raise too_complex(Measure.VARIABLE_VALUES, limit)
 
 
 def amounts(variables: Mapping[str, Any]) -> list[tuple[str, int]]:

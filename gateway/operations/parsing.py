@@ -20,9 +20,9 @@ from graphql import (
 )
 from graphql.validation.rules import overlapping_fields_can_be_merged as merging
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from gateway.operations.errors import MOST_ERRORS, Refusal
-from gateway.operations.limits import too_complex
+from gateway.operations.limits import Measure, too_complex
 
 # An alias is repeated in the response for every item of a list.
 _LONGEST_NAME = 128
@@ -57,7 +57,7 @@ def read_document(
     schema: GraphQLSchema, text: str, max_tokens: int, max_aliases: int
 ) -> DocumentNode:
     if len(text) > (most := max(max_tokens * _CHARACTERS_A_TOKEN, _LEAST_CHARACTERS)):
-        raise too_complex("length of the document", most, len(text))
+        raise too_complex(Measure.DOCUMENT_LENGTH, most, len(text))
     source = _IndexedSource(text)
     try:
         document = parse(source, max_tokens=max_tokens)
@@ -65,7 +65,7 @@ def read_document(
         if "nested too deeply" in error.message:
             raise RecursionError from None
         if "Parsing aborted" in error.message:
-            raise too_complex("number of tokens", max_tokens) from None
+            raise too_complex(Measure.TOKENS, max_tokens) from None
         raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error]) from None
     _check_shape(document, max_aliases)
     if errors := _validate(schema, document):
@@ -76,7 +76,10 @@ def read_document(
 def _validate(schema: GraphQLSchema, document: DocumentNode) -> list[GraphQLError]:
     errors = validate(schema, document, max_errors=MOST_ERRORS, hide_suggestions=True)
     if errors and errors[-1].message == "Validation aborted.":
-        message = "The document repeats fields or nests fragments too often to be checked."
+        message = Reason(
+            "DOCUMENT_TOO_REPETITIVE",
+            "The document repeats fields or nests fragments too often to be checked.",
+        )
         raise ApiError(Code.QUERY_TOO_COMPLEX, message)
     short = document.token_count <= _SHORT_TOKENS
     # There are too many types to compare a name with.
@@ -89,26 +92,28 @@ def _validate(schema: GraphQLSchema, document: DocumentNode) -> list[GraphQLErro
 def _check_shape(document: DocumentNode, max_aliases: int) -> None:
     operations = sum(isinstance(one, OperationDefinitionNode) for one in document.definitions)
     if operations > _MOST_OPERATIONS:
-        raise too_complex("number of operations", _MOST_OPERATIONS, operations)
+        raise too_complex(Measure.OPERATIONS, _MOST_OPERATIONS, operations)
     token = document.loc.start_token if document.loc else None
     while token:
         if token.kind is TokenKind.NAME and token.end - token.start > _LONGEST_NAME:
-            raise too_complex("length of a name", _LONGEST_NAME, token.end - token.start)
+            raise too_complex(Measure.NAME_LENGTH, _LONGEST_NAME, token.end - token.start)
         token = token.next
     nodes: list[Any] = list(document.definitions)
     for node in nodes:
         if inner := getattr(node, "selection_set", None):
             nodes += (selected := inner.selections or ())
             if not selected:  # The library allows it ahead of the specification.
-                error = GraphQLError("Syntax Error: Select at least one field.", inner)
+                error = GraphQLError(
+                    Reason("EMPTY_SELECTION", "Syntax Error: Select at least one field."), inner
+                )
                 raise Refusal(Code.GRAPHQL_PARSE_FAILED, [error])
             names = ((one.alias or one.name).value for one in selected if type(one) is FieldNode)
             if (
                 len(selected) > _MOST_REPEATS
                 and max(Counter(names).values(), default=0) > _MOST_REPEATS
             ):
-                raise too_complex("number of repeats of a field", _MOST_REPEATS)
+                raise too_complex(Measure.FIELD_REPEATS, _MOST_REPEATS)
     # The meter counts them exactly, but only after validation, which is slow for a long document.
     long = operations == 1 and document.token_count > _SHORT_TOKENS
     if long and sum(bool(getattr(node, "alias", None)) for node in nodes) > max_aliases:
-        raise too_complex("number of aliases", max_aliases)
+        raise too_complex(Measure.ALIASES, max_aliases)

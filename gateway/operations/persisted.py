@@ -3,7 +3,7 @@
 import re
 from collections import OrderedDict
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources import documents
 from datasources.services import Services
 from gateway.operations.manifests import TrustedDocuments, plain_id, sha256
@@ -24,7 +24,10 @@ class Persisted:
     def check_text(self, text: str) -> None:
         """Comes before parsing, so that other documents cost nothing."""
         if self._only_trusted and text not in self.trusted.texts:
-            raise ApiError(Code.DOCUMENT_NOT_TRUSTED, "This server runs only trusted documents.")
+            raise ApiError(
+                Code.DOCUMENT_NOT_TRUSTED,
+                Reason("DOCUMENT_NOT_TRUSTED", "This server runs only trusted documents."),
+            )
 
     async def fill_in(self, request: Request, name: str) -> bool:
         """Sets the request's text. Returns whether it is one to `register`, if it proves valid."""
@@ -38,11 +41,19 @@ class Persisted:
             if self._only_trusted:
                 return False
             if sha256(request.query) != name:
-                raise bad_request("The id is not trusted, and is not the SHA-256 of `query`.")
+                raise bad_request(
+                    Reason(
+                        "DOCUMENT_ID_MISMATCH",
+                        "The id is not trusted, and is not the SHA-256 of `query`.",
+                    )
+                )
             return True
         if self._only_trusted or not (text := await self._find(name)):
             # Older clients look for this very message.
-            raise ApiError(Code.PERSISTED_QUERY_NOT_FOUND, "PersistedQueryNotFound")
+            raise ApiError(
+                Code.PERSISTED_QUERY_NOT_FOUND,
+                Reason("PERSISTED_QUERY_NOT_FOUND", "PersistedQueryNotFound"),
+            )
         request.query = text
         return False
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import orjson
 
-from core.errors import ApiError, Code, bad_input
+from core.errors import ApiError, Code, Reason, bad_input
 from core.languages import LANGUAGE, Language
 from gateway.observing.request_ids import current_id
 from permissions.viewer import Viewer
@@ -44,7 +44,9 @@ class Request:
         key = self.idempotency_key
         if key is None or (isinstance(key, str) and len(key) in _KEY_LENGTHS):
             return key
-        raise bad_input("An idempotency key is text of 16 to 255 characters.")
+        raise bad_input(
+            Reason("INVALID_IDEMPOTENCY_KEY", "An idempotency key is text of 16 to 255 characters.")
+        )
 
 
 def bad_request(message: str) -> ApiError:
@@ -56,26 +58,37 @@ def parse_json(data: bytes | str) -> Any:
         return orjson.loads(data.removeprefix(b"\xef\xbb\xbf") if isinstance(data, bytes) else data)
     except orjson.JSONDecodeError as error:
         if "surrogate" in error.msg and "UTF-8" not in error.msg:
-            raise bad_input("Text cannot hold a lone surrogate.") from None
+            raise bad_input(
+                Reason("TEXT_NOT_STORABLE", "Text cannot hold a lone surrogate.")
+            ) from None
         problem = "it is not UTF-8" if "UTF-8" in error.msg else error.msg
-        raise bad_request(f"The request is not valid JSON: {problem}.") from None
+        raise bad_request(
+            Reason("INVALID_JSON", "The request is not valid JSON: {detail}.", detail=problem)
+        ) from None
 
 
 def read_request(payload: Any, header_key: str | None = None) -> Request:
     if not isinstance(payload, dict):
-        raise bad_request("The request must be one JSON object.")
+        raise bad_request(Reason("REQUEST_NOT_AN_OBJECT", "The request must be one JSON object."))
     for part, kind in _KINDS.items():
         if part in payload and not isinstance(payload[part], kind):
-            raise bad_request(f"`{part}` must be {'a string' if str in kind else 'an object'}.")
+            if str in kind:
+                raise bad_request(Reason("NOT_A_STRING", "`{name}` must be a string.", name=part))
+            raise bad_request(Reason("NOT_AN_OBJECT", "`{name}` must be an object.", name=part))
     query, extensions = payload.get("query"), payload.get("extensions") or {}
     document_id = None
     if extensions or not payload.keys().isdisjoint(ID_KEYS):
         document_id = _document_id(payload, extensions.get("persistedQuery"))
     if query is None and document_id is None:
-        raise bad_request("`query` must be a string.")
+        raise bad_request(Reason("QUERY_MISSING", "`query` must be a string."))
     key = extensions.get("idempotencyKey")
     if key != header_key and None not in (key, header_key):
-        raise bad_request("The idempotency keys in the header and in `extensions` differ.")
+        raise bad_request(
+            Reason(
+                "IDEMPOTENCY_KEYS_DIFFER",
+                "The idempotency keys in the header and in `extensions` differ.",
+            )
+        )
     variables, name = payload.get("variables") or {}, payload.get("operationName") or None
     return Request(
         query or "", variables, name, key if header_key is None else header_key, document_id
@@ -87,11 +100,16 @@ def _document_id(payload: dict[str, Any], persisted: Any) -> str | None:
         match persisted:
             case {"version": 1, "sha256Hash": str(digest)}:
                 return digest
-        raise bad_request("`persistedQuery` must have `version` 1 and a `sha256Hash`.")
+        raise bad_request(
+            Reason(
+                "INVALID_PERSISTED_QUERY",
+                "`persistedQuery` must have `version` 1 and a `sha256Hash`.",
+            )
+        )
     for key in ID_KEYS:
         # Some clients send an `id` of their own beside the text.
         if (name := payload.get(key)) is not None and not (key == "id" and payload.get("query")):
             if not isinstance(name, str):
-                raise bad_request(f"`{key}` must be a string.")
+                raise bad_request(Reason("NOT_A_STRING", "`{name}` must be a string.", name=key))
             return name
     return None

@@ -1,9 +1,18 @@
 """Turns a field's arguments into checked keywords for its resolver."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from core.errors import ApiError, Code, UserError, UserErrorCode, UserErrors, bad_input, not_found
+from core.errors import (
+    ApiError,
+    Code,
+    Reason,
+    UserError,
+    UserErrorCode,
+    UserErrors,
+    bad_input,
+    not_found,
+)
 from core.ids import key_of
 from datasources.subjects import with_standing
 from gateway.policy.bindings import Binding, Input
@@ -67,7 +76,16 @@ async def read_arguments(
         return keywords
     if isinstance(binding.root, Mutate):
         raise UserErrors(reader.errors)
-    raise bad_input(" ".join(f"`{'.'.join(e.path)}`: {e.message}" for e in reader.errors))
+    raise bad_input(_joined(reader.errors))
+
+
+def _joined(errors: Sequence[UserError]) -> Reason:
+    """Every message, under the first one's reason. Halving keeps the nesting shallow."""
+    if len(errors) == 1:
+        path = ".".join(errors[0].path)
+        return errors[0].message.within("`{argument}`: {message}", argument=path)
+    half = len(errors) // 2
+    return _joined(errors[:half]).within("{message} {more}", more=_joined(errors[half:]))
 
 
 class _Reader:
@@ -90,11 +108,17 @@ class _Reader:
         try:
             if value is None:
                 if not accepts.clearable:
-                    raise UserError(UserErrorCode.REQUIRED, "Leave this out or give it a value.")
+                    raise UserError(
+                        UserErrorCode.REQUIRED,
+                        Reason("NULL_NOT_ALLOWED", "Leave this out or give it a value."),
+                    )
                 return None
             if isinstance(value, list):
                 if len(value) > (most := accepts.most_items or 0):
-                    raise UserError(UserErrorCode.TOO_LONG, f"Give at most {most:,} items.")
+                    raise UserError(
+                        UserErrorCode.TOO_LONG,
+                        Reason("TOO_MANY_ITEMS", "Give at most {most:,} items.", most=most),
+                    )
                 return [await self._value(one, v, (*path, str(n))) for n, v in enumerate(value)]
             if one.fields is not None:
                 return await self.fields(one.fields, value, path)
@@ -119,4 +143,6 @@ class _Reader:
                 raise UserError(UserErrorCode.INVALID, error.message) from None
             if error.code not in (Code.NOT_FOUND, Code.FORBIDDEN):
                 raise
-        raise UserError(UserErrorCode.NOT_FOUND, "There is no such thing here.")
+        raise UserError(
+            UserErrorCode.NOT_FOUND, Reason("NOT_FOUND", "There is no such thing here.")
+        )

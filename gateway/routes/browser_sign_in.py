@@ -8,16 +8,16 @@ from urllib.parse import urlencode, urlsplit
 
 import orjson
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
 
-from core.errors import ApiError, Code, bad_input, unauthenticated
+from core.errors import ApiError, Code, Reason, bad_input, unauthenticated
 from core.text import web_url
 from datasources.oidc import code_flow
 from datasources.oidc.issuer import Issuer
 from datasources.rates import Rate
 from gateway.transports.callers import caller_of, origin_allowed
-from gateway.transports.failures import headers_of, status_of
+from gateway.transports.failures import text_failure
 from resolvers.accounts.sign_in import offer_code
 from resolvers.context import Context
 
@@ -36,11 +36,14 @@ def _endpoint(step: _Step) -> Callable[[Request], Awaitable[Response]]:
         try:
             issuer = ctx.services.providers.by_name.get(request.path_params["provider"])
             if issuer is None:
-                raise ApiError(Code.NOT_FOUND, "There is no such sign-in provider.")
+                raise ApiError(
+                    Code.NOT_FOUND,
+                    Reason("UNKNOWN_SIGN_IN_PROVIDER", "There is no such sign-in provider."),
+                )
             await ctx.services.rates.spend(_RATE, str(ctx.client.address))
             response = await step(request, ctx, issuer)
         except ApiError as error:
-            response = PlainTextResponse(error.message, status_of(error), headers_of(error))
+            response = text_failure(request, error)
         response.headers["referrer-policy"] = "no-referrer"
         return response
 
@@ -52,9 +55,16 @@ async def login(request: Request, ctx: Context, issuer: Issuer) -> Response:
     return_to = request.query_params.get("return_to", "")
     app_state = request.query_params.get("state", "")
     if not _may_return_to(ctx, return_to):
-        raise bad_input("`return_to` must be an address at one of the allowed origins.")
+        raise bad_input(
+            Reason(
+                "RETURN_ADDRESS_NOT_ALLOWED",
+                "`return_to` must be an address at one of the allowed origins.",
+            )
+        )
     if len(app_state.encode()) > _LONGEST_STATE:
-        raise bad_input(f"`state` can be at most {_LONGEST_STATE} bytes.")
+        raise bad_input(
+            Reason("STATE_TOO_LONG", "`state` can be at most {most} bytes.", most=_LONGEST_STATE)
+        )
     state, nonce, verifier = (secrets.token_urlsafe(size) for size in (16, 16, 48))
     callback_url = _callback_url(ctx, issuer)
     url = await code_flow.authorization_url(
@@ -82,7 +92,12 @@ async def callback(request: Request, ctx: Context, issuer: Issuer) -> Response:
     sealed = request.cookies.get(f"moim_{state}", "")
     flow = ctx.services.keys.open(f"sign-in {issuer.config.name} {state}", sealed)
     if flow is None or orjson.loads(flow)[0] < ctx.services.clock.millis():
-        raise bad_input("This sign-in has expired or began in another browser. Start again.")
+        raise bad_input(
+            Reason(
+                "SIGN_IN_FLOW_EXPIRED",
+                "This sign-in has expired or began in another browser. Start again.",
+            )
+        )
     _, nonce, verifier, return_to, app_state = orjson.loads(flow)
     callback_url = _callback_url(ctx, issuer)
     try:
@@ -96,7 +111,12 @@ async def callback(request: Request, ctx: Context, issuer: Issuer) -> Response:
             raise unauthenticated()
         outcome = {"code": await offer_code(ctx, claims)}
     except ApiError as error:
-        outcome = {"error": error.code}
+        # The page is not told which step of a sign-in failed.
+        failed = error.code is Code.UNAUTHENTICATED
+        outcome = {
+            "error": error.code,
+            "reason": "SIGN_IN_FAILED" if failed else error.message.name,
+        }
     fragment = urlencode(outcome | ({"state": app_state} if app_state else {}))
     response = RedirectResponse(f"{return_to.partition('#')[0]}#{fragment}", 302)
     response.delete_cookie(f"moim_{state}", path=urlsplit(callback_url).path)

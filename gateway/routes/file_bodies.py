@@ -9,7 +9,7 @@ from starlette.datastructures import Headers, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect, Request
 
-from core.errors import ApiError, Code, bad_input
+from core.errors import ApiError, Code, Reason, bad_input
 from gateway.transports.failures import HttpError
 
 _IN_MEMORY_BYTES = 2**20
@@ -18,7 +18,9 @@ _FORM_OVERHEAD = 16 * 2**10
 
 class TooLarge(HttpError):
     def __init__(self, limit: int) -> None:
-        message = f"The file is over the limit of {limit:,} bytes."
+        message = Reason(
+            "FILE_TOO_LARGE", "The file is over the limit of {limit:,} bytes.", limit=limit
+        )
         super().__init__(413, ApiError(Code.BAD_USER_INPUT, message, limit=limit))
 
 
@@ -30,7 +32,7 @@ async def received_file(request: Request, limit: int) -> AsyncIterator[IO[bytes]
     file = await _from_form(request, chunks) if form else await _from_body(chunks)
     try:
         if not file.size:
-            raise bad_input("The file is empty.")
+            raise bad_input(Reason("FILE_EMPTY", "The file is empty."))
         if file.size > limit:
             raise TooLarge(limit)
         await file.seek(0)
@@ -49,7 +51,7 @@ async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator
                 raise TooLarge(limit)
             yield chunk
     except ClientDisconnect:
-        raise bad_input("The upload was cut off.") from None
+        raise bad_input(Reason("UPLOAD_CUT_OFF", "The upload was cut off.")) from None
 
 
 async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:
@@ -68,11 +70,13 @@ async def _from_form(request: Request, chunks: AsyncGenerator[bytes, None]) -> U
     try:
         form = await _WholeForm(request.headers, chunks).parse()
     except (MultiPartException, ValueError) as error:
-        raise bad_input(f"The form cannot be read: {error}") from None
+        raise bad_input(
+            Reason("FORM_UNREADABLE", "The form cannot be read: {detail}", detail=error)
+        ) from None
     for _, value in form.multi_items():
         if isinstance(value, UploadFile):
             return value
-    raise bad_input("The form holds no file.")
+    raise bad_input(Reason("FORM_HAS_NO_FILE", "The form holds no file."))
 
 
 class _WholeForm(MultiPartParser):

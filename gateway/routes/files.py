@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from core.errors import bad_input, forbidden, not_found, unauthenticated
+from core.errors import Reason, bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
 from datasources.files.blobs import FULL, THUMBNAIL
 from datasources.files.tables import FileKind
@@ -27,7 +27,7 @@ async def upload(request: Request) -> Response:
         raise unauthenticated()
     kind = FileKind.__members__.get(request.query_params.get("kind", "image").upper())
     if kind is None:
-        raise bad_input("`kind` is `image` or `document`.")
+        raise bad_input(Reason("INVALID_FILE_KIND", "`kind` is `image` or `document`."))
     await ctx.services.rates.spend(_RATE, str(ctx.user_id))
     await uploading.require_quota(ctx, 1)
     limit = ctx.services.settings.max_upload_bytes
@@ -47,7 +47,12 @@ async def download(request: Request) -> Response:
         raise not_found()
     until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
     if not (seconds := links.seconds_left(services, UUID(name), part, until, signature)):
-        raise forbidden("This address has expired or is not signed. Query for a new one.")
+        raise forbidden(
+            Reason(
+                "FILE_ADDRESS_EXPIRED",
+                "This address has expired or is not signed. Query for a new one.",
+            )
+        )
     if (data := await services.blobs.get(UUID(name), part)) is None:
         raise not_found()
     headers = {"cache-control": f"private, max-age={seconds}", "x-content-type-options": "nosniff"}

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
-from core.errors import ApiError, not_found, unauthenticated
+from core.errors import ApiError, Reason, not_found, unauthenticated
 from datasources import disk, metrics
 from datasources.checkups.disks import postgres_is_full
 from datasources.database import Session
@@ -91,7 +91,9 @@ async def scrape(request: Request) -> Response:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     right = hmac.compare_digest(token.strip().encode(), services.settings.metrics_token.encode())
     if not right or scheme.lower() != "bearer":
-        raise unauthenticated("Send MOIM_METRICS_TOKEN as a bearer token.")
+        raise unauthenticated(
+            Reason("METRICS_TOKEN_REQUIRED", "Send MOIM_METRICS_TOKEN as a bearer token.")
+        )
     from gateway.observing.exposition import render
 
     samples: dict[Series, float] = {}

@@ -3,8 +3,9 @@
 from functools import cache
 from importlib.resources import files
 
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 
 _HEADERS = {
@@ -24,7 +25,7 @@ def _pictures() -> dict[str, bytes]:
 async def _picture(request: Request) -> Response:
     svg = _pictures().get(request.path_params["name"])
     if svg is None:
-        return PlainTextResponse("Not Found", 404)
+        raise HTTPException(404)
     return Response(svg, headers=_HEADERS, media_type="image/svg+xml")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.services import Services
 
 
@@ -27,12 +27,18 @@ class StreamBudget:
         """Raises RATE_LIMITED, or returns the function to call, once, when the stream has ended."""
         spent = self._spent.get(caller) or _Spent()
         if spent.streams >= self._max_streams:
-            message = f"A caller keeps at most {self._max_streams:,} streams open. End one first."
+            message = Reason(
+                "TOO_MANY_STREAMS",
+                "A caller keeps at most {limit:,} streams open. End one first.",
+                limit=self._max_streams,
+            )
             raise ApiError(Code.RATE_LIMITED, message, limit=self._max_streams, retryAfter=1)
         if spent.cost + cost > self._max_cost:
-            message = (
-                f"A caller's open streams cost at most {self._max_cost:,} in all."
-                " End one first, or select less."
+            message = Reason(
+                "STREAMS_TOO_COSTLY",
+                "A caller's open streams cost at most {limit:,} in all. End one first,"
+                " or select less.",
+                limit=self._max_cost,
             )
             raise ApiError(Code.RATE_LIMITED, message, limit=self._max_cost, retryAfter=1)
         self._spent[caller] = spent

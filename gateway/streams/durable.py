@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from uuid import UUID
 
-from core.errors import ApiError, Code, forbidden
+from core.errors import ApiError, Code, Reason, forbidden
 from datasources import outbox
 from datasources.outbox import Event
 from datasources.reads import Reads
@@ -25,7 +25,10 @@ _COST = attrgetter("operation.cost")
 
 
 def cursor_expired() -> ApiError:
-    message = "Events after this cursor are no longer kept. Query again and use `eventCursor`."
+    message = Reason(
+        "CURSOR_EXPIRED",
+        "Events after this cursor are no longer kept. Query again and use `eventCursor`.",
+    )
     return ApiError(Code.CURSOR_EXPIRED, message)
 
 
@@ -110,7 +113,7 @@ def _deliveries(
             own, final = _share(reader, events)
         if final:
             viewer = dataclasses.replace(viewer, parting=True)
-            endings.setdefault(reader, forbidden("You were removed."))
+            endings.setdefault(reader, forbidden(Reason("REMOVED_FROM_GROUP", "You were removed.")))
         deliveries.append(Delivery(reader, viewer, own))
     return deliveries, endings
 

@@ -11,7 +11,7 @@ from typing import Any
 import structlog
 from graphql import GraphQLError
 
-from core.errors import Code
+from core.errors import Code, Reason
 from core.tasks import stop_all
 from datasources import outbox
 from datasources.database import Outage
@@ -73,7 +73,7 @@ class Hub:
 
     def dismiss(self) -> None:
         for reader in self._readers():
-            reader.resume("The server is stopping.")
+            reader.resume(Reason("SERVER_STOPPING", "The server is stopping."))
 
     async def open(self, operation: Operation, ctx: Context) -> Reader:
         """Once this returns, no later event is missed. The caller must `end` the reader."""
@@ -116,7 +116,7 @@ class Hub:
                     self._hear(feed.topic)
             except Outage:
                 for reader in readers:
-                    reader.resume("The database was not available.")
+                    reader.resume(Reason("DATABASE_UNAVAILABLE", "The database was not available."))
             except Exception as error:
                 for reader in readers:
                     reader.end(error)

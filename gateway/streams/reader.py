@@ -12,7 +12,8 @@ from uuid import UUID
 import orjson
 from graphql import VariableNode, Visitor, visit
 
-from core.errors import unavailable
+from core.errors import Code, Reason, unavailable
+from core.reasons import as_reason
 from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
 from gateway.policy.bindings import Binding
@@ -86,7 +87,7 @@ class Reader:
             return
         if self._bytes > self._limit:
             self._waiting.clear()
-            self.resume("This client reads too slowly.")
+            self.resume(Reason("CLIENT_TOO_SLOW", "This client reads too slowly."))
             return
         self._waiting.extend(results)
         self._bytes += size
@@ -94,7 +95,9 @@ class Reader:
         self._news.set()
 
     def resume(self, cause: str) -> None:
-        self.end(unavailable(f"{cause} Subscribe again with the last cursor.", resume=True))
+        reason = as_reason(cause, Code.UNAVAILABLE)
+        message = reason.within("{message} Subscribe again with the last cursor.")
+        self.end(unavailable(message, resume=True))
 
     def end(self, error: Exception | None = None) -> None:
         """What is waiting is still sent, and then the error."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from core.errors import ApiError
+from core.errors import ApiError, Reason
 from datasources.database import Outage
 from datasources.outbox import Event
 from datasources.reads import Reads
@@ -143,7 +143,7 @@ async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dic
     causes = [error.original_error for result in column for error in result.errors or ()]
     if any(isinstance(cause, Outage) for cause in causes):
         # Sending the events with holes in them would lose their content for good.
-        reader.resume("The database was not available.")
+        reader.resume(Reason("DATABASE_UNAVAILABLE", "The database was not available."))
         ctx.personal = True
         return {}
     if not all(isinstance(cause, ApiError) for cause in causes):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from core.languages import LANGUAGE, Languages
 from core.settings import Settings
 from datasources.services import Services
@@ -79,7 +79,9 @@ class _Exchange:
             if self._answered or not self._load.stopping:
                 raise
             # It has outlasted the drain. uvicorn's own answer would be a 500, which nobody retries.
-            stopping = unavailable("The server is stopping. Try again.", retryAfter=1)
+            stopping = unavailable(
+                Reason("SERVER_STOPPING", "The server is stopping. Try again."), retryAfter=1
+            )
             await failure(stopping)(self._scope, self.receive, self.send)
         finally:
             if self._counted:

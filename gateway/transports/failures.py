@@ -1,9 +1,12 @@
 """Errors as HTTP responses, for every route."""
 
 import orjson
-from starlette.responses import Response
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
+from core.languages import LANGUAGE
 from gateway.observing.request_ids import current_id
 from gateway.operations.errors import Refusal, request_errors
 
@@ -49,3 +52,28 @@ def failure(error: Exception) -> Response:
     errors = request_errors(error, current_id())
     body = orjson.dumps({"errors": errors})
     return Response(body, status_of(error), headers_of(error), "application/json")
+
+
+def text_failure(request: Request, error: ApiError) -> Response:
+    """For a route that people open in a browser: the message alone, unless JSON is asked for."""
+    if "json" in request.headers.get("accept", ""):
+        return failure(error)
+    text = LANGUAGE.get().say(error.message)
+    return PlainTextResponse(text, status_of(error), headers_of(error))
+
+
+_UNROUTED = {
+    404: ApiError(Code.NOT_FOUND, Reason("NOT_FOUND", "Not Found")),
+    405: ApiError(Code.BAD_REQUEST, Reason("METHOD_NOT_ALLOWED", "Method Not Allowed")),
+}
+
+
+async def unrouted(request: Request, error: Exception) -> Response:
+    """Answers for Starlette's router, which found no such path or method."""
+    assert isinstance(error, HTTPException)
+    known = _UNROUTED[error.status_code]
+    if error.detail != known.message:  # An extra area's route gave words of its own.
+        known = ApiError(known.code, error.detail)
+    response = text_failure(request, HttpError(error.status_code, known))
+    response.headers.update(error.headers or {})
+    return response

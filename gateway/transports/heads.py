@@ -3,12 +3,19 @@
 import orjson
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from core.errors import Code
+from core.errors import Reason
+from gateway.operations.errors import request_errors
+from gateway.operations.request import bad_request
 
 MOST_BYTES = 64 * 2**10
 
-_MESSAGE = f"The address and headers are over the limit of {MOST_BYTES:,} bytes."
-_BODY = orjson.dumps({"errors": [{"message": _MESSAGE, "extensions": {"code": Code.BAD_REQUEST}}]})
+_MESSAGE = Reason(
+    "HEADERS_TOO_LARGE",
+    "The address and headers are over the limit of {limit:,} bytes.",
+    limit=MOST_BYTES,
+)
+# In English, as the headers that name a language are not read.
+_BODY = orjson.dumps({"errors": request_errors(bad_request(_MESSAGE), "")})
 _REFUSAL = (
     b"HTTP/1.1 431 Request Header Fields Too Large\r\ncontent-type: application/json\r\n"
     b"content-length: %d\r\ncache-control: no-store\r\nconnection: close\r\n\r\n%b"

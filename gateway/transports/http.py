@@ -7,7 +7,7 @@ from graphql import OperationType
 from starlette.requests import Request
 from starlette.responses import Response
 
-from core.errors import Code
+from core.errors import Code, Reason
 from gateway import explorer
 from gateway.observing.request_ids import current_id
 from gateway.operations.documents import Operation
@@ -31,9 +31,11 @@ _CONTENT_TYPES = {
         *[(media, framing.content_type) for media, framing in FRAMINGS.items()],
     ]
 }
-_NO_STREAM = (
-    f"A subscription needs a WebSocket, `Accept: {EVENTS}` "
-    "or `Accept: multipart/mixed;subscriptionSpec=1.0`."
+_NO_STREAM = Reason(
+    "STREAM_TRANSPORT_REQUIRED",
+    "A subscription needs a WebSocket,"
+    " `Accept: {events}` or `Accept: multipart/mixed;subscriptionSpec=1.0`.",
+    events=EVENTS,
 )
 
 
@@ -47,14 +49,27 @@ async def graphql_endpoint(http: Request) -> Response:
     operation = None
     try:
         if media is None:
-            raise HttpError(406, bad_request(f"Accept {GRAPHQL}, {JSON} or {EVENTS}."))
+            raise HttpError(
+                406,
+                bad_request(
+                    Reason(
+                        "NOT_ACCEPTABLE",
+                        "Accept {graphql}, {json} or {events}.",
+                        graphql=GRAPHQL,
+                        json=JSON,
+                        events=EVENTS,
+                    )
+                ),
+            )
         payload = await read_payload(http, headers, settings.max_body_bytes)
         key, authorization = headers.get(b"idempotency-key"), headers.get(b"authorization", b"")
         request = read_request(payload, None if key is None else key.decode("latin-1"))
         caller = caller_of(http, authorization.decode("latin-1"))
         operation, ctx = await engine.prepare(request, caller)
         if http.scope["method"] != "POST" and operation.kind is OperationType.MUTATION:
-            raise HttpError(405, bad_request("Send mutations with POST."))
+            raise HttpError(
+                405, bad_request(Reason("MUTATION_NEEDS_POST", "Send mutations with POST."))
+            )
         if operation.kind is OperationType.SUBSCRIPTION:
             if stream is None:
                 raise bad_request(_NO_STREAM)
@@ -73,7 +88,7 @@ async def _subscribe(http: Request, operation: Operation, ctx: Context, media: s
     engine, hub = http.state.engine, http.state.hub
     reader = await engine.subscribe(hub, operation, ctx)
     if ctx.services.part(Load).stopping:  # It came too late to be dismissed with the others.
-        reader.resume("The server is stopping.")
+        reader.resume(Reason("SERVER_STOPPING", "The server is stopping."))
     return ResultStream(engine, hub, reader, FRAMINGS[media])
 
 

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from datasources.services import Services
 from gateway.observing.meters import SHED, Meters
 from gateway.transports.failures import HttpError
@@ -26,7 +26,12 @@ class Load:
     def take(self) -> None:
         if self.pending >= self._limit:
             self._meters.count(SHED)
-            raise HttpError(503, unavailable("The server is too busy. Try again.", retryAfter=1))
+            raise HttpError(
+                503,
+                unavailable(
+                    Reason("SERVER_BUSY", "The server is too busy. Try again."), retryAfter=1
+                ),
+            )
         self.pending += 1
 
     def drop(self, *_: object) -> None:

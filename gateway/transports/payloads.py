@@ -7,7 +7,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.types import Receive
 
-from core.errors import ApiError
+from core.errors import ApiError, Reason
 from gateway.operations.request import bad_request, parse_json
 from gateway.transports.failures import HttpError
 from gateway.transports.media import JSON
@@ -31,9 +31,23 @@ async def read_payload(http: Request, headers: dict[bytes, bytes], limit: int) -
 
 async def _body(receive: Receive, headers: dict[bytes, bytes], limit: int) -> bytes:
     if not _is_json(headers.get(b"content-type", b"")):
-        raise HttpError(415, bad_request(f"Send `Content-Type: {JSON}`, in UTF-8."))
+        raise HttpError(
+            415,
+            bad_request(
+                Reason(
+                    "UNSUPPORTED_CONTENT_TYPE",
+                    "Send `Content-Type: {expected}`, in UTF-8.",
+                    expected=JSON,
+                )
+            ),
+        )
     if b"content-encoding" in headers and headers[b"content-encoding"].lower() != b"identity":
-        raise HttpError(415, bad_request("Send the request without compression."))
+        raise HttpError(
+            415,
+            bad_request(
+                Reason("COMPRESSION_NOT_SUPPORTED", "Send the request without compression.")
+            ),
+        )
     if int(headers.get(b"content-length", 0)) > limit:
         raise _too_large(413, limit)
     body = bytearray()
@@ -43,7 +57,7 @@ async def _body(receive: Receive, headers: dict[bytes, bytes], limit: int) -> by
             raise _too_large(413, limit)
         if not message.get("more_body"):
             return bytes(body)
-    raise bad_request("The request was cut off.")
+    raise bad_request(Reason("REQUEST_CUT_OFF", "The request was cut off."))
 
 
 @lru_cache(maxsize=16)
@@ -54,4 +68,13 @@ def _is_json(content_type: bytes) -> bool:
 
 
 def _too_large(status: int, limit: int) -> HttpError:
-    return HttpError(status, bad_request(f"The request is over the limit of {limit:,} bytes."))
+    return HttpError(
+        status,
+        bad_request(
+            Reason(
+                "REQUEST_TOO_LARGE",
+                "The request is over the limit of {limit:,} bytes.",
+                limit=limit,
+            )
+        ),
+    )

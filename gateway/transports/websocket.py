@@ -11,7 +11,7 @@ import orjson
 from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from core.errors import ApiError, Code, unavailable
+from core.errors import ApiError, Code, Reason, unavailable
 from core.languages import LANGUAGE, Languages
 from gateway.observing.request_ids import REQUEST_ID, new_id
 from gateway.operations.documents import Operation
@@ -203,7 +203,9 @@ class _Session:
         operation, ctx = await self._engine.prepare(running.request, caller)
         running.operation = operation
         if self._load.stopping:
-            raise unavailable("The server is stopping. Connect again.", retryAfter=1)
+            raise unavailable(
+                Reason("SERVER_STOPPING", "The server is stopping. Connect again."), retryAfter=1
+            )
         if operation.kind is OperationType.SUBSCRIPTION:
             running.reader = await self._engine.subscribe(self._hub, operation, ctx)
             return asyncio.create_task(self._stream(running, running.reader))
@@ -218,7 +220,11 @@ class _Session:
         if len(self._running) <= limit <= len(self._tasks):
             await asyncio.wait(self._tasks, timeout=0.1, return_when=asyncio.FIRST_COMPLETED)
         if sum(not task.done() for task in self._tasks) >= limit:
-            message = f"A socket runs at most {limit} operations at once."
+            message = Reason(
+                "TOO_MANY_SOCKET_OPERATIONS",
+                "A socket runs at most {limit} operations at once.",
+                limit=limit,
+            )
             raise ApiError(Code.RATE_LIMITED, message, retryAfter=1)
 
     async def _answer(self, running: _Running, operation: Operation, ctx: Context) -> None:

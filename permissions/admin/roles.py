@@ -1,7 +1,7 @@
 """What each platform role may do, and to whom."""
 
 from core.choice import Choice
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.accounts.tables import PlatformRole, User
 from datasources.admin.tables import Report
 from permissions.admin.rules import AdminRule
@@ -40,7 +40,11 @@ PERMISSIONS: dict[PlatformRole | None, list[PlatformPermission]] = {
 def _lacks(viewer: Viewer, permission: PlatformPermission) -> Verdict:
     if permission in PERMISSIONS[viewer.role]:
         return None
-    return forbidden(f"This needs the {permission} permission.")
+    return forbidden(
+        Reason(
+            "PERMISSION_REQUIRED", "This needs the {permission} permission.", permission=permission
+        )
+    )
 
 
 def _needing(permission: PlatformPermission) -> Check:
@@ -51,14 +55,24 @@ def admin_above(viewer: Viewer, user: User) -> Verdict:
     if denial := _lacks(viewer, _P.USERS_WRITE):
         return denial
     higher = RANK[viewer.role] > RANK[user.role]
-    return None if higher else forbidden("You can act only on someone with a lower role.")
+    return (
+        None
+        if higher
+        else forbidden(
+            Reason("TARGET_NOT_OUTRANKED", "You can act only on someone with a lower role.")
+        )
+    )
 
 
 def _report_handler(viewer: Viewer, report: Report) -> Verdict:
     if denial := _lacks(viewer, _P.REPORTS_WRITE):
         return denial
     own = report.author_id == viewer.user_id and not viewer.super_admin
-    return forbidden("This report is about you. Leave it to someone else.") if own else None
+    return (
+        forbidden(Reason("REPORT_ABOUT_YOU", "This report is about you. Leave it to someone else."))
+        if own
+        else None
+    )
 
 
 CHECKS: Checks = {

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.cohorts.choices import ReadingStatus
 from datasources.cohorts.events import CohortRowEvent
 from datasources.cohorts.tables import (
@@ -31,7 +31,9 @@ def _reader(submission: ReadingSubmission) -> list[Clause]:
 
 
 def _author(submission: ReadingSubmission) -> list[Clause]:
-    own = need(submission.author_id == ME.id, forbidden("This is someone else's."))
+    own = need(
+        submission.author_id == ME.id, forbidden(Reason("NOT_YOURS", "This is someone else's."))
+    )
     return [*_reader(submission), own]
 
 

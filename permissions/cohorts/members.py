@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.cohorts import seats
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import (
@@ -26,20 +26,24 @@ ME = SEAT.columns
 IS_MEMBER = any_of(VIEWER.super_admin, is_set(ME.id))
 IS_ADMIN = any_of(VIEWER.super_admin, ME.role == ParticipantRole.ADMIN)
 
-_NO_SEAT = forbidden("You have no seat in this cohort.")
+_NO_SEAT = forbidden(Reason("NOT_A_MEMBER", "You have no seat in this cohort."))
 MEMBER = need(IS_MEMBER, _NO_SEAT)
-_ADMIN = need(IS_ADMIN, forbidden("Only this cohort's admins may do this."))
+_ADMIN = need(
+    IS_ADMIN, forbidden(Reason("COHORT_ADMIN_ONLY", "Only this cohort's admins may do this."))
+)
 
 
 def may_touch(viewer: Viewer, *roles: ParticipantRole | None) -> Verdict:
     """For one who manages seats: `roles` are those that a seat has and is to have."""
     if viewer.super_admin or ParticipantRole.ADMIN not in roles:
         return None
-    return forbidden("Only a super admin may grant ADMIN or change an admin's seat.")
+    return forbidden(
+        Reason("SUPER_ADMIN_ONLY", "Only a super admin may grant ADMIN or change an admin's seat.")
+    )
 
 
 def _holder(seat: Participant) -> list[Clause]:
-    return [need(ME.id == seat.id, forbidden("This is someone else's seat."))]
+    return [need(ME.id == seat.id, forbidden(Reason("NOT_YOURS", "This is someone else's seat.")))]
 
 
 async def _manager(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:

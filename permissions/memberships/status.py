@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.choice import Choice
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.memberships.tables import MEMBERSHIPS, Membership
 from datasources.reads import Reads
 from permissions.viewer import Viewer
@@ -40,4 +40,8 @@ async def statuses(reads: Reads, viewers: Sequence[Viewer]) -> list[MembershipSt
 def membership_required(status: MembershipStatus) -> ApiError | None:
     if status is MembershipStatus.MEMBER:
         return None
-    return ApiError(Code.MEMBERSHIP_REQUIRED, "This needs a membership.", status=status.value)
+    return ApiError(
+        Code.MEMBERSHIP_REQUIRED,
+        Reason("MEMBERSHIP_REQUIRED", "This needs a membership.", status=status),
+        status=status.value,
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.conditions import all_of, is_null, is_set
 from datasources.places import events
 from datasources.places.queries import memberships
@@ -33,8 +33,11 @@ _JOINED = all_of(is_set(ME.id), is_null(ME.left_at))
 IS_OWNER = all_of(_JOINED, ME.role == GuideRole.OWNER)
 IS_MEMBER = all_of(_JOINED, ME.role != GuideRole.PENDING)
 
-MEMBER = need(IS_MEMBER, forbidden("Only approved members of this guide may do this."))
-_OWNER = need(IS_OWNER, forbidden("Only the guide's owner may do this."))
+MEMBER = need(
+    IS_MEMBER,
+    forbidden(Reason("APPROVED_MEMBERS_ONLY", "Only approved members of this guide may do this.")),
+)
+_OWNER = need(IS_OWNER, forbidden(Reason("OWNER_ONLY", "Only the guide's owner may do this.")))
 _has_joined = MEMBERSHIP.test(_JOINED)
 
 
@@ -46,24 +49,35 @@ async def own_records(reads: Reads, asks: Sequence[Ask]) -> list[GuideMember | N
 
 def _self(record: GuideMember) -> list[Clause]:
     return [
-        need(record.user_id == VIEWER.user_id, forbidden("This is someone else's member record."))
+        need(
+            record.user_id == VIEWER.user_id,
+            forbidden(Reason("NOT_YOURS", "This is someone else's member record.")),
+        )
     ]
 
 
 def _owner_not_target(target: GuideMember) -> list[Clause]:
-    denial = forbidden("You cannot do this to yourself. Hand the guide over first.")
+    denial = forbidden(
+        Reason("TARGET_IS_YOU", "You cannot do this to yourself. Hand the guide over first.")
+    )
     return [_OWNER, need(ME.id != target.id, denial)]
 
 
 def _author(written: Review | Visit | PlaceChangeRequest) -> list[Clause]:
-    return [MEMBER, need(ME.id == written.author_id, forbidden("This is someone else's."))]
+    return [
+        MEMBER,
+        need(ME.id == written.author_id, forbidden(Reason("NOT_YOURS", "This is someone else's."))),
+    ]
 
 
 CHECKS: Checks = {
     GuideRule.GUIDE_OWNER: row_rule(lambda _: [_OWNER], *_IN_A_GUIDE),
     GuideRule.GUIDE_MEMBER: row_rule(lambda _: [MEMBER], *_IN_A_GUIDE, *_OUTCOMES),
     GuideRule.GUIDE_JOINED: row_rule(
-        lambda _: [need(_JOINED, forbidden("You have not joined this guide."))], Guide
+        lambda _: [
+            need(_JOINED, forbidden(Reason("NOT_A_MEMBER", "You have not joined this guide.")))
+        ],
+        Guide,
     ),
     GuideRule.GUIDE_SELF: row_rule(_self, GuideMember),
     GuideRule.GUIDE_OWNER_OR_SELF: row_rule(

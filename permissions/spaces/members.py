@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.conditions import all_of, not_
 from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
@@ -16,9 +16,9 @@ from permissions.spaces.standing import IS_MEMBER, MEMBERSHIP, Standing, acting_
 
 _IN_A_SPACE = (Space, SpaceMember, SpaceParty, SpaceLogEntry)
 _ONLY = {
-    SpaceRole.PARTICIPANT: "Only members of this space may do this.",
-    SpaceRole.STAFF: "Only staff may do this.",
-    SpaceRole.OWNER: "Only the owner may do this.",
+    SpaceRole.PARTICIPANT: Reason("NOT_A_MEMBER", "Only members of this space may do this."),
+    SpaceRole.STAFF: Reason("STAFF_ONLY", "Only staff may do this."),
+    SpaceRole.OWNER: Reason("OWNER_ONLY", "Only the owner may do this."),
 }
 NOT_A_MEMBER = forbidden(_ONLY[SpaceRole.PARTICIPANT])
 _MEMBER = need(IS_MEMBER, NOT_A_MEMBER)
@@ -34,7 +34,13 @@ def role_for(rule: SpaceRule, me: Standing, _: object = None) -> Verdict:
 
 def outranks(me: Standing, role: SpaceRole | None) -> Verdict:
     higher = RANK[me.role] > RANK[role]
-    return None if higher else forbidden("You can act only on someone with a lower role.")
+    return (
+        None
+        if higher
+        else forbidden(
+            Reason("TARGET_NOT_OUTRANKED", "You can act only on someone with a lower role.")
+        )
+    )
 
 
 def _visible(space: Space) -> list[Clause]:
@@ -43,24 +49,34 @@ def _visible(space: Space) -> list[Clause]:
 
 def _not_banned(me: Standing) -> Verdict:
     if me.member is not None and me.member.is_banned(me.now):
-        return forbidden("You are banned from this space.", until=me.member.banned_until)
+        return forbidden(
+            Reason("BANNED", "You are banned from this space.", until=me.member.banned_until),
+            until=me.member.banned_until,
+        )
     return None
 
 
 def _not_muted(me: Standing) -> Verdict:
     if me.role is not SpaceRole.OWNER and me.member and me.member.is_muted(me.now):
-        return forbidden("You are muted in this space.", until=me.member.muted_until)
+        return forbidden(
+            Reason("MUTED", "You are muted in this space.", until=me.member.muted_until),
+            until=me.member.muted_until,
+        )
     return None
 
 
 def _open_to_guests(me: Standing, space: Space) -> Verdict:
-    closed = None if space.allow_guests else forbidden("This space does not allow guests.")
+    closed = (
+        None
+        if space.allow_guests
+        else forbidden(Reason("GUESTS_NOT_ALLOWED", "This space does not allow guests."))
+    )
     return _not_banned(me) or closed
 
 
 def _joinable(me: Standing, space: Space) -> Verdict:
     if not me.viewer.reaches(space.id):
-        return forbidden("This sign-in opens another group only.")
+        return forbidden(Reason("LIMITED_SIGN_IN", "This sign-in opens another group only."))
     if me.role:
         return None
     return _not_banned(me) if me.viewer.full_account else _open_to_guests(me, space)
@@ -68,7 +84,7 @@ def _joinable(me: Standing, space: Space) -> Verdict:
 
 def _speaker(me: Standing, _: object) -> Verdict:
     if me.viewer.api_key:
-        return forbidden("An API key can post announcements only.")
+        return forbidden(Reason("API_KEY_NOT_ALLOWED", "An API key can post announcements only."))
     return member(me) or _not_muted(me)
 
 
@@ -92,7 +108,7 @@ def _staff_or_self(me: Standing, target: SpaceMember) -> Verdict:
 def _owner_not_target(me: Standing, target: SpaceMember) -> Verdict:
     too_low = role_for(SpaceRule.SPACE_OWNER_NOT_TARGET, me)
     if _is_self(me, target):
-        return too_low or forbidden("You cannot do this to yourself.")
+        return too_low or forbidden(Reason("TARGET_IS_YOU", "You cannot do this to yourself."))
     return too_low or outranks(me, target.role)
 
 

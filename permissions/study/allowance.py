@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.reads import Reads
 from datasources.study.cards.queries import sessions_started
 from permissions.memberships.status import MembershipStatus, statuses
@@ -30,9 +30,14 @@ class Allowance:
 
     def require(self) -> None:
         if self.limit == 0:
-            raise ApiError(Code.MEMBERSHIP_REQUIRED, "Study sessions need an account.")
+            raise ApiError(
+                Code.MEMBERSHIP_REQUIRED,
+                Reason("FULL_ACCOUNT_REQUIRED", "Study sessions need an account."),
+            )
         if not self.can_start:
-            message = "Today's study session is used. Members can start any number."
+            message = Reason(
+                "DAILY_SESSION_USED", "Today's study session is used. Members can start any number."
+            )
             raise ApiError(Code.MEMBERSHIP_REQUIRED, message)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.accounts.tables import User
 from datasources.conditions import any_of
 from datasources.policies import Clause, need
@@ -32,7 +32,10 @@ def _owner_or_admin(thing: Any) -> list[Clause]:
 
 
 def _owner(thing: Any) -> list[Clause]:
-    own = need(thing.group_id == VIEWER.user_id, forbidden("This is for its owner alone."))
+    own = need(
+        thing.group_id == VIEWER.user_id,
+        forbidden(Reason("NOT_YOURS", "This is for its owner alone.")),
+    )
     return [*_owner_or_admin(thing), own]
 
 

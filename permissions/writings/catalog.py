@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.conditions import all_of, any_of, not_
 from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
@@ -34,7 +34,10 @@ def _topic_editor(topic: Topic) -> list[Clause]:
     system, team = topic.scope == TopicScope.SYSTEM, topic.scope == TopicScope.TEAM
     return [
         allow(all_of(system, VIEWER.admin)),
-        need(not_(system), forbidden("Only an admin may change a system topic.")),
+        need(
+            not_(system),
+            forbidden(Reason("ADMIN_ONLY", "Only an admin may change a system topic.")),
+        ),
         allow(all_of(team, ME.owner)),
         need(not_(team), NOT_THE_OWNER),
         need(is_self(topic), not_found()),
@@ -43,7 +46,7 @@ def _topic_editor(topic: Topic) -> list[Clause]:
 
 
 def _topic_student(topic: Topic) -> list[Clause]:
-    denial = forbidden("Only a team topic is monitored.")
+    denial = forbidden(Reason("TOPIC_NOT_MONITORED", "Only a team topic is monitored."))
     return [need(topic.scope == TopicScope.TEAM, denial), *ACTING_STUDENT]
 
 
@@ -53,7 +56,7 @@ def _topic_monitor(topic: Topic) -> list[Clause]:
 
 async def _attempted(reads: Reads, asks: Sequence[Ask]) -> list[Verdict]:
     found = await reads.many(records, [(lesson.id, whole_user(viewer)) for viewer, lesson in asks])
-    denial = forbidden("Try the exercises first.")
+    denial = forbidden(Reason("ATTEMPT_REQUIRED", "Try the exercises first."))
     return [
         None if viewer.admin or record.revision == lesson.revision else denial
         for (viewer, lesson), record in zip(asks, found, strict=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.conditions import all_of, any_of, is_set, not_
 from datasources.policies import Clause, allow, need
 from datasources.reads import Reads
@@ -27,9 +27,11 @@ IS_MEMBER = any_of(ME.owner, all_of(is_set(ME.student_id), not_(ME.removed)))
 _IS_STUDENT = all_of(ME.author, not_(ME.removed))
 IS_ACTING_STUDENT = all_of(_IS_STUDENT, ME.team_active)
 
-NOT_THE_OWNER = forbidden("Only the team's owner may do this.")
-_NOT_A_STUDENT = "Only a student, signed in with the team's code, may do this."
-_NOT_ACTIVE = "This team is not active."
+NOT_THE_OWNER = forbidden(Reason("OWNER_ONLY", "Only the team's owner may do this."))
+_NOT_A_STUDENT = Reason(
+    "STUDENT_ONLY", "Only a student, signed in with the team's code, may do this."
+)
+_NOT_ACTIVE = Reason("TEAM_INACTIVE", "This team is not active.")
 OWNER = need(ME.owner, NOT_THE_OWNER)
 ACTING_STUDENT = (
     need(_IS_STUDENT, forbidden(_NOT_A_STUDENT)),
@@ -71,7 +73,9 @@ CHECKS: Checks = {
     WritingRule.TEAM_OWNER: row_rule(lambda _: [OWNER], Team, Student, Topic),
     WritingRule.TEAM_MEMBER: row_rule(lambda _: [need(IS_MEMBER, not_found())], Team),
     WritingRule.STUDENT_SELF: row_rule(
-        lambda thing: [need(is_self(thing), forbidden("This is for the student alone."))],
+        lambda thing: [
+            need(is_self(thing), forbidden(Reason("NOT_YOURS", "This is for the student alone.")))
+        ],
         *_OF_A_STUDENT,
     ),
     WritingRule.STUDENT_SELF_OR_OWNER: row_rule(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.errors import forbidden, not_found
+from core.errors import Reason, forbidden, not_found
 from datasources.conditions import all_of, any_of, linked
 from datasources.policies import Clause, allow, need
 from datasources.writings.events import AboutWriting
@@ -24,12 +24,17 @@ def _reader(writing: Writing) -> list[Clause]:
 
 
 def _author(writing: Writing) -> list[Clause]:
-    own = need(all_of(ME.author, is_self(writing)), forbidden("Only its author may do this."))
+    own = need(
+        all_of(ME.author, is_self(writing)),
+        forbidden(Reason("NOT_YOURS", "Only its author may do this.")),
+    )
     return [own, *ACTING_STUDENT]
 
 
 def _commenter(writing: Writing) -> list[Clause]:
-    denial = forbidden("Only a writing published on a team topic takes comments.")
+    denial = forbidden(
+        Reason("COMMENTS_NOT_OPEN", "Only a writing published on a team topic takes comments.")
+    )
     return [need(_is_shared(writing), denial), *_reader(writing), allow(ME.owner), *ACTING_STUDENT]
 
 

@@ -3,7 +3,7 @@
 import secrets
 from uuid import UUID
 
-from core.errors import ApiError, Code, UserError, UserErrorCode
+from core.errors import ApiError, Code, Reason, UserError, UserErrorCode
 from datasources.accounts.queries import OWN_API_KEYS
 from datasources.accounts.tables import API_KEYS, ApiKey, PlanTier
 from permissions.viewer import API_KEY_PREFIX, token_digest
@@ -17,10 +17,15 @@ MOST_KEYS = 20
 async def create(ctx: Context, label: str) -> tuple[ApiKey, str]:
     user = await locked_self(ctx)
     if user.plan_at(ctx.now) is not PlanTier.PREMIUM:
-        raise ApiError(Code.PLAN_REQUIRED, "API keys need the PREMIUM plan.")
+        raise ApiError(
+            Code.PLAN_REQUIRED, Reason("API_KEYS_NEED_PREMIUM", "API keys need the PREMIUM plan.")
+        )
     (held,) = await paging.counts(ctx, [OWN_API_KEYS.of(user.id)])
     if held >= MOST_KEYS:
-        raise UserError(UserErrorCode.LIMIT_REACHED, f"You have {MOST_KEYS} keys. Revoke one.")
+        raise UserError(
+            UserErrorCode.LIMIT_REACHED,
+            Reason("TOO_MANY_API_KEYS", "You have {most} keys. Revoke one.", most=MOST_KEYS),
+        )
     secret = API_KEY_PREFIX + secrets.token_urlsafe(32)
     key = await API_KEYS.insert(
         ctx.db,

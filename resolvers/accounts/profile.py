@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import forbidden, unauthenticated
+from core.errors import Reason, forbidden, unauthenticated
 from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, User, UserKind
 from datasources.database import lock
 from permissions.viewer import Viewer
@@ -15,7 +15,9 @@ EMAIL_LENGTH = 254
 
 async def viewer(ctx: Context) -> Viewer:
     if ctx.viewer.api_key:
-        raise forbidden("An API key has no viewer. Ask for `apiKeySpaces`.")
+        raise forbidden(
+            Reason("API_KEY_NOT_ALLOWED", "An API key has no viewer. Ask for `apiKeySpaces`.")
+        )
     return ctx.viewer
 
 

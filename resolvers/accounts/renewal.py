@@ -3,7 +3,7 @@
 from base64 import urlsafe_b64encode
 from datetime import datetime, timedelta
 
-from core.errors import UserError, UserErrorCode, unauthenticated
+from core.errors import Reason, UserError, UserErrorCode, unauthenticated
 from core.keys import Keys
 from datasources.accounts import queries
 from datasources.accounts.tables import REPLACED_TOKENS, TOKENS, AccessToken
@@ -19,13 +19,16 @@ async def renew(ctx: Context) -> tuple[str, datetime]:
     assert ctx.token
     row = await queries.locked_token(ctx.db, ctx.viewer.token_id)
     if row is None:
-        raise unauthenticated("The token is unknown, expired or revoked.")
+        raise unauthenticated(Reason("INVALID_TOKEN", "The token is unknown, expired or revoked."))
     if token_digest(ctx.token) != row.digest:
         return await _newest(ctx, row, ctx.token), row.expires_at
     if row.expires_at >= (end := row.created_at + _total_lifetime(ctx)):
         raise UserError(
             UserErrorCode.LIMIT_REACHED,
-            "This sign-in cannot be made to last longer. Sign in again before it expires.",
+            Reason(
+                "TOKEN_NOT_RENEWABLE",
+                "This sign-in cannot be made to last longer. Sign in again before it expires.",
+            ),
         )
     token = _successor(ctx.services.keys, ctx.token)
     await queries.drop_replaced_tokens(ctx.db, row.id, ctx.now)
@@ -58,7 +61,9 @@ async def _newest(ctx: Context, row: AccessToken, token: str) -> str:
             token = _successor(ctx.services.keys, token)
             if token_digest(token) == row.digest:
                 return token
-    raise unauthenticated("This token has been replaced. Use the one that replaced it.")
+    raise unauthenticated(
+        Reason("TOKEN_REPLACED", "This token has been replaced. Use the one that replaced it.")
+    )
 
 
 def _successor(keys: Keys, token: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import orjson
 
-from core.errors import UserError, unauthenticated
+from core.errors import Reason, UserError, unauthenticated
 from core.text import clean, email_address, fit_line
 from datasources.accounts import queries
 from datasources.accounts.tables import IDENTITIES, NAME_LENGTH, USERS, User, UserKind
@@ -45,7 +45,9 @@ async def take_code(ctx: Context, code: str) -> Claims:
         expires, claims = orjson.loads(data)
         if ctx.services.clock.millis() < expires:
             return Claims(**claims)
-    raise unauthenticated("The sign-in code is unknown, used or expired.")
+    raise unauthenticated(
+        Reason("INVALID_SIGN_IN_CODE", "The sign-in code is unknown, used or expired.")
+    )
 
 
 async def provider_names(ctx: Context) -> list[str]:
@@ -69,7 +71,12 @@ async def _account(ctx: Context, claims: Claims) -> User:
         )
     elif user.kind is not kind:
         if claims.anonymous:
-            raise unauthenticated("This anonymous user has become a full account. Sign in to it.")
+            raise unauthenticated(
+                Reason(
+                    "ACCOUNT_UPGRADED",
+                    "This anonymous user has become a full account. Sign in to it.",
+                )
+            )
         # Firebase keeps the subject when an anonymous user registers. Their tokens stay behind.
         await queries.revoke_tokens(ctx.db, user.id)
         name = _name(claims) if user.display_name == _NO_NAME else user.display_name

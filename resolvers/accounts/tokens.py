@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.accounts.tables import TOKENS, AccessToken, AccountStatus, User
 from permissions.viewer import token_digest
 from resolvers.context import Context
@@ -30,7 +30,13 @@ async def issue(
     ctx: Context, user: User, *, label: str | None = None, scope_id: UUID | None = None
 ) -> SignedIn:
     if user.status is not AccountStatus.ACTIVE:
-        raise forbidden(f"This account is {user.status.lower()}.", status=user.status)
+        deleted = user.status is AccountStatus.DELETED
+        message = (
+            Reason("ACCOUNT_DELETED", "This account is deleted.")
+            if deleted
+            else Reason("ACCOUNT_SUSPENDED", "This account is suspended.")
+        )
+        raise forbidden(message, status=user.status)
     token = TOKEN_PREFIX + secrets.token_urlsafe(32)
     row = await TOKENS.insert(
         ctx.db,

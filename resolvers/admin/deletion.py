@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import DELETED_NAME, USERS, AccountStatus, PlanTier, User
 from datasources.admin.tables import AdminAction
 from permissions.viewer import Viewer
@@ -45,7 +45,11 @@ async def cancel_request(ctx: Context) -> None:
 
 async def decline_request(ctx: Context, user: User, reason: str) -> User:
     if user.deletion_requested_at is None:
-        raise UserError(UserErrorCode.WRONG_STATE, "This user has not asked for it.", "userId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("DELETION_NOT_REQUESTED", "This user has not asked for it."),
+            "userId",
+        )
     changed = await USERS.update(ctx.db, user, deletion_requested_at=None)
     await audit.record(ctx, AdminAction.DELETION_DECLINED, user, reason=reason)
     return changed

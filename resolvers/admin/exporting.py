@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import orjson
 
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.files.blobs import FULL
 from datasources.files.tables import FILES
 from datasources.services import Services
@@ -33,7 +33,12 @@ async def create_link(ctx: Context) -> tuple[str, datetime]:
 def token_behind(services: Services, ticket: str) -> bytes:
     data = services.keys.open(_PURPOSE, ticket)
     if data is None or int.from_bytes(data[:8]) <= services.clock.now().timestamp():
-        raise forbidden("This link has expired or was not made here. Ask for a new one.")
+        raise forbidden(
+            Reason(
+                "EXPORT_LINK_EXPIRED",
+                "This link has expired or was not made here. Ask for a new one.",
+            )
+        )
     return data[8:]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from core.ids import global_id
 from datasources.admin import reports
 from datasources.admin.events import MODERATION_STREAM, ReportClosed
@@ -40,10 +40,17 @@ async def resolve(
 ) -> Report:
     _require_open(report)
     if remove_content and report.target_type not in _kinds(ctx):
-        message = f"The area that holds each {report.target_type} is not installed."
+        message = Reason(
+            "AREA_NOT_INSTALLED",
+            "The area that holds each {type} is not installed.",
+            type=report.target_type,
+        )
         raise UserError(UserErrorCode.INVALID, message, "removeContent")
     if remove_content and _kinds(ctx)[report.target_type].remove is None:
-        message = "A person cannot be removed. An admin can edit or suspend their account."
+        message = Reason(
+            "PERSON_NOT_REMOVABLE",
+            "A person cannot be removed. An admin can edit or suspend their account.",
+        )
         raise UserError(UserErrorCode.INVALID, message, "removeContent")
     row = await _remove(ctx, report.target_type, report.target_id) if remove_content else None
     others = [] if row is None else await reports.open_reports(ctx.db, report.target_id)
@@ -62,7 +69,11 @@ async def remove_content(ctx: Context, target_id: str, reason: str) -> str:
     """Shows the admin nothing of it: a role opens no private content."""
     type_name, key = parse_target(_kinds(ctx), target_id)
     if _kinds(ctx)[type_name].remove is None:
-        raise UserError(UserErrorCode.INVALID, "A person cannot be removed.", "targetId")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("PERSON_NOT_REMOVABLE", "A person cannot be removed."),
+            "targetId",
+        )
     await lock(ctx.db, key)
     if (row := await _remove(ctx, type_name, key)) is None:
         raise no_such_target()
@@ -76,7 +87,11 @@ def _kinds(ctx: Context) -> dict[str, Reportable]:
 
 def _require_open(report: Report) -> None:
     if report.status is not ReportStatus.OPEN:
-        message = f"This report was already {report.status.lower()}."
+        message = (
+            Reason("REPORT_CLOSED", "This report was already resolved.", status=report.status)
+            if report.status is ReportStatus.RESOLVED
+            else Reason("REPORT_CLOSED", "This report was already dismissed.", status=report.status)
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "reportId")
 
 

@@ -53,7 +53,7 @@ async def require_no_groups(ctx: Context, user_id: UUID) -> None:
         raise still_owns(owned)
     for area in areas.installed:
         if area not in areas.served and (owned := await _owned_groups(ctx, user_id, [area])):
-            raise still_owns(owned, f" For that, this server's operator must turn {area.name} on.")
+            raise still_owns(owned, area.name)
 
 
 async def _owned_groups(ctx: Context, user_id: UUID, areas: Sequence[Area]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from core.areas import Area, Areas, parts_of
-from core.errors import ApiError, Code, UserError, UserErrorCode
+from core.errors import ApiError, Code, Reason, UserError, UserErrorCode
 from core.ids import split_id
 from datasources.accounts.tables import USERS, User
 from datasources.admin import reports
@@ -45,13 +45,19 @@ def parse_target(kinds: Collection[str], target_id: str) -> tuple[str, UUID]:
     except ApiError as error:
         raise UserError(UserErrorCode.INVALID, error.message, "targetId") from None
     if type_name not in kinds:
-        message = f"Give the id of one of these: {', '.join(sorted(kinds))}."
+        message = Reason(
+            "NOT_REPORTABLE",
+            "Give the id of one of these: {types}.",
+            types=", ".join(sorted(kinds)),
+        )
         raise UserError(UserErrorCode.INVALID, message, "targetId")
     return type_name, key
 
 
 def no_such_target() -> UserError:
-    return UserError(UserErrorCode.NOT_FOUND, "There is no such thing here.", "targetId")
+    return UserError(
+        UserErrorCode.NOT_FOUND, Reason("NOT_FOUND", "There is no such thing here."), "targetId"
+    )
 
 
 async def file(

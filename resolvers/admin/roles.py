@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.absent import ABSENT, Absent
-from core.errors import UserError, UserErrorCode, forbidden
+from core.errors import Reason, UserError, UserErrorCode, forbidden
 from datasources.accounts.tables import USERS, AccountStatus, PlatformRole, User, UserKind
 from datasources.admin.tables import AdminAction
 from datasources.admin.users import active_super_admins
@@ -32,17 +32,29 @@ async def assign(
     ctx: Context, user: User, reason: str, role: PlatformRole | Absent | None = ABSENT
 ) -> User:
     if role is ABSENT:
-        raise UserError(UserErrorCode.REQUIRED, "Give a role, or null to take it away.", "role")
+        raise UserError(
+            UserErrorCode.REQUIRED,
+            Reason("ROLE_REQUIRED", "Give a role, or null to take it away."),
+            "role",
+        )
     if role is user.role:
         return user
     if role and user.kind is not UserKind.ACCOUNT:
-        message = "Only a full account can have a platform role."
+        message = Reason(
+            "TARGET_NEEDS_FULL_ACCOUNT", "Only a full account can have a platform role."
+        )
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")
     if role and user.status is not AccountStatus.ACTIVE:
-        raise UserError(UserErrorCode.WRONG_STATE, f"This user is {user.status.lower()}.", "userId")
+        deleted = user.status is AccountStatus.DELETED
+        message = (
+            Reason("ACCOUNT_DELETED", "This user is deleted.")
+            if deleted
+            else Reason("ACCOUNT_SUSPENDED", "This user is suspended.")
+        )
+        raise UserError(UserErrorCode.WRONG_STATE, message, "userId")
     supers = await _locked_super_admins(ctx)
     if ctx.user_id not in [one.id for one in supers]:
-        raise forbidden("You are no longer a super admin.")
+        raise forbidden(Reason("SUPER_ADMIN_ONLY", "You are no longer a super admin."))
     _require_another(supers, user)
     changed = await USERS.update(ctx.db, user, role=role)
     changes = {"role": (user.role, role)}
@@ -64,5 +76,7 @@ async def _locked_super_admins(ctx: Context) -> list[User]:
 
 def _require_another(supers: Sequence[User], user: User) -> None:
     if [one.id for one in supers] == [user.id]:
-        message = "This is the last super admin. Give the role to someone else first."
+        message = Reason(
+            "LAST_SUPER_ADMIN", "This is the last super admin. Give the role to someone else first."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "userId")

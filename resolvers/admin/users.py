@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from core.absent import ABSENT, Absent, given
-from core.errors import ApiError, UserError, UserErrorCode
+from core.errors import ApiError, Reason, UserError, UserErrorCode
 from core.ids import key_of
 from core.masking import STARS, mask_phone, mask_words
 from datasources.accounts.queries import revoke_tokens
@@ -104,7 +104,11 @@ async def reinstate(ctx: Context, user: User, reason: str) -> User:
 
 def require_not_deleted(user: User) -> None:
     if user.status is AccountStatus.DELETED:
-        raise UserError(UserErrorCode.WRONG_STATE, "This account is deleted.", "userId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("ACCOUNT_DELETED", "This account is deleted."),
+            "userId",
+        )
 
 
 async def _set_status(

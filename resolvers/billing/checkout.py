@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 from core.choice import Choice
-from core.errors import UserError, UserErrorCode, unauthenticated
+from core.errors import Reason, UserError, UserErrorCode, unauthenticated
 from datasources.accounts.tables import USERS, AccountStatus
 from datasources.billing import queries
 from datasources.billing.portone.reading import payment_id
@@ -97,7 +97,10 @@ async def start(
 def outcome(lease: Lease, synced: Synced, *, charged: bool = True) -> Checkout:
     order, seen = synced
     if not order.live and not order.charges:
-        raise UserError(UserErrorCode.PAYMENT_FAILED, "The payment did not go through as ordered.")
+        raise UserError(
+            UserErrorCode.PAYMENT_FAILED,
+            Reason("PAYMENT_MISMATCH", "The payment did not go through as ordered."),
+        )
     if seen.client_secret:
         return Checkout(CheckoutStatus.CONFIRM, client_secret=seen.client_secret)
     if order.state in (SubscriptionState.ACTIVE, SubscriptionState.ENDED):
@@ -121,9 +124,15 @@ def outcome(lease: Lease, synced: Synced, *, charged: bool = True) -> Checkout:
 
 def refusal(error: Declined) -> UserError:
     if isinstance(error, UnknownMethod):
-        message = "The provider has no such payment method for this account."
+        message = Reason(
+            "PAYMENT_METHOD_NOT_FOUND", "The provider has no such payment method for this account."
+        )
         return UserError(UserErrorCode.NOT_FOUND, message, "paymentMethod")
-    return UserError(UserErrorCode.PAYMENT_FAILED, "The payment was declined.", "paymentMethod")
+    return UserError(
+        UserErrorCode.PAYMENT_FAILED,
+        Reason("PAYMENT_DECLINED", "The payment was declined."),
+        "paymentMethod",
+    )
 
 
 async def _open(lease: Lease, name: PaymentProvider, product: Product) -> Order:

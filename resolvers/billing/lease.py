@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID, uuid4
 
-from core.errors import ApiError, unavailable
+from core.errors import ApiError, Reason, unavailable
 from core.tasks import stop_all
 from datasources.billing import queries
 from datasources.database import lock
@@ -19,7 +19,9 @@ from resolvers.context import Context, as_operator
 
 _LASTS = timedelta(minutes=3)
 _RETRY_SECONDS = 0.5
-_BUSY = "Another billing change is under way for this account. Try again."
+_BUSY = Reason(
+    "BILLING_CHANGE_IN_PROGRESS", "Another billing change is under way for this account. Try again."
+)
 _PAUSES = [0.02] * 10 + [0.1] * 18 + [0.5] * 26  # 15 seconds in all.
 
 

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import PlanTier
 from datasources.billing import queries
 from datasources.billing.provider import Declined
@@ -36,12 +36,18 @@ async def buy_membership(
 ) -> tuple[Checkout, BillingOwner]:
     name, product = chosen(ctx.services.settings, provider), Product(type.value)
     if name is PaymentProvider.PORTONE and KINDS[product] and payment_method is None:
-        message = "A monthly membership by PortOne needs a billing key."
+        message = Reason(
+            "BILLING_KEY_REQUIRED", "A monthly membership by PortOne needs a billing key."
+        )
         raise UserError(UserErrorCode.REQUIRED, message, "paymentMethod")
     async with leased(ctx.services, ctx.user_id) as lease:
         old = await checkout.current(lease, KINDS[product])
         if old and old.renews and old.state is not SubscriptionState.PENDING:
-            raise UserError(UserErrorCode.ALREADY_DONE, "You already pay monthly.", "type")
+            raise UserError(
+                UserErrorCode.ALREADY_DONE,
+                Reason("ALREADY_SUBSCRIBED", "You already pay monthly."),
+                "type",
+            )
         await _refuse_repeat(ctx, product)
         result = await checkout.start(lease, old, name, product, payment_method)
     return result, await reading.own(ctx)
@@ -66,7 +72,10 @@ async def change_plan(
 
 async def _switch(lease: Lease, order: Order, product: Product, method: str | None) -> Checkout:
     if order.state is SubscriptionState.PAST_DUE:
-        message = "The last renewal is unpaid. Pay it with `updatePaymentMethod`, or cancel."
+        message = Reason(
+            "RENEWAL_UNPAID",
+            "The last renewal is unpaid. Pay it with `updatePaymentMethod`, or cancel.",
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message)
     stripe = lease.services.part(Stripe)
     try:
@@ -89,5 +98,8 @@ async def _refuse_repeat(ctx: Context, product: Product) -> None:
     for record in await queries.records_of_user(ctx.db, ctx.user_id):
         recent = record.occurred_at > ctx.now - _REPEAT_WINDOW
         if recent and (record.product, record.status) == (product, PaymentStatus.PAID):
-            message = "You paid for this within the last hour, and were not charged again."
+            message = Reason(
+                "ALREADY_PAID",
+                "You paid for this within the last hour, and were not charged again.",
+            )
             raise UserError(UserErrorCode.ALREADY_DONE, message, "type")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from uuid import uuid4
 
-from core.errors import ApiError, UserError, UserErrorCode
+from core.errors import ApiError, Reason, UserError, UserErrorCode
 from core.masking import STARS, mask_id
 from datasources.billing.portone import keys
 from datasources.billing.providers import chosen
@@ -50,14 +50,24 @@ async def refund(
     chosen(ctx.services.settings, order.provider)
     target = total_amount or record.amount
     if record.status is PaymentStatus.UNPAID:
-        raise UserError(UserErrorCode.WRONG_STATE, "This was never paid.", "recordId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE, Reason("NEVER_PAID", "This was never paid."), "recordId"
+        )
     if record.refund_target is not None:
-        raise UserError(UserErrorCode.WRONG_STATE, "A refund is under way.", "recordId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("REFUND_IN_PROGRESS", "A refund is under way."),
+            "recordId",
+        )
     if target > record.amount:
-        message = f"The payment was {record.amount:,}."
+        message = Reason("REFUND_OVER_PAYMENT", "The payment was {amount:,}.", amount=record.amount)
         raise UserError(UserErrorCode.OUT_OF_RANGE, message, "totalAmount")
     if target <= record.refunded_amount:
-        message = f"{record.refunded_amount:,} has been refunded already."
+        message = Reason(
+            "ALREADY_REFUNDED",
+            "{amount:,} has been refunded already.",
+            amount=record.refunded_amount,
+        )
         raise UserError(UserErrorCode.ALREADY_DONE, message, "totalAmount")
     record = await RECORDS.update(
         ctx.db, record, refund_target=target, refund_request=uuid4(), refund_refused=False

@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.billing import queries
 from datasources.billing.provider import Declined
 from datasources.billing.providers import configured, provider_of
@@ -23,12 +23,18 @@ async def cancel(ctx: Context, kind: SubscriptionKind) -> BillingOwner:
 async def resume(ctx: Context, kind: SubscriptionKind) -> BillingOwner:
     async with _holding(ctx, kind) as (lease, order):
         if order.complete:
-            message = "Its last month has been charged. Buy a new membership instead."
+            message = Reason(
+                "SUBSCRIPTION_USED_UP",
+                "Its last month has been charged. Buy a new membership instead.",
+            )
             raise UserError(UserErrorCode.LIMIT_REACHED, message, "kind")
         if not order.renews:
             order = await sync.set_renewal(lease, order, True)
         if not (await sync.sync(lease, order)).order.renews:
-            message = "Its payment method is gone. Give another with `updatePaymentMethod` first."
+            message = Reason(
+                "PAYMENT_METHOD_GONE",
+                "Its payment method is gone. Give another with `updatePaymentMethod` first.",
+            )
             raise UserError(UserErrorCode.PAYMENT_FAILED, message, "kind")
     return await reading.own(ctx)
 
@@ -68,5 +74,9 @@ async def _holding(
     async with leased(ctx.services, ctx.user_id) as lease:
         order = await checkout.current(lease, kind, to_stop=to_stop)
         if order is None:
-            raise UserError(UserErrorCode.NOT_FOUND, "You have no such subscription.", "kind")
+            raise UserError(
+                UserErrorCode.NOT_FOUND,
+                Reason("SUBSCRIPTION_NOT_FOUND", "You have no such subscription."),
+                "kind",
+            )
         yield lease, order

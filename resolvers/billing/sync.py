@@ -9,7 +9,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from datasources.billing import queries
 from datasources.billing.provider import Charge, Declined, Provider, Snapshot
 from datasources.billing.providers import provider_of
@@ -41,7 +41,9 @@ async def sync(lease: Lease, order: Order) -> Synced:
                 check_at = decisions.next_check(order, ctx.now)
                 return Synced(await ORDERS.update(ctx.db, order, check_at=check_at), seen)
         order = await step()
-    raise unavailable("The payment provider has not caught up yet. Try again.")
+    raise unavailable(
+        Reason("PAYMENT_PROVIDER_BEHIND", "The payment provider has not caught up yet. Try again.")
+    )
 
 
 async def look(lease: Lease, order: Order) -> Order:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.choice import Choice
-from core.errors import ApiError, bad_input
+from core.errors import ApiError, Reason, bad_input
 from datasources.cohorts.stats import BookTally
 from datasources.sheets.exporting import to_csv, to_xlsx
 from resolvers.cohorts import stats
@@ -36,7 +36,13 @@ async def export(
     return [
         await ctx.services.threads.run(ctx.caller, _file, name, format, books)
         if len(books) <= MOST_BOOKS
-        else bad_input(f"The list has more than {MOST_BOOKS:,} books. Export each cohort's.")
+        else bad_input(
+            Reason(
+                "TOO_MANY_BOOKS",
+                "The list has more than {most:,} books. Export each cohort's.",
+                most=MOST_BOOKS,
+            )
+        )
         for books in await stats.top_books(ctx, scopes, MOST_BOOKS + 1)
     ]
 

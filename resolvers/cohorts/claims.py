@@ -4,7 +4,7 @@ import secrets
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
 from datasources.cohorts import seats
@@ -46,10 +46,15 @@ async def link(ctx: Context, access_code: str, phone: str, pin: str) -> Particip
     await locked_self(ctx)  # Or an account that is being deleted could keep a seat.
     seat = await _prove(ctx, access_code, phone, pin)
     if seat.account_id not in (None, ctx.user_id):
-        raise UserError(UserErrorCode.TAKEN, "This seat is linked to another account.")
+        raise UserError(
+            UserErrorCode.TAKEN, Reason("SEAT_TAKEN", "This seat is linked to another account.")
+        )
     mine = await ctx.reads.one(seats.held, (seat.cohort_id, ctx.user_id))
     if mine is not None and mine.id != seat.id:
-        raise UserError(UserErrorCode.ALREADY_DONE, "You have another seat in this cohort.")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("ALREADY_SEATED", "You have another seat in this cohort."),
+        )
     return await SEATS.update(ctx.db, seat, account_id=ctx.user_id)
 
 
@@ -61,7 +66,9 @@ async def invite(ctx: Context, participant: Participant) -> tuple[str, datetime]
     actor = await log.actor(ctx, participant)
     require_present(participant)
     if participant.role is not ParticipantRole.ADMIN or participant.claimed_at:
-        message = "Only an unclaimed admin's seat takes an invitation."
+        message = Reason(
+            "SEAT_NOT_INVITABLE", "Only an unclaimed admin's seat takes an invitation."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "participantId")
     invitation, until = secrets.token_urlsafe(32), ctx.now + INVITATION_LIFETIME
     seat = await SEATS.update(
@@ -126,4 +133,6 @@ async def _open(ctx: Context, seat: Participant) -> Session:
 
 
 def _failed() -> UserError:
-    return UserError(UserErrorCode.SIGN_IN_FAILED, "These details do not open a seat.")
+    return UserError(
+        UserErrorCode.SIGN_IN_FAILED, Reason("SIGN_IN_FAILED", "These details do not open a seat.")
+    )

@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.cohorts import activity, seats
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.tables import COHORTS, MOST_DAYS, Cohort, CohortQuestion
@@ -70,7 +70,9 @@ async def update(
     last = changes.get("end_date", cohort.end_date)
     _check_dates(first, last)
     if await activity.has_submissions_outside(ctx.db, cohort.id, first, last):
-        message = "These dates would leave submissions outside the cohort."
+        message = Reason(
+            "DATES_EXCLUDE_SUBMISSIONS", "These dates would leave submissions outside the cohort."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message)
     if access_code is not ABSENT or last != cohort.end_date:
         wanted = cohort.access_code if access_code is ABSENT else access_code
@@ -90,13 +92,22 @@ async def delete(ctx: Context, cohort: Cohort) -> UUID:
 
 
 def outside_dates(cohort: Cohort, *path: str) -> UserError:
-    message = f"The cohort runs from {cohort.start_date} to {cohort.end_date}."
+    message = Reason(
+        "OUTSIDE_COHORT_DATES",
+        "The cohort runs from {startDate} to {endDate}.",
+        startDate=cohort.start_date,
+        endDate=cohort.end_date,
+    )
     return UserError(UserErrorCode.OUT_OF_RANGE, message, *path)
 
 
 def _check_dates(first: date, last: date) -> None:
     if not 0 <= (last - first).days < MOST_DAYS:
-        message = f"A cohort lasts from 1 to {MOST_DAYS} days, its first and last included."
+        message = Reason(
+            "INVALID_COHORT_LENGTH",
+            "A cohort lasts from 1 to {most} days, its first and last included.",
+            most=MOST_DAYS,
+        )
         raise UserError(UserErrorCode.OUT_OF_RANGE, message, "endDate")
 
 
@@ -108,14 +119,22 @@ async def _free_code(ctx: Context, cohort: Cohort | None, wanted: str | None, la
     current = {code for code, ends in used.items() if ends >= today}
     if wanted is not None:
         if wanted in current and last >= today:
-            raise UserError(UserErrorCode.TAKEN, "A current cohort has this code.", "accessCode")
+            raise UserError(
+                UserErrorCode.TAKEN,
+                Reason("ACCESS_CODE_TAKEN", "A current cohort has this code."),
+                "accessCode",
+            )
         return wanted
     codes = {f"{number:04}" for number in range(10_000)}
     codes -= set() if cohort is None else {cohort.access_code}
     # An ended cohort's people can sign in for as long as its code is not given out again.
     if free := codes - used.keys() or codes - current:
         return secrets.choice(list(free))
-    raise UserError(UserErrorCode.LIMIT_REACHED, "Every access code is in use.", "accessCode")
+    raise UserError(
+        UserErrorCode.LIMIT_REACHED,
+        Reason("NO_FREE_CODE", "Every access code is in use."),
+        "accessCode",
+    )
 
 
 async def _set_questions(ctx: Context, cohort: Cohort, questions: Questions) -> None:
@@ -125,7 +144,11 @@ async def _set_questions(ctx: Context, cohort: Cohort, questions: Questions) -> 
         if not cohort.runs_on(day):
             raise outside_dates(cohort, *path)
         if day in texts:
-            raise UserError(UserErrorCode.INVALID, "This day has two questions.", *path)
+            raise UserError(
+                UserErrorCode.INVALID,
+                Reason("DUPLICATE_DAILY_QUESTION", "This day has two questions."),
+                *path,
+            )
         texts[day] = question.get("text")
     if texts:
         await seats.set_questions(ctx.db, cohort.id, texts)

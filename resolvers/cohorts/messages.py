@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.cohorts import activity, events
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.tables import (
@@ -61,7 +61,11 @@ async def send(ctx: Context, receiver: Participant, content: str) -> DirectMessa
     me = await own_seat(ctx, receiver)
     require_present(receiver, "receiverId")
     if me.id == receiver.id:
-        raise UserError(UserErrorCode.INVALID, "You cannot write to yourself.", "receiverId")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("TARGET_IS_YOU", "You cannot write to yourself."),
+            "receiverId",
+        )
     talk = await _conversation(ctx, *sorted((me, receiver), key=lambda seat: seat.tenure_id))
     number = talk.last_number + 1
     await CONVERSATIONS.update(ctx.db, talk, last_number=number, last_message_at=ctx.now)
@@ -86,7 +90,9 @@ async def mark_read(
     ctx: Context, conversation: Conversation, through_message: DirectMessage | None = None
 ) -> Conversation:
     if through_message and through_message.conversation_id != conversation.id:
-        message = "This message is in another conversation."
+        message = Reason(
+            "MESSAGE_IN_OTHER_CONVERSATION", "This message is in another conversation."
+        )
         raise UserError(UserErrorCode.INVALID, message, "throughMessageId")
     me = await own_seat(ctx, conversation)
     through = through_message.number if through_message else conversation.last_number

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.cohorts import events, seats
 from datasources.cohorts.choices import CohortAction, Mbti
 from datasources.cohorts.rosters import ParticipantRole
@@ -110,9 +110,17 @@ async def update_profile(
 
 def require_present(seat: Participant, field: str = "participantId") -> None:
     if seat.removed_at:
-        raise UserError(UserErrorCode.NOT_A_MEMBER, "This person has left the cohort.", field)
+        raise UserError(
+            UserErrorCode.NOT_A_MEMBER,
+            Reason("TARGET_HAS_LEFT", "This person has left the cohort."),
+            field,
+        )
 
 
 async def _require_free(ctx: Context, cohort_id: UUID, phone: str) -> None:
     if await seats.by_phones(ctx.db, cohort_id, [phone]):
-        raise UserError(UserErrorCode.TAKEN, "This phone is on the roster already.", "phone")
+        raise UserError(
+            UserErrorCode.TAKEN,
+            Reason("PHONE_TAKEN", "This phone is on the roster already."),
+            "phone",
+        )

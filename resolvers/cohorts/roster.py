@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from core.choice import Choice
-from core.errors import forbidden
+from core.errors import Reason, forbidden
 from datasources.cohorts import seats
 from datasources.cohorts.choices import CohortAction
 from datasources.cohorts.rosters import ParticipantRole, Roster, RosterRow, read_roster
@@ -19,7 +19,10 @@ from resolvers.cohorts.participants import loses_claim
 from resolvers.context import Context
 from resolvers.files.attaching import read_document
 
-_RESET = "Making this person an admin resets their claim. They will need an invitation."
+_RESET = Reason(
+    "ROSTER_CLAIM_RESET",
+    "Making this person an admin resets their claim. They will need an invitation.",
+)
 
 
 class RosterChange(Choice):
@@ -65,7 +68,7 @@ async def _apply(ctx: Context, cohort: Cohort, roster: Roster, dry_run: bool) ->
     changed = [row for row in rows if row.change is not RosterChange.UNCHANGED]
     for row in changed:
         if denial := may_touch(ctx.viewer, row.role, row.previous_role):
-            raise forbidden(str(Problem(denial.message, row.row)))
+            raise forbidden(Problem(denial.message, row.row).message)
     reset = [
         row for row in changed if row.phone in known and loses_claim(known[row.phone], row.role)
     ]
@@ -77,7 +80,15 @@ async def _apply(ctx: Context, cohort: Cohort, roster: Roster, dry_run: bool) ->
         await actor.record(CohortAction.COHORT_ROSTER_IMPORTED, cohort, count=len(changed))
     warnings = [*roster.warnings, *(Problem(_RESET, row.row, "role") for row in reset)]
     warnings += [
-        Problem(f"This seat has the role {row.previous_role}, and loses it.", row.row, "role")
+        Problem(
+            Reason(
+                "ROSTER_ROLE_LOST",
+                "This seat has the role {role}, and loses it.",
+                role=row.previous_role,
+            ),
+            row.row,
+            "role",
+        )
         for row in changed
         if row.role is ParticipantRole.PARTICIPANT and row.previous_role not in (None, row.role)
     ]

@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode, UserErrors
+from core.errors import Reason, UserError, UserErrorCode, UserErrors
 from datasources.cohorts import activity, events, listings, seats
 from datasources.cohorts.books import book_key
 from datasources.cohorts.choices import ReadingStatus
@@ -40,7 +40,9 @@ async def create(
     if status is ReadingStatus.DRAFT:
         (kept,) = await paging.counts(ctx, [listings.DRAFTS.of(me.id, me.tenure_id, cohort.id)])
         if kept >= MOST_DRAFTS:
-            message = f"You have {MOST_DRAFTS} drafts. Submit or delete one."
+            message = Reason(
+                "TOO_MANY_DRAFTS", "You have {most} drafts. Submit or delete one.", most=MOST_DRAFTS
+            )
             raise UserError(UserErrorCode.LIMIT_REACHED, message)
     draft = await SUBMISSIONS.insert(
         ctx.db,
@@ -72,7 +74,9 @@ async def update(
 ) -> ReadingSubmission:
     approved, today = submission.status is ReadingStatus.APPROVED, ctx.services.clock.today()
     if approved and status is ReadingStatus.DRAFT:
-        message = "A submission cannot become a draft again. Edit it or delete it."
+        message = Reason(
+            "CANNOT_UNSUBMIT", "A submission cannot become a draft again. Edit it or delete it."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "status")
     changes = given(book=book, photo_id=photo_id, review=review, answer=answer)
     if book is not ABSENT:
@@ -113,7 +117,10 @@ async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
     if not cohort.runs_on(today):
         raise outside_dates(cohort)
     if await ctx.reads.one(activity.has_submitted, (draft.author_id, today)):
-        raise UserError(UserErrorCode.ALREADY_DONE, "You have submitted today. Edit that one.")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("ALREADY_SUBMITTED_TODAY", "You have submitted today. Edit that one."),
+        )
     submission = await SUBMISSIONS.update(
         ctx.db, draft, status=ReadingStatus.APPROVED, day=today, submitted_at=now, edited_at=None
     )
@@ -126,11 +133,22 @@ async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
 def _require_complete(submission: ReadingSubmission) -> None:
     errors = []
     if submission.photo_id is None:
-        errors.append(UserError(UserErrorCode.REQUIRED, "A submission needs a photo.", "photoId"))
+        errors.append(
+            UserError(
+                UserErrorCode.REQUIRED,
+                Reason("PHOTO_REQUIRED", "A submission needs a photo."),
+                "photoId",
+            )
+        )
     length = len(_PADDING.sub(" ", submission.review or "").strip())
     if length < SHORTEST_REVIEW:
         code = UserErrorCode.TOO_SHORT if length else UserErrorCode.REQUIRED
-        message = f"A review needs at least {SHORTEST_REVIEW} characters. This has {length}."
+        message = Reason(
+            "REVIEW_TOO_SHORT",
+            "A review needs at least {least} characters. This has {length}.",
+            least=SHORTEST_REVIEW,
+            length=length,
+        )
         errors.append(UserError(code, message, "review"))
     if errors:
         raise UserErrors(errors)

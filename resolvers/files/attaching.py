@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
-from core.errors import ApiError, UserError, UserErrorCode, UserErrors, unavailable
+from core.errors import ApiError, Reason, UserError, UserErrorCode, UserErrors, unavailable
 from core.ids import key_of
 from datasources.files import queries
 from datasources.files.blobs import DOCUMENT
@@ -14,7 +14,9 @@ from datasources.sheets.problems import BadFile
 from resolvers.context import Context
 
 T = TypeVar("T")
-_GONE = "You have no such upload. One that is not attached is kept for a day."
+_GONE = Reason(
+    "UPLOAD_NOT_FOUND", "You have no such upload. One that is not attached is kept for a day."
+)
 
 
 class Claim(NamedTuple):
@@ -37,7 +39,11 @@ async def claim_uploads(ctx: Context, claims: Sequence[Claim]) -> list[UserError
         if file_id not in kinds:
             errors.append(UserError(UserErrorCode.NOT_FOUND, _GONE, *path))
         elif kinds[file_id] != kind:
-            message = f"This needs a file uploaded with `kind={kind.lower()}`."
+            message = Reason(
+                "WRONG_FILE_KIND",
+                "This needs a file uploaded with `kind={kind}`.",
+                kind=kind.lower(),
+            )
             errors.append(UserError(UserErrorCode.INVALID, message, *path))
     return errors
 
@@ -49,7 +55,9 @@ async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T])
         async with asyncio.timeout(ctx.services.settings.statement_timeout_ms / 1000):
             data = await ctx.services.blobs.get(file_id, DOCUMENT)
     except TimeoutError:
-        raise unavailable("File storage took too long. Try again.") from None
+        raise unavailable(
+            Reason("STORAGE_UNAVAILABLE", "File storage took too long. Try again.")
+        ) from None
     if data is None:
         raise UserError(UserErrorCode.NOT_FOUND, _GONE, "fileId")
     try:
@@ -60,4 +68,4 @@ async def read_document(ctx: Context, file_id: UUID, read: Callable[[bytes], T])
 
 def file_errors(error: BadFile) -> UserErrors:
     code = UserErrorCode.BAD_FILE
-    return UserErrors([UserError(code, str(one), "fileId") for one in error.problems])
+    return UserErrors([UserError(code, one.message, "fileId") for one in error.problems])

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from typing import IO
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.database import lock
 from datasources.files import queries
 from datasources.files.blobs import DOCUMENT, FULL, THUMBNAIL
@@ -22,7 +22,14 @@ _CONVERTERS = ThreadPoolExecutor(2, "images")
 async def require_quota(ctx: Context, more: int) -> None:
     quota = ctx.services.settings.upload_quota_bytes
     if await queries.used_bytes(ctx.db, ctx.user_id) + more > quota:
-        raise ApiError(Code.QUOTA_EXCEEDED, f"Your files would pass your quota of {quota:,} bytes.")
+        raise ApiError(
+            Code.QUOTA_EXCEEDED,
+            Reason(
+                "FILE_QUOTA_EXCEEDED",
+                "Your files would pass your quota of {limit:,} bytes.",
+                limit=quota,
+            ),
+        )
 
 
 async def prepare(

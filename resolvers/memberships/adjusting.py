@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import PlanTier, User, UserKind
 from datasources.billing import queries
 from datasources.billing.tables import ORDERS, SubscriptionKind
@@ -20,9 +20,15 @@ async def adjust_membership(ctx: Context, user: User, days: int, reason: str) ->
     _require_full_account(user)
     before = await ctx.reads.one(MEMBERSHIPS.by_id, user.id)
     if days == 0:
-        raise UserError(UserErrorCode.OUT_OF_RANGE, "Add or take at least one day.", "days")
+        raise UserError(
+            UserErrorCode.OUT_OF_RANGE, Reason("ZERO_DAYS", "Add or take at least one day."), "days"
+        )
     if days < 0 and (before is None or before.expires_at <= ctx.now):
-        raise UserError(UserErrorCode.NOT_A_MEMBER, "There are no days left to take.", "days")
+        raise UserError(
+            UserErrorCode.NOT_A_MEMBER,
+            Reason("NO_DAYS_LEFT", "There are no days left to take."),
+            "days",
+        )
     after = await ledger.grant_days(ctx, user.id, days)
     assert after
     changes = {"expiresAt": (before.expires_at if before else None, after.expires_at)}
@@ -50,7 +56,11 @@ async def cancel_subscription(
     orders = await ctx.reads.one(queries.live_orders, user.id)
     order = next((one for one in orders if one.kind is kind and one.renews), None)
     if order is None:
-        raise UserError(UserErrorCode.NOT_FOUND, "No such subscription renews.", "kind")
+        raise UserError(
+            UserErrorCode.NOT_FOUND,
+            Reason("SUBSCRIPTION_NOT_FOUND", "No such subscription renews."),
+            "kind",
+        )
     await sync_soon(ctx, await ORDERS.update(ctx.db, order, stop_asked=True))
     changes = {"subscription": (kind, None)}
     action = BillingAction.SUBSCRIPTION_CANCELLED
@@ -59,11 +69,17 @@ async def cancel_subscription(
 
 def require_future(ctx: Context, moment: datetime | None, field: str) -> None:
     if moment is not None and moment <= ctx.now:
-        raise UserError(UserErrorCode.OUT_OF_RANGE, "Use a time in the future.", field)
+        raise UserError(
+            UserErrorCode.OUT_OF_RANGE,
+            Reason("TIME_NOT_IN_FUTURE", "Use a time in the future."),
+            field,
+        )
 
 
 def _require_full_account(user: User) -> None:
     require_not_deleted(user)
     if user.kind is not UserKind.ACCOUNT:
-        message = "Only a full account has a membership or a plan."
+        message = Reason(
+            "TARGET_NEEDS_FULL_ACCOUNT", "Only a full account has a membership or a plan."
+        )
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "userId")

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from core import codes
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.listing import Items
 from datasources.memberships import gift_codes, queries
 from datasources.memberships.tables import GIFT_CODES, BillingAction, GiftCode, Membership
@@ -72,16 +72,32 @@ async def redeem(ctx: Context, code: str) -> Membership | None:
     await locked_self(ctx)
     gift = await gift_codes.locked(ctx.db, codes.typed(code))
     if gift is None:
-        raise UserError(UserErrorCode.NOT_FOUND, "There is no such code.", "code")
+        raise UserError(
+            UserErrorCode.NOT_FOUND, Reason("GIFT_CODE_NOT_FOUND", "There is no such code."), "code"
+        )
     await ctx.services.rates.refund(_GUESSES, address)
     cause = f"code {gift.id} {ctx.user_id}"
     if await queries.has_entry(ctx.db, cause):
-        raise UserError(UserErrorCode.ALREADY_DONE, "You have used this code.", "code")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("GIFT_CODE_ALREADY_USED", "You have used this code."),
+            "code",
+        )
     if gift.disabled:
-        raise UserError(UserErrorCode.WRONG_STATE, "This code has been disabled.", "code")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("GIFT_CODE_DISABLED", "This code has been disabled."),
+            "code",
+        )
     if gift.expires_at and gift.expires_at <= ctx.now:
-        raise UserError(UserErrorCode.EXPIRED, "This code has expired.", "code")
+        raise UserError(
+            UserErrorCode.EXPIRED, Reason("GIFT_CODE_EXPIRED", "This code has expired."), "code"
+        )
     if gift.redemption_count >= gift.max_redemptions:
-        raise UserError(UserErrorCode.LIMIT_REACHED, "This code has been used up.", "code")
+        raise UserError(
+            UserErrorCode.LIMIT_REACHED,
+            Reason("GIFT_CODE_USED_UP", "This code has been used up."),
+            "code",
+        )
     await GIFT_CODES.update(ctx.db, gift, redemption_count=gift.redemption_count + 1)
     return await ledger.grant_days(ctx, ctx.user_id, gift.duration_days, code=cause)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from core.errors import bad_input
+from core.errors import Reason, bad_input
 from datasources.listing import Listing
 from datasources.places.search import PlaceSort, folded, meters_between, search
 from datasources.places.tables import SCORES, Place, RatingTier
@@ -30,9 +30,13 @@ def active(
     within_meters: float | None = None,
 ) -> tuple[Listing[Place], Sequence[Any]]:
     if near is None and (sort is PlaceSort.DISTANCE or within_meters is not None):
-        raise bad_input("Sorting by distance, and `withinMeters`, need `near`.")
+        raise bad_input(
+            Reason("NEAR_REQUIRED", "Sorting by distance, and `withinMeters`, need `near`.")
+        )
     if bounds and bounds["south"] > bounds["north"]:
-        raise bad_input("`bounds.south` cannot be north of `bounds.north`.")
+        raise bad_input(
+            Reason("INVALID_BOUNDS", "`bounds.south` cannot be north of `bounds.north`.")
+        )
     filters = {
         "words": folded(text or "") or None,
         "category": category,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import USERS, UserKind
 from datasources.places import events, queries
 from datasources.places.tables import (
@@ -53,7 +53,7 @@ async def rename(ctx: Context, member: GuideMember, nickname: str) -> GuideMembe
 async def leave(ctx: Context, guide: Guide) -> GuideMember:
     member = await own_member(ctx, guide)
     if member.role is GuideRole.OWNER:
-        message = "Hand the guide over or delete it before you leave."
+        message = Reason("OWNER_CANNOT_LEAVE", "Hand the guide over or delete it before you leave.")
         raise UserError(UserErrorCode.WRONG_STATE, message, "guideId")
     return await _take_out(ctx, member, None)
 
@@ -84,10 +84,14 @@ async def remove(ctx: Context, member: GuideMember, reason: str | None = None) -
 
 async def transfer(ctx: Context, member: GuideMember) -> Guide:
     if member.role is not GuideRole.MEMBER:
-        raise UserError(UserErrorCode.NOT_A_MEMBER, "Approve this person first.", "memberId")
+        raise UserError(
+            UserErrorCode.NOT_A_MEMBER,
+            Reason("TARGET_NOT_APPROVED", "Approve this person first."),
+            "memberId",
+        )
     user = await ctx.reads.one(USERS.by_id, member.user_id)
     if user is None or user.kind is not UserKind.ACCOUNT:
-        message = "Only a full account can own a guide."
+        message = Reason("TARGET_NEEDS_FULL_ACCOUNT", "Only a full account can own a guide.")
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "memberId")
     guide, owner = await ctx.row(GUIDES, member.guide_id), await own_member(ctx, member)
     await log.record(ctx, GuideAction.OWNERSHIP_TRANSFERRED, member)
@@ -99,7 +103,11 @@ async def transfer(ctx: Context, member: GuideMember) -> Guide:
 
 def _require_active(member: GuideMember) -> None:
     if not member.active:
-        raise UserError(UserErrorCode.NOT_A_MEMBER, "This person has left the guide.", "memberId")
+        raise UserError(
+            UserErrorCode.NOT_A_MEMBER,
+            Reason("TARGET_HAS_LEFT", "This person has left the guide."),
+            "memberId",
+        )
 
 
 async def _set_role(ctx: Context, member: GuideMember, role: GuideRole) -> GuideMember:

@@ -4,7 +4,7 @@ from typing import Any
 from uuid import uuid4
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.places import queries
 from datasources.places.search import derived_columns
 from datasources.places.tables import PLACES, Guide, GuideAction, Place, PlaceSource, PlaceStatus
@@ -32,7 +32,9 @@ async def add(
     external_id = external_id.strip() if external_id else f"user-{uuid4().hex}"
     # The guide is locked, so no other request can take the id between this and the insert.
     if await queries.taken_external_ids(ctx.db, guide.id, [external_id]):
-        message = "The guide already has a place with this external id."
+        message = Reason(
+            "EXTERNAL_ID_TAKEN", "The guide already has a place with this external id."
+        )
         raise UserError(UserErrorCode.TAKEN, message, "externalId")
     return await PLACES.insert(
         ctx.db,
@@ -86,7 +88,11 @@ async def restore(ctx: Context, place: Place) -> Place:
 
 def require_active(place: Place) -> None:
     if place.status is not PlaceStatus.ACTIVE:
-        raise UserError(UserErrorCode.WRONG_STATE, "Restore the place first.", "placeId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("PLACE_DELETED", "Restore the place first."),
+            "placeId",
+        )
 
 
 async def _set_status(ctx: Context, place: Place, status: PlaceStatus, reason: str | None) -> Place:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.places import events
 from datasources.places.tables import (
     PLACES,
@@ -48,9 +48,17 @@ async def create(
     # Only what differs is kept, so approving cannot undo a later edit of another field.
     changes = places.differences(place, dict(proposed or {}))
     if type is ChangeRequestType.PLACE_EDIT and not changes:
-        raise UserError(UserErrorCode.REQUIRED, "Propose at least one new value.", "proposed")
+        raise UserError(
+            UserErrorCode.REQUIRED,
+            Reason("NOTHING_PROPOSED", "Propose at least one new value."),
+            "proposed",
+        )
     if type is ChangeRequestType.PLACE_DELETE and proposed:
-        raise UserError(UserErrorCode.INVALID, "A deletion proposes no values.", "proposed")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("DELETION_WITH_VALUES", "A deletion proposes no values."),
+            "proposed",
+        )
     request = await REQUESTS.insert(
         ctx.db,
         guide_id=place.guide_id,
@@ -74,7 +82,9 @@ async def approve(ctx: Context, request: PlaceChangeRequest) -> PlaceChangeReque
     if request.type is ChangeRequestType.PLACE_DELETE:
         await places.delete(ctx, place)
     elif place.status is PlaceStatus.DELETED:
-        message = "The place has been deleted. Restore it, or reject the request."
+        message = Reason(
+            "PLACE_DELETED", "The place has been deleted. Restore it, or reject the request."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "requestId")
     else:
         await places.edit(ctx, place, **request.proposed)
@@ -89,7 +99,13 @@ async def _decide(
     ctx: Context, request: PlaceChangeRequest, status: ChangeRequestStatus, reason: str | None
 ) -> PlaceChangeRequest:
     if request.status is not ChangeRequestStatus.OPEN:
-        message = f"This request was already {request.status.lower()}."
+        message = (
+            Reason("REQUEST_CLOSED", "This request was already approved.", status=request.status)
+            if request.status is ChangeRequestStatus.APPROVED
+            else Reason(
+                "REQUEST_CLOSED", "This request was already rejected.", status=request.status
+            )
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "requestId")
     action = GuideAction(f"REQUEST_{status}")
     await log.record(ctx, action, request, reason=reason, Place=request.place_id)

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.places import events, queries, stats
 from datasources.places.tables import (
     PLACES,
@@ -34,7 +34,11 @@ async def create(
     require_active(place)
     me = await own_member(ctx, place)
     if visit and new_visit:
-        raise UserError(UserErrorCode.INVALID, "Give `visitId` or `newVisit`.", "newVisit")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("TWO_VISITS_GIVEN", "Give `visitId` or `newVisit`."),
+            "newVisit",
+        )
     if new_visit:
         visits.require_past(ctx, new_visit["visited_at"], "newVisit", "visitedAt")
         visit = await visits.create(ctx, place, **new_visit)
@@ -113,7 +117,7 @@ def _counted(review: Review) -> RatingTier | None:
 
 def _own_visit(visit: Visit | None, place_id: UUID, author_id: UUID) -> UUID | None:
     if visit and (visit.place_id, visit.author_id) != (place_id, author_id):
-        message = "Name one of your own visits to this place."
+        message = Reason("NOT_YOUR_VISIT", "Name one of your own visits to this place.")
         raise UserError(UserErrorCode.INVALID, message, "visitId")
     return visit.id if visit else None
 

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.places import stats
 from datasources.places.tables import PLACES, VISITS, Place, RevisitIntent, Visit
 from resolvers.context import Context
@@ -59,4 +59,8 @@ async def delete(ctx: Context, visit: Visit) -> tuple[UUID, Place | None]:
 
 def require_past(ctx: Context, moment: datetime, *path: str) -> None:
     if moment > ctx.now + _CLOCK_SLACK:
-        raise UserError(UserErrorCode.OUT_OF_RANGE, "A visit cannot be in the future.", *path)
+        raise UserError(
+            UserErrorCode.OUT_OF_RANGE,
+            Reason("VISIT_IN_FUTURE", "A visit cannot be in the future."),
+            *path,
+        )

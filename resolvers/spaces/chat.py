@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID, uuid4
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import DELETED_NAME, User
 from datasources.spaces import events, queries
 from datasources.spaces.tables import (
@@ -36,17 +36,29 @@ async def send(
 ) -> ChatMessage:
     sender = _sender(ctx)
     if whisper_to and party:
-        raise UserError(UserErrorCode.INVALID, "Whisper or write to a party, not both.", "partyId")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("WHISPER_AND_PARTY", "Whisper or write to a party, not both."),
+            "partyId",
+        )
     if whisper_to:
         require_active(whisper_to, "whisperTo")
         if whisper_to.user_id == ctx.user_id:
-            raise UserError(UserErrorCode.INVALID, "You cannot whisper to yourself.", "whisperTo")
+            raise UserError(
+                UserErrorCode.INVALID,
+                Reason("TARGET_IS_YOU", "You cannot whisper to yourself."),
+                "whisperTo",
+            )
         only, sender["target_id"] = [ctx.user_id, whisper_to.user_id], whisper_to.user_id
         return await _post(ctx, space.id, ChatMessageType.WHISPER, content, sender, only)
     if party:
         only = [member.user_id for member in await queries.party_members(ctx.db, party.id)]
         if ctx.user_id not in only:
-            raise UserError(UserErrorCode.NOT_A_MEMBER, "You are not in this party.", "partyId")
+            raise UserError(
+                UserErrorCode.NOT_A_MEMBER,
+                Reason("NOT_IN_PARTY", "You are not in this party."),
+                "partyId",
+            )
         sender["party_id"] = party.id
         return await _post(ctx, space.id, ChatMessageType.PARTY, content, sender, only)
     return await _post(ctx, space.id, ChatMessageType.MESSAGE, content, sender)

@@ -3,7 +3,7 @@
 import hmac
 
 from core import codes
-from core.errors import UserError, UserErrorCode, not_found
+from core.errors import Reason, UserError, UserErrorCode, not_found
 from datasources.spaces import queries
 from datasources.spaces.tables import AREA, SPACES, Space, SpaceAction
 from resolvers.context import Context
@@ -23,7 +23,7 @@ def require_invite(space: Space, code: str | None) -> None:
     if space.invite_only and not hmac.compare_digest(
         codes.typed(code or "").encode(), space.invite_code.encode()
     ):
-        message = "This space needs its current invite code."
+        message = Reason("INVITE_REQUIRED", "This space needs its current invite code.")
         raise UserError(UserErrorCode.INVITE_REQUIRED, message, "inviteCode")
 
 

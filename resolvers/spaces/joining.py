@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import USERS, UserKind
 from datasources.spaces import events, queries
 from datasources.spaces.tables import MEMBERS, Space, SpaceMember, SpaceRole
@@ -45,7 +45,7 @@ async def join_as_guest(
 async def leave(ctx: Context, space: Space) -> SpaceMember:
     member = await own_member(ctx, space)
     if member.role is SpaceRole.OWNER:
-        message = "Transfer the space or delete it before you leave."
+        message = Reason("OWNER_CANNOT_LEAVE", "Transfer the space or delete it before you leave.")
         raise UserError(UserErrorCode.WRONG_STATE, message, "spaceId")
     await ctx.emit(space.id, events.SpaceMemberLeft(member_id=member.id), last_for=[member.user_id])
     return await remove(ctx, member)

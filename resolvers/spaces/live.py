@@ -8,7 +8,7 @@ from uuid import UUID
 
 from pydantic import BaseModel
 
-from core.errors import ApiError, Code, UserError, UserErrorCode, forbidden
+from core.errors import ApiError, Code, Reason, UserError, UserErrorCode, forbidden
 from datasources.presence import Seat, presence_topic
 from datasources.services import Services
 from datasources.spaces import queries
@@ -50,7 +50,9 @@ async def _attend(
     seat = Seat(space.id, user_id)
     present = await services.presence.enter(seat, limit)
     if not present:
-        message = f"The owner's plan allows {limit} people here at once."
+        message = Reason(
+            "SPACE_FULL", "The owner's plan allows {limit} people here at once.", limit=limit
+        )
         raise ApiError(Code.PLAN_REQUIRED, message)
     try:
         if present > space.peak_present:
@@ -101,7 +103,7 @@ async def are_present(ctx: Context, members: Sequence[SpaceMember]) -> list[bool
 
 async def watch_signals(ctx: Context, space: Space) -> Notes:
     if ctx.viewer.api_key:
-        raise forbidden("Signals are for people, not for API keys.")
+        raise forbidden(Reason("API_KEY_NOT_ALLOWED", "Signals are for people, not for API keys."))
     return Notes(_signal_topic(space.id, ctx.user_id), Signal.model_validate_json)
 
 
@@ -109,12 +111,22 @@ async def send_signal(ctx: Context, member: SpaceMember, payload: str) -> None:
     me = await own_member(ctx, member)
     require_active(member)
     if member.id == me.id:
-        raise UserError(UserErrorCode.INVALID, "You cannot signal to yourself.", "memberId")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("TARGET_IS_YOU", "You cannot signal to yourself."),
+            "memberId",
+        )
     sender_present, target_present = await are_present(ctx, [me, member])
     if not sender_present:
-        raise UserError(UserErrorCode.NOT_PRESENT, "Subscribe to `spaceEvents` first.")
+        raise UserError(
+            UserErrorCode.NOT_PRESENT, Reason("NOT_PRESENT", "Subscribe to `spaceEvents` first.")
+        )
     if not target_present:
-        raise UserError(UserErrorCode.NOT_PRESENT, "This member is not present.", "memberId")
+        raise UserError(
+            UserErrorCode.NOT_PRESENT,
+            Reason("TARGET_NOT_PRESENT", "This member is not present."),
+            "memberId",
+        )
     note = Signal(sender_id=me.id, payload=payload).model_dump_json()
     await ctx.services.bus.send(_signal_topic(member.space_id, member.user_id), note)
 

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.spaces import events
 from datasources.spaces.tables import AREA, MEMBERS, SpaceAction, SpaceMember
 from resolvers.context import Context
@@ -41,7 +41,11 @@ async def kick(
     if not ban:
         require_active(member)
         if ban_minutes:
-            raise UserError(UserErrorCode.INVALID, "This needs `ban: true`.", "banMinutes")
+            raise UserError(
+                UserErrorCode.INVALID,
+                Reason("BAN_REQUIRED", "This needs `ban: true`."),
+                "banMinutes",
+            )
     space_id, user_id = member.space_id, member.user_id
     if member.active:
         await ctx.audit(AREA, space_id, SpaceAction.MEMBER_KICKED, user_id, reason=reason)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from core.errors import ApiError, Code, UserError, UserErrorCode
+from core.errors import ApiError, Code, Reason, UserError, UserErrorCode
+from core.reasons import phrase
 from datasources.accounts.tables import USERS, AccountStatus, PlanTier, User
 from datasources.database import lock
 from datasources.spaces import queries
@@ -43,10 +44,22 @@ async def usages(ctx: Context, viewers: Sequence[Viewer]) -> list[Usage]:
     ]
 
 
+_FEATURES = {
+    PlanFeature.BRANDING: phrase("branding"),
+    PlanFeature.STATS: phrase("stats"),
+}
+
+
 def missing(plan: Plan, feature: PlanFeature) -> ApiError | None:
     if feature in plan.features:
         return None
-    message = f"The owner's {plan.tier} plan does not include {feature.lower()}."
+    message = Reason(
+        "FEATURE_NOT_IN_PLAN",
+        "The owner's {plan} plan does not include {words}.",
+        plan=plan.tier,
+        feature=feature,
+        words=_FEATURES[feature],
+    )
     return ApiError(Code.PLAN_REQUIRED, message)
 
 
@@ -62,13 +75,26 @@ async def require_room_for_space(ctx: Context, user_id: UUID) -> None:
     user = await ctx.reads.one(USERS.by_id, user_id)
     owned = await ctx.reads.one(queries.owned_counts, user_id)
     if user and user.status is not AccountStatus.ACTIVE:
-        raise UserError(UserErrorCode.WRONG_STATE, "This account cannot own a space.")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("CANNOT_OWN_SPACE", "This account cannot own a space."),
+        )
     plan = _plan_of(ctx, user)
     if _has_room(plan, owned):
         return
     if user_id != ctx.viewer.user_id:  # Which plan someone has is private.
-        raise ApiError(Code.PLAN_REQUIRED, "This member's plan has no room for another space.")
-    message = f"The {plan.tier} plan's limit on spaces is {plan.max_spaces}."
+        raise ApiError(
+            Code.PLAN_REQUIRED,
+            Reason(
+                "TARGET_SPACE_LIMIT_REACHED", "This member's plan has no room for another space."
+            ),
+        )
+    message = Reason(
+        "SPACE_LIMIT_REACHED",
+        "The {plan} plan's limit on spaces is {limit}.",
+        plan=plan.tier,
+        limit=plan.max_spaces,
+    )
     raise ApiError(Code.PLAN_REQUIRED, message)
 
 

@@ -1,6 +1,6 @@
 """What can be reported in a space."""
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import USERS
 from datasources.spaces import queries
 from datasources.spaces.tables import MEMBERS, MESSAGES, SPACES, ChatMessage, Space, SpaceMember
@@ -11,7 +11,11 @@ from resolvers.spaces import chat, spaces
 
 async def _message(ctx: Context, message: ChatMessage) -> Snapshot:
     if message.deleted_at:  # Its text is still stored, but the reporter can no longer see it.
-        raise UserError(UserErrorCode.WRONG_STATE, "This message has been deleted.", "targetId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("MESSAGE_DELETED", "This message has been deleted."),
+            "targetId",
+        )
     return Snapshot(message.content, message.sender_id, message.sender_name)
 
 

@@ -1,6 +1,6 @@
 """Staff and ownership."""
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.accounts.tables import USERS, User, UserKind
 from datasources.spaces import events, queries
 from datasources.spaces.tables import (
@@ -52,7 +52,7 @@ async def _full_account(ctx: Context, member: SpaceMember) -> User:
     require_active(member)
     user = await ctx.reads.one(USERS.by_id, member.user_id)
     if user is None or user.kind is not UserKind.ACCOUNT:
-        message = "Only a full account can be staff or owner."
+        message = Reason("TARGET_NEEDS_FULL_ACCOUNT", "Only a full account can be staff or owner.")
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "memberId")
     return user
 

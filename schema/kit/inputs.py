@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import strawberry
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from core.text import Form, clean, one_line
 from datasources.files.tables import FileKind
 from datasources.table import Table
@@ -74,7 +74,10 @@ def opaque(description: str, *, most: int = 1_000) -> Any:
 
     def check(given: str) -> str:
         if len(given) > most:
-            raise UserError(UserErrorCode.TOO_LONG, f"Use at most {most:,} characters.")
+            raise UserError(
+                UserErrorCode.TOO_LONG,
+                Reason("TEXT_TOO_LONG", "Use at most {most:,} characters.", most=most),
+            )
         return given
 
     return _field(description, Accepts(check))
@@ -90,7 +93,10 @@ def number(
 ) -> Any:
     def check(given: N) -> N:
         if not least <= given <= most:
-            raise UserError(UserErrorCode.OUT_OF_RANGE, f"Use {least:,} to {most:,}.")
+            raise UserError(
+                UserErrorCode.OUT_OF_RANGE,
+                Reason("NUMBER_OUT_OF_RANGE", "Use {least:,} to {most:,}.", least=least, most=most),
+            )
         return given
 
     accepts = Accepts(check, clearable=clearable)

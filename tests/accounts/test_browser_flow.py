@@ -121,7 +121,11 @@ async def test_a_refusal_or_another_attempts_code_comes_back_as_an_error(moim):
     for answer in ({"error": "access_denied"}, {"code": "wrong"}, {"code": theirs}):
         params = {"state": query_of(await begin(moim))["state"], **answer}
         back = await moim.http.get("/auth/mock/callback", params=params)
-        assert fragment_of(back) == {"error": "UNAUTHENTICATED", "state": "내 상태&x"}
+        assert fragment_of(back) == {
+            "error": "UNAUTHENTICATED",
+            "reason": "SIGN_IN_FAILED",
+            "state": "내 상태&x",
+        }
 
 
 async def test_a_provider_must_answer_with_an_id_token_of_its_own(moim, issuer):

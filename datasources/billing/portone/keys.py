@@ -1,6 +1,6 @@
 """Billing keys at rest. Their secret is a setting, so the database alone cannot open them."""
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from core.keys import Keys
 from datasources.billing.tables import Order
 from datasources.memberships.settings import MembershipSettings
@@ -15,7 +15,12 @@ def unseal(settings: MembershipSettings, order: Order) -> str | None:
         return None
     key = _keys(settings).open(str(order.id), order.sealed_key)
     if key is None:
-        raise unavailable("A billing key cannot be read, as MOIM_BILLING_KEY_SECRET has changed.")
+        raise unavailable(
+            Reason(
+                "BILLING_KEY_UNREADABLE",
+                "A billing key cannot be read, as MOIM_BILLING_KEY_SECRET has changed.",
+            )
+        )
     return key.decode()
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from core.errors import bad_input, unavailable
+from core.errors import Reason, bad_input, unavailable
 from core.ids import global_id
 from datasources.billing.portone import keys, reading
 from datasources.billing.portone.api import PortOneApi
@@ -46,7 +46,9 @@ class PortOne:
                 self._settings.portone_webhook_secret, body.decode(), headers
             )
         except (sdk.errors.PortOneError, ValueError):
-            raise bad_input("This is not an event signed by PortOne.") from None
+            raise bad_input(
+                Reason("WEBHOOK_NOT_SIGNED", "This is not an event signed by PortOne.")
+            ) from None
         payment = getattr(getattr(event, "data", None), "payment_id", None)
         return payment and Notice(headers["webhook-id"], payment[: reading.REFERENCE_LENGTH])
 
@@ -93,7 +95,12 @@ class PortOne:
         ):
             raise UnknownMethod
         if status_of((await self._schedules(order)).get(payment_id(order))) in _UNDER_WAY:
-            raise unavailable("A renewal is being charged just now. Try again in a minute.")
+            raise unavailable(
+                Reason(
+                    "RENEWAL_IN_PROGRESS",
+                    "A renewal is being charged just now. Try again in a minute.",
+                )
+            )
         attempt = order.attempt + await self._revoke(order)
         return {"sealed_key": keys.seal(self._settings, order, method), "attempt": attempt}
 

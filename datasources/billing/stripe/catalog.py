@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Mapping
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from datasources.billing.provider import NAMES
 from datasources.billing.stripe.api import StripeApi
 from datasources.billing.tables import CURRENCY, KINDS, Product
@@ -19,7 +19,12 @@ def lookup_key(product: Product, amount: int) -> str:
 async def price_id(api: StripeApi, product: Product, amount: int) -> str:
     for price in await api.every("prices", lookup_keys=[lookup_key(product, amount)]):
         return str(price["id"])
-    raise unavailable("Stripe has no such price yet. The operator must run `moim billing setup`.")
+    raise unavailable(
+        Reason(
+            "PRICE_NOT_CONFIGURED",
+            "Stripe has no such price yet. The operator must run `moim billing setup`.",
+        )
+    )
 
 
 async def set_up(api: StripeApi, prices: Mapping[Product, int]) -> AsyncIterator[tuple[str, bool]]:

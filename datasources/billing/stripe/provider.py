@@ -7,7 +7,7 @@ from uuid import UUID
 
 import orjson
 
-from core.errors import bad_input
+from core.errors import Reason, bad_input
 from datasources.billing.provider import Charge, Declined, Notice, Snapshot
 from datasources.billing.stripe import reading
 from datasources.billing.stripe.api import Json, MustConfirm, StripeApi
@@ -35,7 +35,9 @@ class Stripe:
             customer = event.get("data", {}).get("object", {}).get("customer")
             return Notice(event["id"], customer) if isinstance(customer, str) else None
         except (sdk.StripeError, ValueError, TypeError, LookupError, AttributeError):
-            raise bad_input("This is not an event signed by Stripe.") from None
+            raise bad_input(
+                Reason("WEBHOOK_NOT_SIGNED", "This is not an event signed by Stripe.")
+            ) from None
 
     async def open(
         self, order_id: UUID, user_id: UUID, customer: str | None, product: Product, price: int

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
+from core.errors import Reason
 from datasources.sheets import cells
 from datasources.sheets.problems import BadFile, Problem, quoted
 from datasources.sheets.table import Column, read_table
@@ -40,7 +41,7 @@ def read_words(data: bytes) -> list[Entry]:
     """Raises BadFile with every row's problems."""
     records = read_table(data, COLUMNS)
     if not records:
-        raise BadFile("The file holds no words.")
+        raise BadFile(Reason("FILE_HAS_NO_ROWS", "The file holds no words."))
     entries = []
     problems: list[Problem] = []
     for record in records:
@@ -49,7 +50,13 @@ def read_words(data: bytes) -> list[Entry]:
         row = record.row
         word, kind = values["word"], values["kind"]
         if kind is StudyItemKind.KANJI and not KANJI.fullmatch(word):
-            problems.append(Problem(f"{quoted(word)} is not one kanji.", row, "word"))
+            problems.append(
+                Problem(
+                    Reason("NOT_ONE_KANJI", "{value} is not one kanji.", value=quoted(word)),
+                    row,
+                    "word",
+                )
+            )
         readings = [] if KANA_ONLY.fullmatch(word) else values["reading"]
         level, key = values["level"], values["key"]
         entries.append(Entry(kind, level, word, readings, values["meaning"], row=row, key=key))
@@ -66,10 +73,22 @@ def by_column(entry: Entry) -> dict[str, Any]:
 def _word(cell: str) -> str:
     word = cells.line(_full_width_kana(cell), most=WORD_LENGTH, required=True)
     if not JAPANESE.search(word):
-        raise cells.invalid(f"{quoted(word)} has no kana or kanji. Is this the right column?")
+        raise cells.invalid(
+            Reason(
+                "NOT_JAPANESE",
+                "{value} has no kana or kanji. Is this the right column?",
+                value=quoted(word),
+            )
+        )
     # Excel writes ? for each letter that the chosen code page lacks.
     if "?" in word:
-        raise cells.invalid(f"{quoted(word)} lost letters when it was saved. Save it as UTF-8.")
+        raise cells.invalid(
+            Reason(
+                "LETTERS_LOST",
+                "{value} lost letters when it was saved. Save it as UTF-8.",
+                value=quoted(word),
+            )
+        )
     return word
 
 
@@ -78,30 +97,40 @@ def _readings(cell: str) -> list[str]:
     readings = [one for one in split_outside_brackets(text, ",;/、 ") if one != "-"]
     for reading in readings:
         if not READING.fullmatch(reading):
-            raise cells.invalid(f"{quoted(reading)} is not a reading in kana, such as たべる.")
+            raise cells.invalid(
+                Reason(
+                    "INVALID_READING",
+                    "{value} is not a reading in kana, such as たべる.",
+                    value=quoted(reading),
+                )
+            )
     return readings
 
 
 def _meanings(cell: str) -> list[str]:
     text = cells.line(re.sub("[\r\n]+", ";", cell), most=_MEANINGS_LENGTH, required=True)
     if not re.search(r"\w", text):
-        raise cells.invalid(f"{quoted(text)} holds no meaning.")
+        raise cells.invalid(Reason("NO_MEANING", "{value} holds no meaning.", value=quoted(text)))
     return split_outside_brackets(text, ",;，；、")
 
 
 def _level(cell: str) -> JlptLevel:
     if not cell:
-        raise cells.invalid("This cannot be blank.")
+        raise cells.invalid(Reason("BLANK", "This cannot be blank."))
     plain = unicodedata.normalize("NFKC", cell[:20]).upper()
     if found := re.fullmatch(r"(?:JLPT)?[ _-]?N?[ -]?([1-5])(?:[.,]0+| ?급|級)?", plain):
         return JlptLevel(f"N{found[1]}")
-    raise cells.invalid(f"{quoted(cell)} is not a level from N5 to N1.")
+    raise cells.invalid(
+        Reason("INVALID_LEVEL", "{value} is not a level from N5 to N1.", value=quoted(cell))
+    )
 
 
 def _kind(cell: str) -> StudyItemKind:
     if kind := _KINDS.get(unicodedata.normalize("NFKC", cell[:20]).casefold()):
         return kind
-    raise cells.invalid(f"{quoted(cell)} is neither 'word' nor 'kanji'.")
+    raise cells.invalid(
+        Reason("INVALID_ITEM_KIND", "{value} is neither 'word' nor 'kanji'.", value=quoted(cell))
+    )
 
 
 def _full_width_kana(text: str) -> str:

@@ -4,6 +4,7 @@ import secrets
 import unicodedata
 
 from core.choice import Choice
+from core.errors import Reason
 from datasources.writings.language.wordlists import word_lists
 
 # A Japanese keyboard gives ー for the hyphen key, so no word in the lists has one.
@@ -48,6 +49,6 @@ def typed_pin(typed: str) -> str:
     return unicodedata.normalize("NFKC", typed).strip()
 
 
-def pin_form(pin: str) -> str | None:
+def pin_form(pin: str) -> Reason | None:
     digits = pin.isascii() and pin.isdigit() and 4 <= len(pin) <= 8
-    return None if digits else "Use 4 to 8 digits."
+    return None if digits else Reason("INVALID_PIN", "Use 4 to 8 digits.")

@@ -6,6 +6,7 @@ import unicodedata
 from pydantic import BaseModel
 
 from core.choice import Choice
+from core.errors import Reason
 
 PASS_MARK = 70
 
@@ -38,15 +39,21 @@ class Exercise(BaseModel):
         """The input field that does not fit its kind, and why."""
         if self.kind is ExerciseKind.MULTIPLE_CHOICE:
             if len(self.choices) < 2:
-                return "choices", "Give two choices or more."
+                return "choices", Reason("TOO_FEW_CHOICES", "Give two choices or more.")
             if self.correct_choice is None or self.correct_choice >= len(self.choices):
-                return "correctChoice", "Give the index of one of the choices, from 0."
+                return "correctChoice", Reason(
+                    "INVALID_CORRECT_CHOICE", "Give the index of one of the choices, from 0."
+                )
         elif self.choices or self.correct_choice is not None:
-            return "choices", "Only MULTIPLE_CHOICE has choices."
+            return "choices", Reason("CHOICES_NOT_ALLOWED", "Only MULTIPLE_CHOICE has choices.")
         if self.kind is ExerciseKind.SHORT_ANSWER and not self.accepted_answers:
-            return "acceptedAnswers", "Give at least one accepted answer."
+            return "acceptedAnswers", Reason(
+                "ACCEPTED_ANSWER_REQUIRED", "Give at least one accepted answer."
+            )
         if (self.kind is ExerciseKind.WRITING) != (self.min_words is not None):
-            return "minWords", "WRITING needs this, and no other kind takes it."
+            return "minWords", Reason(
+                "MIN_WORDS_MISPLACED", "WRITING needs this, and no other kind takes it."
+            )
         return None
 
 

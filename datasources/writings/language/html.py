@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import nh3
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 
 CONTENT_LENGTH = 50_000
 MOST_TAGS = 4_000
@@ -52,8 +52,13 @@ def clean_html(html: str, field: str) -> str:
 
 def _within_limits(html: str, field: str) -> str:
     if len(html) > CONTENT_LENGTH or html.count("<") > MOST_TAGS:
-        limits = f"{CONTENT_LENGTH:,} characters and {MOST_TAGS:,} tags"
-        message = f"Use at most {limits}, both before and after cleaning."
+        message = Reason(
+            "HTML_TOO_LONG",
+            "Use at most {most:,} characters and {mostTags:,} tags,"
+            " both before and after cleaning.",
+            most=CONTENT_LENGTH,
+            mostTags=MOST_TAGS,
+        )
         raise UserError(UserErrorCode.TOO_LONG, message, field)
     return html
 

@@ -8,6 +8,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from core.errors import ApiError, Code
+from core.languages import LANGUAGE
 from datasources.rates import Rate
 from gateway.routes.shares import html, picture
 from gateway.routes.shares.content import content_of
@@ -21,6 +22,7 @@ _RATE = Rate("share-page", opening.OPENS_A_MINUTE)
 _PREVIEWER = re.compile(r"bot\b|scrap|externalhit|whatsapp|preview|crawler", re.IGNORECASE)
 _HEADERS = {
     "cache-control": "no-store",
+    "vary": "Accept-Language",
     "content-security-policy": html.POLICY,
     "referrer-policy": "no-referrer",
     "x-content-type-options": "nosniff",
@@ -56,7 +58,7 @@ async def _picture(request: Request, ctx: Context, words: Words) -> Response:
 def _guarded(handler: _Handler) -> Callable[[Request], Awaitable[Response]]:
     async def endpoint(request: Request) -> Response:
         ctx = Context(request.app.state.services, client=caller_of(request, None).client)
-        words = words_for(request.headers.get("accept-language", ""))
+        words = words_for(LANGUAGE.get().tag)
         try:
             await ctx.services.rates.spend(_RATE, str(ctx.client.address))
             response = await handler(request, ctx, words)

@@ -96,5 +96,5 @@ KOREAN = Words(
 )
 
 
-def words_for(accept_language: str) -> Words:
-    return KOREAN if accept_language.lstrip().lower().startswith("ko") else ENGLISH
+def words_for(language: str) -> Words:
+    return KOREAN if language == "ko" else ENGLISH

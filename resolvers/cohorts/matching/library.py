@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from core.choice import Choice
-from core.errors import UserError, UserErrorCode, bad_input
+from core.errors import Reason, UserError, UserErrorCode, bad_input
 from datasources.cohorts import events, matches
 from datasources.cohorts.choices import CohortAction, MatchMethod
 from datasources.cohorts.tables import MATCHES, SEATS, Cohort, DailyMatch, Participant
@@ -101,16 +101,29 @@ async def confirm(
     elif len(given) == 2:
         previewed = Proposal(**given, method=MatchMethod.ADMIN)
     else:
-        raise UserError(UserErrorCode.REQUIRED, "Give a preview, or both pairs.", "previewKey")
+        raise UserError(
+            UserErrorCode.REQUIRED,
+            Reason("PAIRS_REQUIRED", "Give a preview, or both pairs."),
+            "previewKey",
+        )
     chosen = previewed.model_copy(update=given)
     if len(chosen.ids) < FEATURED:
-        raise UserError(UserErrorCode.INVALID, "The pairs need four different people.")
+        raise UserError(
+            UserErrorCode.INVALID, Reason("PAIRS_OVERLAP", "The pairs need four different people.")
+        )
     if not await still_eligible(ctx, cohort, day, chosen):
-        message = "Each of the four must be a regular participant who has submitted by that day."
+        message = Reason(
+            "NOT_MATCHABLE",
+            "Each of the four must be a regular participant who has submitted by that day.",
+        )
         raise UserError(UserErrorCode.INVALID, message)
     existing = await ctx.reads.one(matches.on_day, (cohort.id, day))
     if existing and not replace:
-        raise UserError(UserErrorCode.ALREADY_DONE, "This day has a match.", "replace")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("ALREADY_MATCHED", "This day has a match."),
+            "replace",
+        )
     match = await save(ctx, cohort, day, chosen, existing, adjusted=chosen != previewed)
     await actor.record(CohortAction.COHORT_MATCH_CONFIRMED, match)
     return match

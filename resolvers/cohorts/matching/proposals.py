@@ -5,7 +5,7 @@ from uuid import UUID
 
 from pydantic import BaseModel
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from core.keys import Keys
 from datasources.cohorts import matches, seats
 from datasources.cohorts.choices import MatchMethod
@@ -63,6 +63,6 @@ def sealed(keys: Keys, cohort_id: UUID, day: date, proposal: Proposal) -> str:
 def opened(keys: Keys, cohort_id: UUID, day: date, text: str) -> Proposal:
     data = keys.open(f"match {cohort_id} {day}", text)
     if data is None:
-        message = "This is not a preview of this cohort and date."
+        message = Reason("INVALID_PREVIEW", "This is not a preview of this cohort and date.")
         raise UserError(UserErrorCode.INVALID, message, "previewKey")
     return Proposal.model_validate_json(data)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.study.cards import queries
 from datasources.study.cards.tables import (
     CARDS,
@@ -27,7 +27,9 @@ async def review(
 ) -> tuple[Card, CardReview, StudySession]:
     _require_open(ctx, session)
     if session.review_count >= session.card_limit:
-        message = f"A session takes at most {session.card_limit} cards."
+        message = Reason(
+            "SESSION_FULL", "A session takes at most {most} cards.", most=session.card_limit
+        )
         raise UserError(UserErrorCode.LIMIT_REACHED, message, "sessionId")
     today = ctx.services.clock.today()
     card = await cards.own_card(ctx, await named_item(ctx, item_key))
@@ -49,7 +51,11 @@ async def undo(ctx: Context, session: StudySession) -> tuple[Card, StudySession]
     _require_open(ctx, session)
     last = await queries.last_review(ctx.db, session.id)
     if last is None:
-        raise UserError(UserErrorCode.WRONG_STATE, "The session has no review.", "sessionId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("NOTHING_TO_UNDO", "The session has no review."),
+            "sessionId",
+        )
     card = await ctx.row(CARDS, last.card_id)
     restored = await queries.restore(ctx.db, last)
     await REVIEWS.delete(ctx.db, last.id)
@@ -68,18 +74,38 @@ async def _count(
 
 def _require_open(ctx: Context, session: StudySession) -> None:
     if not session.is_open(ctx.now):
-        raise UserError(UserErrorCode.EXPIRED, "The session has ended.", "sessionId")
+        raise UserError(
+            UserErrorCode.EXPIRED, Reason("SESSION_ENDED", "The session has ended."), "sessionId"
+        )
 
 
 async def _require_queued(ctx: Context, session: StudySession, card: Card, today: date) -> None:
     if card.level is not session.level or session.kind not in (None, card.kind):
-        raise UserError(UserErrorCode.INVALID, "The session is for other items.", "itemKey")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("ITEM_NOT_IN_SESSION", "The session is for other items."),
+            "itemKey",
+        )
     if card.suspended:
-        raise UserError(UserErrorCode.WRONG_STATE, "The card is suspended.", "itemKey")
+        raise UserError(
+            UserErrorCode.WRONG_STATE, Reason("CARD_SUSPENDED", "The card is suspended."), "itemKey"
+        )
     if card.last_reviewed == today:
-        raise UserError(UserErrorCode.ALREADY_DONE, "The card was reviewed today.", "itemKey")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("CARD_REVIEWED_TODAY", "The card was reviewed today."),
+            "itemKey",
+        )
     if card.due and card.due > today:
-        raise UserError(UserErrorCode.WRONG_STATE, f"The card is due on {card.due}.", "itemKey")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("CARD_NOT_DUE", "The card is due on {due}.", due=card.due),
+            "itemKey",
+        )
     todays = queue.Queue(Learner(card.user_id), None, None, today)
     if card.due is None and await queue.new_cards_left(ctx, [todays]) == [0]:
-        raise UserError(UserErrorCode.LIMIT_REACHED, "No new cards are left for today.", "itemKey")
+        raise UserError(
+            UserErrorCode.LIMIT_REACHED,
+            Reason("NO_NEW_CARDS_LEFT", "No new cards are left for today."),
+            "itemKey",
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.study.cards import queries
 from datasources.study.cards.tables import SESSIONS, StudySession
 from datasources.study.catalogue.queries import shelf_sizes
@@ -37,7 +37,9 @@ async def start(ctx: Context, level: JlptLevel, kind: StudyItemKind | None = Non
     # Someone with one session a day should keep it for a level that has work for them.
     (waiting,) = await queue.entries(ctx, [queue.Queue(learner, level, kind, today)], 1)
     if not waiting and any(await ctx.reads.many(shelf_sizes, SHELVES)):
-        message = "Nothing is due at this level, and no new cards are left for today."
+        message = Reason(
+            "NOTHING_TO_STUDY", "Nothing is due at this level, and no new cards are left for today."
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "level")
     latest = await ctx.reads.one(queries.latest_sessions, learner.id)
     if latest:

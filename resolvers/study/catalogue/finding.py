@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from core.errors import UserError, UserErrorCode, not_found
+from core.errors import Reason, UserError, UserErrorCode, not_found
 from datasources.listing import Items
 from datasources.study.catalogue import data_set, queries
 from datasources.study.catalogue.tables import StudyItem
@@ -36,7 +36,11 @@ async def named_item(ctx: Context, item_key: str) -> StudyItem:
     """For a mutation's `itemKey`."""
     if item := await ctx.reads.one(queries.by_key, item_key):
         return item
-    raise UserError(UserErrorCode.NOT_FOUND, "No word or kanji has this key.", "itemKey")
+    raise UserError(
+        UserErrorCode.NOT_FOUND,
+        Reason("ITEM_NOT_FOUND", "No word or kanji has this key."),
+        "itemKey",
+    )
 
 
 async def meanings(

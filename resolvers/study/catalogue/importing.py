@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 from uuid import UUID
 
+from core.errors import Reason
 from datasources.database import lock
 from datasources.sheets.problems import BadFile, Problem
 from datasources.study.catalogue import queries
@@ -79,7 +80,11 @@ def plan_list(
             readings = (item and item.readings) or entry.readings
             plan.add(catalogue, entry, item, own_meanings=own, readings=readings)
         elif twin.meanings != entry.meanings:
-            cause = f"Row {twin.row} is the same word, with other meanings. Join them."
+            cause = Reason(
+                "CONFLICTING_WORD_ROWS",
+                "Row {otherRow} is the same word, with other meanings. Join them.",
+                otherRow=twin.row,
+            )
             problems.append(Problem(cause, entry.row))
     if problems:
         raise BadFile(*problems)

@@ -6,6 +6,8 @@ from itertools import chain, count
 from typing import Any
 from uuid import uuid4
 
+from core.errors import Reason
+from core.reasons import as_reason, phrase
 from datasources.sheets.problems import BadFile, Problem, quoted
 from datasources.study.catalogue.tables import StudyItem
 from datasources.study.words.entry import Entry, StudyItemKind
@@ -44,15 +46,25 @@ class Catalogue:
                 named = self._by_key.get(entry.key)
                 items = [named] if named in self._by_text[entry.kind, entry.text] else []
                 if not items:
-                    cause = f"{quoted(entry.key)} is not the key of {quoted(entry.text)}."
+                    cause = Reason(
+                        "WRONG_ITEM_KEY",
+                        "{key} is not the key of {word}.",
+                        key=quoted(entry.key),
+                        word=quoted(entry.text),
+                    )
                     problems.append(Problem(cause, entry.row, "key"))
             else:
                 items = self._candidates(entry)
                 items = [item for item in items if item.level is entry.level] or items
                 items = [item for item in items if item.text == entry.text] or items
             if len(items) > 1:
-                keys = " or ".join(quoted(item.key) for item in items if item)
-                cause = f"This could be {keys}. Give its reading, or its key in a column 'key'."
+                keys = [quoted(item.key) for item in items if item]
+                cause = Reason(
+                    "AMBIGUOUS_WORD",
+                    "This could be {words}. Give its reading, or its key in a column 'key'.",
+                    words=_one_of(keys),
+                    keys=", ".join(keys),
+                )
                 problems.append(Problem(cause, entry.row, "word"))
             found.append(items[0] if items else None)
         if problems:
@@ -80,3 +92,11 @@ class Catalogue:
         readings = set(map(folded, entry.readings))
         same = [item for item in items if not readings.isdisjoint(map(folded, item.readings))]
         return same or [item for item in items if not item.readings]
+
+
+def _one_of(keys: Sequence[str]) -> Reason:
+    """Nested by halves, so that many keys make no deep nest."""
+    if len(keys) == 1:
+        return as_reason(keys[0], "")
+    half = len(keys) // 2
+    return phrase("{one} or {other}", one=_one_of(keys[:half]), other=_one_of(keys[half:]))

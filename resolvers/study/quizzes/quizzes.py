@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from random import Random, SystemRandom
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.study.cards.queries import next_number
 from datasources.study.catalogue import queries as catalogue
 from datasources.study.catalogue.tables import StudyItem
@@ -45,7 +45,7 @@ async def start(
         ctx.caller, _make_questions, items, pool, related, type, language
     )
     if not made:
-        message = "There are too few such items to make a quiz from."
+        message = Reason("TOO_FEW_QUIZ_ITEMS", "There are too few such items to make a quiz from.")
         raise UserError(UserErrorCode.WRONG_STATE, message)
     await learners.lock_own(ctx)
     quiz = await QUIZZES.insert(
@@ -65,10 +65,16 @@ async def start(
 
 async def answer(ctx: Context, question: QuizQuestion, choice: int) -> tuple[QuizQuestion, Quiz]:
     if question.given_choice is not None:
-        raise UserError(UserErrorCode.ALREADY_DONE, "The question is answered.", "questionId")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("QUESTION_ANSWERED", "The question is answered."),
+            "questionId",
+        )
     quiz = await ctx.row(QUIZZES, question.quiz_id)
     if quiz.ended_at:
-        raise UserError(UserErrorCode.EXPIRED, "The quiz has ended.", "questionId")
+        raise UserError(
+            UserErrorCode.EXPIRED, Reason("QUIZ_ENDED", "The quiz has ended."), "questionId"
+        )
     now, today = ctx.now, ctx.services.clock.today()
     question = await QUESTIONS.update(
         ctx.db, question, given_choice=choice, answered_at=now, day=today

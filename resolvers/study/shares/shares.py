@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode, not_found
+from core.errors import Reason, UserError, UserErrorCode, not_found
 from datasources.study.quizzes.tables import Quiz
 from datasources.study.shares.tables import SHARES, Share, ShareType
 from datasources.study.tables import StudyAction
@@ -48,12 +48,22 @@ async def create(
     default, most = DAYS_TO_EXPIRY[type]
     days = default if expires_in_days is None else expires_in_days
     if not 1 <= days <= most:
-        message = f"A {type} share lasts 1 to {most} days."
+        message = Reason(
+            "INVALID_SHARE_LIFETIME", "A {type} share lasts 1 to {most} days.", type=type, most=most
+        )
         raise UserError(UserErrorCode.OUT_OF_RANGE, message, "expiresInDays")
     if quiz and type is not ShareType.QUIZ:
-        raise UserError(UserErrorCode.INVALID, "Only a QUIZ share names a quiz.", "quizId")
+        raise UserError(
+            UserErrorCode.INVALID,
+            Reason("QUIZ_NOT_ALLOWED", "Only a QUIZ share names a quiz."),
+            "quizId",
+        )
     if quiz and not quiz.ended_at:
-        raise UserError(UserErrorCode.WRONG_STATE, "Finish the quiz first.", "quizId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("QUIZ_NOT_FINISHED", "Finish the quiz first."),
+            "quizId",
+        )
     # Under the lock, no review can fall between two parts of the snapshot.
     user, now = await locked_self(ctx), ctx.now
     learner, name = Learner(user.id), user.display_name

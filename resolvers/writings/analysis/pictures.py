@@ -6,7 +6,7 @@ from uuid import UUID
 
 import orjson
 
-from core.errors import ApiError, UserError, UserErrorCode, unavailable
+from core.errors import ApiError, Reason, UserError, UserErrorCode, unavailable
 from datasources.assistant import Assistant
 from datasources.files.queries import claim
 from datasources.files.tables import FILES, File, FileKind
@@ -52,9 +52,15 @@ async def _first(
 async def request(ctx: Context, writing: Writing) -> WritingPicture:
     model = ctx.services.part(Assistant).image_model
     if not model:
-        raise unavailable("This server has no model set up for pictures.")
+        raise unavailable(
+            Reason("MODEL_NOT_CONFIGURED", "This server has no model set up for pictures.")
+        )
     if not writing.word_count:
-        raise UserError(UserErrorCode.WRONG_STATE, "Write something first.", "writingId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("WRITING_EMPTY", "Write something first."),
+            "writingId",
+        )
     if earlier := (await requested(ctx, [writing]))[0]:
         if earlier.status is Status.PENDING:
             return earlier

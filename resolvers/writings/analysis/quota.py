@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from core.errors import ApiError, Code
+from core.errors import ApiError, Code, Reason
 from datasources.writings import assistance
 from datasources.writings.settings import WritingSettings
 from datasources.writings.tables.writings import Writing, WritingHint, WritingPicture
@@ -11,6 +11,18 @@ from resolvers.context import Context
 
 Kind = Literal["analyses", "hints", "pictures"]
 Work = Writing | WritingHint | WritingPicture
+
+_USED_UP = {
+    "analyses": Reason(
+        "DAILY_QUOTA_USED", "Today's analyses are used up. Try again tomorrow.", kind="analyses"
+    ),
+    "hints": Reason(
+        "DAILY_QUOTA_USED", "Today's hints are used up. Try again tomorrow.", kind="hints"
+    ),
+    "pictures": Reason(
+        "DAILY_QUOTA_USED", "Today's pictures are used up. Try again tomorrow.", kind="pictures"
+    ),
+}
 
 
 async def try_spend(ctx: Context, kind: Kind, work: Work) -> bool:
@@ -27,7 +39,7 @@ async def try_spend(ctx: Context, kind: Kind, work: Work) -> bool:
 
 async def spend(ctx: Context, kind: Kind, work: Work) -> None:
     if not await try_spend(ctx, kind, work):
-        raise ApiError(Code.QUOTA_EXCEEDED, f"Today's {kind} are used up. Try again tomorrow.")
+        raise ApiError(Code.QUOTA_EXCEEDED, _USED_UP[kind])
 
 
 async def refund(ctx: Context, kind: Kind, work: Work, spent_at: datetime) -> None:

@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 
 from pydantic import BaseModel
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.writings.language.html import measure
 from datasources.writings.tables.teams import Student
 from datasources.writings.tables.topics import Topic
@@ -41,7 +41,11 @@ async def watch_requests(ctx: Context, topic: Topic) -> Notes:
 async def request(ctx: Context, topic: Topic, student: Student) -> Preview:
     services = ctx.services
     if topic.team_id is None or student.removed_at:
-        raise UserError(UserErrorCode.NOT_FOUND, "There is no such student here.", "studentId")
+        raise UserError(
+            UserErrorCode.NOT_FOUND,
+            Reason("STUDENT_NOT_FOUND", "There is no such student here."),
+            "studentId",
+        )
     asked = Request(request_id=uuid4().hex, expires_at=ctx.now + WAIT)
     slot = _slot(topic, student.id, asked.request_id)
     await services.store.put(slot, asked.expires_at.isoformat(), WAIT.seconds)
@@ -49,7 +53,11 @@ async def request(ctx: Context, topic: Topic, student: Student) -> Preview:
         await services.bus.send(_requests(topic, student.id), asked.model_dump_json())
         while not answer.done():
             if ctx.now >= asked.expires_at:
-                message = f"The student's device did not answer within {WAIT.seconds} seconds."
+                message = Reason(
+                    "PREVIEW_TIMED_OUT",
+                    "The student's device did not answer within {seconds} seconds.",
+                    seconds=WAIT.seconds,
+                )
                 raise UserError(UserErrorCode.EXPIRED, message)
             await asyncio.wait([answer], timeout=_LOOK_SECONDS)
     # The asker may have been signed out while waiting.
@@ -67,7 +75,11 @@ async def answer(
     measured = await asyncio.to_thread(measure, content)
     until = await ctx.services.store.take(slot)
     if until is None or datetime.fromisoformat(until) <= ctx.now:
-        raise UserError(UserErrorCode.EXPIRED, "No such request waits for you.", "requestId")
+        raise UserError(
+            UserErrorCode.EXPIRED,
+            Reason("PREVIEW_REQUEST_GONE", "No such request waits for you."),
+            "requestId",
+        )
     preview = Preview(title=title, sent_at=ctx.now, **measured._asdict())
     await ctx.services.bus.send(slot, preview.model_dump_json())
 

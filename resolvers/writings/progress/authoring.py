@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.database import lock
 from datasources.writings import learning
 from datasources.writings.language.exercises import Exercise
@@ -31,7 +31,9 @@ async def update_lesson(ctx: Context, lesson: Lesson, **values: Any) -> Lesson:
         # Two edits that are each harmless could close a cycle between them.
         await lock(ctx.db, "required lessons")
         if await learning.leads_to(ctx.db, required, lesson.id):
-            message = "A lesson cannot require itself, directly or through others."
+            message = Reason(
+                "LESSON_CYCLE", "A lesson cannot require itself, directly or through others."
+            )
             raise UserError(UserErrorCode.INVALID, message, "requiredLessonIds")
     if changes.get("exercises", lesson.exercises) != lesson.exercises:
         changes["revision"] = lesson.revision + 1
@@ -56,7 +58,11 @@ def _lesson_columns(values: dict[str, Any]) -> dict[str, Any]:
 
 def _exercises(given: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     if not given:
-        raise UserError(UserErrorCode.REQUIRED, "Give at least one exercise.", "exercises")
+        raise UserError(
+            UserErrorCode.REQUIRED,
+            Reason("EXERCISE_REQUIRED", "Give at least one exercise."),
+            "exercises",
+        )
     made = [Exercise(**{k: v for k, v in one.items() if v is not None}) for one in given]
     for index, exercise in enumerate(made):
         if problem := exercise.problem():
@@ -75,7 +81,11 @@ async def update_sticker(
     ctx: Context, sticker: Sticker, condition: Mapping[str, Any] | None = None, **changes: Any
 ) -> Sticker:
     if "image_id" in changes and changes["image_id"] is None and not sticker.picture:
-        raise UserError(UserErrorCode.REQUIRED, "A sticker needs a picture.", "imageId")
+        raise UserError(
+            UserErrorCode.REQUIRED,
+            Reason("STICKER_PICTURE_REQUIRED", "A sticker needs a picture."),
+            "imageId",
+        )
     changes |= _condition(**condition) if condition else {}
     changed = await STICKERS.update(ctx.db, sticker, **changes)
     differences = audit.differences(sticker, changed, *_OF_STICKER)
@@ -87,12 +97,15 @@ def _condition(
     kind: Kind, threshold: int | None = None, lesson: Lesson | None = None
 ) -> dict[str, Any]:
     if (threshold is None) != (kind in (Kind.LESSON, Kind.MANUAL)):
-        message = "WRITING_COUNT, LEVEL and STREAK need this, and no other kind takes it."
+        message = Reason(
+            "THRESHOLD_MISPLACED",
+            "WRITING_COUNT, LEVEL and STREAK need this, and no other kind takes it.",
+        )
         raise UserError(UserErrorCode.INVALID, message, "condition", "threshold")
     if kind is Kind.LEVEL and threshold and threshold > MOST_LEVEL:
-        message = f"The highest level is {MOST_LEVEL}."
+        message = Reason("LEVEL_TOO_HIGH", "The highest level is {most}.", most=MOST_LEVEL)
         raise UserError(UserErrorCode.OUT_OF_RANGE, message, "condition", "threshold")
     if (lesson is not None) != (kind is Kind.LESSON):
-        message = "LESSON needs this, and no other kind takes it."
+        message = Reason("LESSON_MISPLACED", "LESSON needs this, and no other kind takes it.")
         raise UserError(UserErrorCode.INVALID, message, "condition", "lessonId")
     return {"kind": kind, "threshold": threshold, "lesson_id": lesson.id if lesson else None}

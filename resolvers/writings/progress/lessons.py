@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.listing import Items
 from datasources.table import R, Table
 from datasources.writings import learning, listings
@@ -80,9 +80,13 @@ async def submit(
 ) -> tuple[LessonAttempt, Student]:
     me = await own.writer(ctx)
     if not lesson.is_active:
-        raise UserError(UserErrorCode.WRONG_STATE, "This lesson is not active.", "lessonId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("LESSON_INACTIVE", "This lesson is not active."),
+            "lessonId",
+        )
     if not (await are_unlocked(ctx, [lesson]))[0]:
-        message = "Complete the lessons that it requires first."
+        message = Reason("LESSON_LOCKED", "Complete the lessons that it requires first.")
         raise UserError(UserErrorCode.WRONG_STATE, message, "lessonId")
     given = _mark_all(exercises(lesson), answers)
     score = round(fmean(one.score for one in given))
@@ -108,13 +112,25 @@ async def submit(
 
 def _mark_all(asked: Sequence[Exercise], answers: Sequence[Mapping[str, Any]]) -> list[Mark]:
     if len(answers) != len(asked):
-        message = f"Give {len(asked)} answers, one for each exercise in order."
+        message = Reason(
+            "WRONG_ANSWER_COUNT",
+            "Give {count} answers, one for each exercise in order.",
+            count=len(asked),
+        )
         raise UserError(UserErrorCode.INVALID, message, "answers")
     for index, (exercise, answer) in enumerate(zip(asked, answers, strict=True)):
         needed = "choice" if exercise.kind is ExerciseKind.MULTIPLE_CHOICE else "text"
         path = ("answers", str(index), needed)
         if answer.get(needed) is None:
-            raise UserError(UserErrorCode.REQUIRED, f"This exercise needs `{needed}`.", *path)
+            raise UserError(
+                UserErrorCode.REQUIRED,
+                Reason("ANSWER_REQUIRED", "This exercise needs `{name}`.", name=needed),
+                *path,
+            )
         if needed == "choice" and answer["choice"] >= len(exercise.choices):
-            raise UserError(UserErrorCode.OUT_OF_RANGE, "There is no such choice.", *path)
+            raise UserError(
+                UserErrorCode.OUT_OF_RANGE,
+                Reason("CHOICE_NOT_FOUND", "There is no such choice."),
+                *path,
+            )
     return [mark(exercise, **answer) for exercise, answer in zip(asked, answers, strict=True)]

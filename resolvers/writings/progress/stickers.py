@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.files.tables import FILES
 from datasources.listing import Items
 from datasources.writings import listings
@@ -34,9 +34,13 @@ async def image_urls(ctx: Context, stickers: Sequence[Sticker]) -> list[str]:
 
 async def award(ctx: Context, student: Student, sticker: Sticker) -> Student:
     if sticker.kind is not StickerConditionKind.MANUAL or not sticker.is_active:
-        message = "Only an active MANUAL sticker can be awarded."
+        message = Reason("STICKER_NOT_AWARDABLE", "Only an active MANUAL sticker can be awarded.")
         raise UserError(UserErrorCode.WRONG_STATE, message, "stickerId")
     if sticker.id not in await earning.grant(ctx, student, [sticker.id]):
-        raise UserError(UserErrorCode.ALREADY_DONE, "The student has this sticker.", "stickerId")
+        raise UserError(
+            UserErrorCode.ALREADY_DONE,
+            Reason("STICKER_ALREADY_AWARDED", "The student has this sticker."),
+            "stickerId",
+        )
     await ctx.audit(AREA, student.home_id, TeamAction.STICKER_AWARDED, student.id)
     return student

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from core.errors import ApiError, UserError, UserErrorCode, unavailable
+from core.errors import ApiError, Reason, UserError, UserErrorCode, unavailable
 from datasources.rates import Rate
 from datasources.writings import codes
 from datasources.writings.language.codes import TeamCodeLanguage, code_key, new_team_code
@@ -22,7 +22,7 @@ async def reserve(ctx: Context, language: TeamCodeLanguage) -> tuple[str, dateti
         code = new_team_code(language)
         if await codes.reserve(ctx.db, code, ctx.user_id, ctx.now, until):
             return code, until
-    raise unavailable("No free code was found. Try another language.")
+    raise unavailable(Reason("NO_FREE_CODE", "No free code was found. Try another language."))
 
 
 async def take(ctx: Context, reserved: str | None, language: TeamCodeLanguage) -> str:
@@ -33,7 +33,10 @@ async def take(ctx: Context, reserved: str | None, language: TeamCodeLanguage) -
         code = held
     else:
         # The same answer whoever has the code, so that this cannot be used to find teams.
-        message = "You do not hold this code, or your 5 minutes have passed. Reserve another."
+        message = Reason(
+            "CODE_NOT_RESERVED",
+            "You do not hold this code, or your 5 minutes have passed. Reserve another.",
+        )
         raise UserError(UserErrorCode.EXPIRED, message, "code")
     with suppress(ApiError):  # The teacher is often behind the same address as the class.
         await codes.remember(ctx.services.store, _pair(ctx, code))

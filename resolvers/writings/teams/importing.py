@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from core.errors import unavailable
+from core.errors import Reason, unavailable
 from datasources.database import lock
 from datasources.pins import hash_pin
 from datasources.writings import teams as queries
@@ -45,7 +45,9 @@ async def import_students(
         mode = (await ctx.row(TEAMS, team.id)).security_mode
         if mode is not team.security_mode or await _compared(ctx, team, listed) != rows:
             # Not a result: under a twin's idempotency key, it could displace the one with the PINs.
-            raise unavailable("The team changed during the import. Try again.")
+            raise unavailable(
+                Reason("TEAM_CHANGED", "The team changed during the import. Try again.")
+            )
         for one, pin, pin_hash in zip(new, pins, hashes, strict=True):
             one.pin, one.student = pin, await roster.enrol(ctx, team, one.name, pin_hash=pin_hash)
         await ctx.audit(AREA, team.id, TeamAction.STUDENTS_IMPORTED)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from core import codes
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.writings import teams as queries
 from datasources.writings.tables.teams import AREA, STUDENTS, Student, TeamAction
 from resolvers.accounts.profile import locked_self
@@ -18,7 +18,10 @@ BY_ACCOUNT = "Linked account"
 
 async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
     if student.account_id or student.removed_at:
-        message = "Only a student who is in the team and not yet linked can get a code."
+        message = Reason(
+            "STUDENT_NOT_LINKABLE",
+            "Only a student who is in the team and not yet linked can get a code.",
+        )
         raise UserError(UserErrorCode.WRONG_STATE, message, "studentId")
     code, until = codes.shown(codes.new_code(_CODE_LENGTH)), ctx.now + CODE_LIFETIME
     await STUDENTS.update(ctx.db, student, link_digest=_digest(ctx, code), link_expires_at=until)
@@ -32,15 +35,27 @@ async def link(ctx: Context, code: str) -> Student:
     seen = await queries.student_by_link(ctx.db, digest)
     student = await ctx.locked(STUDENTS, seen.id) if seen else None
     if not student or student.link_digest != digest:
-        raise UserError(UserErrorCode.NOT_FOUND, "The code is wrong, or has been used.", "code")
+        raise UserError(
+            UserErrorCode.NOT_FOUND,
+            Reason("INVALID_LINK_CODE", "The code is wrong, or has been used."),
+            "code",
+        )
     if student.link_expires_at and student.link_expires_at <= ctx.now:
-        raise UserError(UserErrorCode.EXPIRED, "Ask the teacher for a new code.", "code")
+        raise UserError(
+            UserErrorCode.EXPIRED,
+            Reason("LINK_CODE_EXPIRED", "Ask the teacher for a new code."),
+            "code",
+        )
     me = await ctx.reads.one(queries.standings, (student.home_id, ctx.user_id))
     if me and me.owner:
-        message = "A team's owner cannot be linked to one of its students."
+        message = Reason(
+            "OWNER_CANNOT_BE_STUDENT", "A team's owner cannot be linked to one of its students."
+        )
         raise UserError(UserErrorCode.INVALID, message, "code")
     if me:
-        message = "Your account is linked to another student of this team."
+        message = Reason(
+            "ALREADY_LINKED_IN_TEAM", "Your account is linked to another student of this team."
+        )
         raise UserError(UserErrorCode.TAKEN, message, "code")
     return await STUDENTS.update(
         ctx.db, student, account_id=ctx.user_id, link_digest=None, link_expires_at=None

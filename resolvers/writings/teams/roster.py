@@ -3,7 +3,7 @@
 from typing import Any
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode, forbidden
+from core.errors import Reason, UserError, UserErrorCode, forbidden
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
 from datasources.pins import hash_pin
@@ -49,7 +49,7 @@ async def enrol(ctx: Context, team: Team, name: str, **values: Any) -> Student:
 
 async def require_room(ctx: Context, team: Team, more: int = 1) -> None:
     if len(await queries.roster(ctx.db, team.id)) + more > MOST_STUDENTS:
-        message = f"A team has at most {MOST_STUDENTS} students."
+        message = Reason("TEAM_FULL", "A team has at most {most} students.", most=MOST_STUDENTS)
         raise UserError(UserErrorCode.LIMIT_REACHED, message)
 
 
@@ -57,7 +57,11 @@ async def _require_free(ctx: Context, team: Team, name: str, but: Student | None
     if team.security_mode is not TeamSecurityMode.OPEN:
         other = await queries.student_named(ctx.db, team.id, name_key(name))
         if other and (but is None or other.id != but.id):
-            message = f"The team has a {other.name}. Tell the two apart, as with A and B."
+            message = Reason(
+                "STUDENT_NAME_TAKEN",
+                "The team has a {name}. Tell the two apart, as with A and B.",
+                name=other.name,
+            )
             raise UserError(UserErrorCode.TAKEN, message, "name")
 
 
@@ -69,9 +73,13 @@ async def add(
     values: dict[str, Any] = {}
     if same_as:
         if not await own.is_owner(ctx, same_as):
-            raise forbidden("Name a student of another team of yours.")
+            raise forbidden(Reason("NOT_YOUR_STUDENT", "Name a student of another team of yours."))
         if await queries.has_person(ctx.db, team.id, same_as.person_id):
-            raise UserError(UserErrorCode.TAKEN, "This child is in the team already.", "sameAsId")
+            raise UserError(
+                UserErrorCode.TAKEN,
+                Reason("STUDENT_ALREADY_IN_TEAM", "This child is in the team already."),
+                "sameAsId",
+            )
         values["person_id"] = same_as.person_id
     if pin := pin or (new_pin() if team.require_pin else None):
         values["pin_hash"] = await hash_pin(pin)
@@ -108,7 +116,11 @@ async def restore(ctx: Context, student: Student) -> Student:
 
 async def erase(ctx: Context, student: Student) -> UUID:
     if not student.removed_at:
-        raise UserError(UserErrorCode.WRONG_STATE, "Remove the student first.", "studentId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("STUDENT_NOT_REMOVED", "Remove the student first."),
+            "studentId",
+        )
     await ctx.audit(AREA, student.home_id, TeamAction.STUDENT_ERASED, student.id)
     await delete(ctx, student)
     return student.id

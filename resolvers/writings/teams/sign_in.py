@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from core.errors import UserError, UserErrorCode, unauthenticated
+from core.errors import Reason, UserError, UserErrorCode, unauthenticated
 from datasources.accounts.tables import TOKENS, USERS
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import name_key
@@ -18,7 +18,10 @@ from resolvers.writings.teams import codes, links, pins, roster
 
 
 def _failed() -> UserError:
-    return UserError(UserErrorCode.SIGN_IN_FAILED, "The code, the name or the PIN is wrong.")
+    return UserError(
+        UserErrorCode.SIGN_IN_FAILED,
+        Reason("SIGN_IN_FAILED", "The code, the name or the PIN is wrong."),
+    )
 
 
 async def sign_in(
@@ -30,7 +33,9 @@ async def sign_in(
     proven = None
     if seen.require_pin:
         if not pin:
-            raise UserError(UserErrorCode.REQUIRED, "This team needs a PIN.", "pin")
+            raise UserError(
+                UserErrorCode.REQUIRED, Reason("PIN_REQUIRED", "This team needs a PIN."), "pin"
+            )
         # Before the lock, so that a class does not queue for each other's hashes.
         if not (proven := await pins.holder(ctx, seen, name, pin)):
             raise _failed()

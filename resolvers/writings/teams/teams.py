@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.writings import codes as held_codes
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import TeamCodeLanguage, name_key
@@ -65,7 +65,11 @@ async def _require_different_names(ctx: Context, team: Team) -> None:
     names = (await queries.roster(ctx.db, team.id)).values()
     uses = Counter(map(name_key, names))
     if shared := sorted({name for name in names if uses[name_key(name)] > 1}):
-        message = f"Rename or remove students who share a name first: {', '.join(shared[:10])}."
+        message = Reason(
+            "STUDENTS_SHARE_NAMES",
+            "Rename or remove students who share a name first: {names}.",
+            names=", ".join(shared[:10]),
+        )
         raise UserError(UserErrorCode.TAKEN, message, "securityMode")
 
 

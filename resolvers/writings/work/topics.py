@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.listing import Items
 from datasources.writings import counts, listings
 from datasources.writings.language.html import clean_html
@@ -87,7 +87,7 @@ async def update(ctx: Context, topic: Topic, **changes: Any) -> Topic:
 
 async def delete(ctx: Context, topic: Topic) -> UUID:
     if await ctx.reads.one(counts.topic_uses, topic.id):
-        message = "Writings use this topic. Make it inactive instead."
+        message = Reason("TOPIC_IN_USE", "Writings use this topic. Make it inactive instead.")
         raise UserError(UserErrorCode.WRONG_STATE, message, "topicId")
     await TOPICS.delete(ctx.db, topic.id)
     if topic.scope is TopicScope.SYSTEM:

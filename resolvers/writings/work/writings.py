@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from datasources.writings.events import WritingPublished
 from datasources.writings.language.distortion import Area
 from datasources.writings.language.html import measure
@@ -69,7 +69,9 @@ async def update(
         changes["distortion_areas"] = _areas(distortion_areas)
     if topic is not ABSENT and (topic.id if topic else None) != writing.topic_id:
         if writing.status is WritingStatus.PUBLISHED:
-            message = "The topic decides who reads it. Unpublish it first."
+            message = Reason(
+                "WRITING_PUBLISHED", "The topic decides who reads it. Unpublish it first."
+            )
             raise UserError(UserErrorCode.WRONG_STATE, message, "topicId")
         changes |= await _on_topic(ctx, me, topic)
     if all(getattr(writing, name) == value for name, value in changes.items()):
@@ -87,9 +89,17 @@ async def publish(ctx: Context, writing: Writing, version: int | None = None) ->
     if writing.status is WritingStatus.PUBLISHED:
         return writing
     if writing.taken_down_at:
-        raise UserError(UserErrorCode.WRONG_STATE, "A moderator took this down.", "writingId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("WRITING_TAKEN_DOWN", "A moderator took this down."),
+            "writingId",
+        )
     if not writing.word_count:
-        raise UserError(UserErrorCode.WRONG_STATE, "Write something first.", "writingId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("WRITING_EMPTY", "Write something first."),
+            "writingId",
+        )
     writing = await WRITINGS.update(
         ctx.db, writing, status=WritingStatus.PUBLISHED, published_at=ctx.now
     )
@@ -109,7 +119,11 @@ async def delete(ctx: Context, writing: Writing) -> UUID:
 
 def _require_version(writing: Writing, version: int) -> None:
     if version != writing.version:
-        message = f"It was saved elsewhere, and is now at version {writing.version}."
+        message = Reason(
+            "VERSION_CONFLICT",
+            "It was saved elsewhere, and is now at version {version}.",
+            version=writing.version,
+        )
         raise UserError(UserErrorCode.CONFLICT, message, "version")
 
 
@@ -121,7 +135,9 @@ def _areas(areas: Areas | None) -> list[dict[str, Any]]:
     for index, area in enumerate(areas or ()):
         if len(area["points"]) < 3:
             path = ("distortionAreas", str(index), "points")
-            raise UserError(UserErrorCode.TOO_SHORT, "Give at least 3 points.", *path)
+            raise UserError(
+                UserErrorCode.TOO_SHORT, Reason("TOO_FEW_POINTS", "Give at least 3 points."), *path
+            )
     return [Area.model_validate(area).model_dump(mode="json") for area in areas or ()]
 
 
@@ -130,12 +146,18 @@ async def _on_topic(ctx: Context, me: Student, topic: Topic | None) -> dict[str,
         return {"topic_id": None, "on_team_topic": False}
     topic = await ctx.row(TOPICS, topic.id)
     if not topic.is_active:
-        raise UserError(UserErrorCode.WRONG_STATE, "This topic is not active.", "topicId")
+        raise UserError(
+            UserErrorCode.WRONG_STATE,
+            Reason("TOPIC_INACTIVE", "This topic is not active."),
+            "topicId",
+        )
     at_home = topic.home_id == me.home_id
     # An owner may try out their team's topic. A linked account must not think it hands work in.
     elsewhere = not at_home and topic.scope is not TopicScope.SYSTEM
     if elsewhere and not await own.is_owner(ctx, topic):
-        message = "Sign in with the team's code to write on this topic."
+        message = Reason(
+            "TEAM_SIGN_IN_REQUIRED", "Sign in with the team's code to write on this topic."
+        )
         raise UserError(UserErrorCode.INVALID, message, "topicId")
     return {"topic_id": topic.id, "on_team_topic": at_home and topic.scope is TopicScope.TEAM}
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import strawberry
 
-from core.errors import UserError, UserErrorCode
+from core.errors import Reason, UserError, UserErrorCode
 from core.text import clean
 from datasources.cohorts.phones import PHONE_LENGTH, e164
 from schema.kit.inputs import ACCEPTS, Accepts
@@ -16,7 +16,12 @@ def digits(description: str, least: int, most: int) -> Any:
 
     def check(given: str) -> str:
         if not re.fullmatch(f"[0-9]{{{least},{most}}}", given):
-            raise UserError(UserErrorCode.INVALID, f"Use {span} digits.")
+            message = (
+                Reason("WRONG_DIGITS", "Use {least} to {most} digits.", least=least, most=most)
+                if least < most
+                else Reason("WRONG_DIGITS", "Use {most} digits.", most=most, least=least)
+            )
+            raise UserError(UserErrorCode.INVALID, message)
         return given
 
     return _checked(f"{description} {span} digits.", Accepts(check))

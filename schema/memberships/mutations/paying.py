@@ -1,6 +1,7 @@
 import re
 from typing import Any
 
+from core.errors import Reason
 from datasources.accounts.tables import PlanTier
 from datasources.billing.tables import PaymentProvider, SubscriptionKind
 from resolvers.billing import purchases, subscriptions
@@ -25,7 +26,11 @@ def _paying(call: Call) -> Any:
 
 def _method(description: str) -> Any:
     def form(given: str) -> str | None:
-        return None if re.fullmatch("[A-Za-z0-9_-]+", given) else "Use the provider's id as it is."
+        return (
+            None
+            if re.fullmatch("[A-Za-z0-9_-]+", given)
+            else Reason("INVALID_PROVIDER_ID", "Use the provider's id as it is.")
+        )
 
     return text(description, most=200, form=form)
 
