@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any
 
 import strawberry
-from graphql import GraphQLEnumType, GraphQLObjectType
+from graphql import DirectiveLocation, GraphQLEnumType, GraphQLObjectType, GraphQLSchema
 from strawberry.exceptions import StrawberryException
 from strawberry.schema.config import StrawberryConfig
 from strawberry.types.base import StrawberryObjectDefinition, get_object_definition
@@ -74,6 +75,7 @@ def build_schema(areas: Areas) -> strawberry.Schema:
         amend(built, areas)
     _describe_choices(schema)
     add_rule_notes(built)
+    _keep_readable_by_older_clients(built)
     return schema
 
 
@@ -140,3 +142,13 @@ def _describe_choices(schema: strawberry.Schema) -> None:
             kind.description = describe(choice)
             for name, value in kind.values.items():
                 value.description = choice[name].description
+
+
+def _keep_readable_by_older_clients(schema: GraphQLSchema) -> None:
+    """graphql-core 3.2 (so gql 3.5) fails on a location that it does not know. None is used."""
+    directives = list(map(copy, schema.directives))  # The built-in ones belong to the library.
+    for one in directives:
+        one.locations = tuple(
+            place for place in one.locations if place is not DirectiveLocation.DIRECTIVE_DEFINITION
+        )
+    schema.directives = tuple(directives)

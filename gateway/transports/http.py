@@ -16,11 +16,12 @@ from gateway.operations.errors import Formatted
 from gateway.operations.request import ID_KEYS, bad_request, read_request
 from gateway.transports.callers import caller_of
 from gateway.transports.failures import HttpError, headers_of, status_of
+from gateway.transports.framing import FRAMINGS
 from gateway.transports.headers import request_headers
 from gateway.transports.load import Load
 from gateway.transports.media import EVENTS, GRAPHQL, JSON, accepted, compressed
 from gateway.transports.payloads import read_payload
-from gateway.transports.streaming import FRAMINGS, ResultStream
+from gateway.transports.streaming import ResultStream
 from resolvers.context import Context
 
 _NAMING_A_DOCUMENT = {"query", "extensions", *ID_KEYS}

@@ -38,12 +38,16 @@ def accepted(header: bytes | None) -> Accepted:
 
 @lru_cache(maxsize=256)
 def _accepted(header: bytes) -> Accepted:
+    offers = [offer for offer in sorted(_offers(header), key=lambda offer: -offer[2]) if offer[2]]
     names = [
         JSON if name in ("*/*", "application/*") else name
-        for name, parameters, weight in sorted(_offers(header), key=lambda offer: -offer[2])
-        # Without this parameter, it asks for `@defer`.
-        if weight and (name != MULTIPART or "subscriptionspec" in parameters)
+        for name, parameters, _ in offers
+        # Without this parameter, it may be asking for `@defer`.
+        if name != MULTIPART or "subscriptionspec" in parameters
     ]
+    # urql names no protocol, but reads this one.
+    if any(name == MULTIPART and "spec" not in parameters for name, parameters, _ in offers):
+        names.append(MULTIPART)
     stream = next((name for name in names if name in (EVENTS, MULTIPART)), None)
     # Some clients list multipart first on every request, and still expect JSON for a query.
     result = next((name for name in names if name in (JSON, GRAPHQL, EVENTS)), stream)

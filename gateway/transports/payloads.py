@@ -12,6 +12,12 @@ from gateway.operations.request import bad_request, parse_json
 from gateway.transports.failures import HttpError
 from gateway.transports.media import JSON
 
+_UPLOAD = Reason(
+    "UPLOAD_TO_FILES",
+    "This endpoint takes no files. POST each to `{path}`, and pass its id to the mutation as JSON.",
+    path="/files",
+)
+
 
 async def read_payload(http: Request, headers: dict[bytes, bytes], limit: int) -> Any:
     try:
@@ -30,7 +36,10 @@ async def read_payload(http: Request, headers: dict[bytes, bytes], limit: int) -
 
 
 async def _body(receive: Receive, headers: dict[bytes, bytes], limit: int) -> bytes:
-    if not _is_json(headers.get(b"content-type", b"")):
+    content_type = headers.get(b"content-type", b"")
+    if not _is_json(content_type):
+        if content_type.lower().startswith(b"multipart/form-data"):
+            raise HttpError(415, bad_request(_UPLOAD))
         raise HttpError(
             415,
             bad_request(

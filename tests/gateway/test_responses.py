@@ -4,7 +4,9 @@ import asyncio
 import email
 import json
 
-from gateway.transports.streaming import FRAMINGS
+import pytest
+
+from gateway.transports.framing import FRAMINGS
 from tests.support.files import send_file
 from tests.support.spaces import EVENTS
 
@@ -50,6 +52,52 @@ async def test_a_multipart_subscription_beats_and_ends_with_a_coded_error(moim, 
     assert only["payload"]["errors"][0]["extensions"]["code"] == "FORBIDDEN"
     query = await moim.http.post("/graphql", json={"query": "{ __typename }"}, headers=APOLLO)
     assert query.json()["data"] == {"__typename": "Query"}
+
+
+@pytest.mark.parametrize("accept", [APOLLO["accept"], "multipart/mixed"])
+async def test_no_empty_part_goes_to_a_client_that_may_trip_on_it(moim, room, monkeypatch, accept):
+    quick = FRAMINGS["multipart/mixed"]._replace(heartbeat_seconds=0.01)
+    monkeypatch.setitem(FRAMINGS, "multipart/mixed", quick)
+    request = {
+        "json": {"query": EVENTS, "variables": {"spaceId": room.id}},
+        "headers": room.participant.headers | {"accept": accept},
+    }
+    async with moim.http.stream("POST", "/graphql", **request) as response:
+        chunks = response.aiter_bytes()
+        body = b"".join([await anext(chunks) for _ in range(4)])
+        await room.say(room.owner, "hello")
+        while b"hello" not in body:
+            body += await anext(chunks)
+        body += b"".join([await anext(chunks) for _ in range(3)])
+        await room.owner.do("kickSpaceMember", memberId=room.participant.member_id)
+        body += b"".join([chunk async for chunk in chunks])
+    kind = "multipart/mixed;boundary=graphql;subscriptionSpec=1.0"
+    assert response.headers["content-type"] == kind
+    first, *rest = parts(response, body)
+    assert first["payload"]["data"]["spaceEvents"]["message"]["content"] == "hello"
+    assert ({} in rest) == ("subscriptionSpec" in accept)
+    assert b"content-length" not in body
+
+
+async def test_aiohttp_gets_the_length_of_a_part_so_that_it_need_not_wait_for_the_next(moim, room):
+    variables = {"spaceId": room.id, "after": await room.cursor(room.owner)}
+    await room.say(room.owner, "안녕")
+    headers = room.owner.headers | APOLLO | {"user-agent": "Python/3.11 aiohttp/3.14.5"}
+    request = {"json": {"query": EVENTS, "variables": variables}, "headers": headers}
+    async with moim.http.stream("POST", "/graphql", **request) as response:
+        chunks, body = response.aiter_bytes(), b""
+        while not body.endswith(b"}\r\n--graphql"):
+            body += await anext(chunks)
+    head, _, part = body.removesuffix(b"\r\n--graphql").partition(b"\r\n\r\n")
+    assert head.endswith(b"content-length: %d" % len(part))
+
+
+async def test_an_upload_to_the_endpoint_is_told_where_files_go(moim):
+    form = {"operations": json.dumps({"query": "{ __typename }"}), "map": "{}"}
+    response = await moim.http.post("/graphql", data=form, files={"0": ("a.png", b"x")})
+    (error,) = response.json()["errors"]
+    assert (response.status_code, error["extensions"]["reason"]) == (415, "UPLOAD_TO_FILES")
+    assert "/files" in error["message"]
 
 
 async def test_a_large_result_is_compressed_for_those_who_ask(moim, monkeypatch):

@@ -1,7 +1,7 @@
 // The tools of frontend teams accept schema.graphql as it is.
 
 import assert from "node:assert/strict";
-import { cp, mkdir, readdir, writeFile } from "node:fs/promises";
+import { cp, readdir, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -10,7 +10,7 @@ import { Linter } from "eslint";
 
 import { lintConfig, SCHEMA } from "./lint.js";
 import { fromRoot, send, startDemo } from "./server.js";
-import { run, workspace } from "./workspace.js";
+import { compileRelay, run, workspace } from "./workspace.js";
 
 const EXAMPLE = fromRoot("examples/web");
 
@@ -36,13 +36,7 @@ test("GraphQL Code Generator's types of the schema and of every area pass strict
 });
 
 test("relay-compiler makes refetchable, paginated fragments that Moim pages", async (t) => {
-  const at = await workspace(t);
-  await mkdir(at("src"));
-  await cp(fromRoot("tests/node/tools/relay.js"), at("src/relay.js"));
-  const config = { src: "src", schema: "schema.graphql", language: "javascript" };
-  await writeFile(at("relay.config.json"), JSON.stringify({ ...config, eagerEsModules: false }));
-  run(at(), fromRoot("tests/node/node_modules/.bin/relay-compiler"));
-
+  const at = await compileRelay(t);
   const demo = await startDemo();
   t.after(() => demo.stop());
   const { text } = createRequire(at("src/"))("./__generated__/MembersPageQuery.graphql.js").params;

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cp, mkdtemp, rm } from "node:fs/promises";
+import { cp, mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -20,4 +20,15 @@ export function run(cwd, tool, ...args) {
   const options = { cwd, encoding: "utf8", timeout: 300_000 };
   const { status, stdout, stderr } = spawnSync(tool, args, options);
   assert.equal(status, 0, `${tool}: ${stdout}${stderr}`);
+}
+
+/** A workspace in which relay-compiler has compiled `tools/relay.js`. */
+export async function compileRelay(t) {
+  const at = await workspace(t);
+  await mkdir(at("src"));
+  await cp(fromRoot("tests/node/tools/relay.js"), at("src/relay.js"));
+  const config = { src: "src", schema: "schema.graphql", language: "javascript" };
+  await writeFile(at("relay.config.json"), JSON.stringify({ ...config, eagerEsModules: false }));
+  run(at(), fromRoot("tests/node/node_modules/.bin/relay-compiler"));
+  return at;
 }

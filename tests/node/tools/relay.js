@@ -1,4 +1,4 @@
-// What a Relay app would write. Only the compiler reads it.
+// What a Relay app would write. Tests run what the compiler makes of it.
 
 graphql`
   query relayQuery($id: ID!) {
