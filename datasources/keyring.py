@@ -1,6 +1,7 @@
 """The installation's keys. The lasting key is stored once for each secret, sealed with it."""
 
 import secrets
+import time
 
 from core.keys import Keys
 from datasources import installation
@@ -8,6 +9,9 @@ from datasources.database import Session, fetch_value
 
 _SECRET = "secret"
 _LASTING = "lasting key"
+_UNROTATED = "unrotated"
+# As long as cursors and link codes last. After that, the old secret would bring nothing back.
+_REGRET_SECONDS = 7 * 86_400
 
 
 async def open_keys(db: Session, secret: str | None, previous: str | None = None) -> Keys:
@@ -17,6 +21,8 @@ async def open_keys(db: Session, secret: str | None, previous: str | None = None
     lasting = await lasting_key(db, secret)
     if lasting is None:
         carried = await lasting_key(db, previous) if previous else None
+        if carried is None and await _has_other_keys(db, secret):
+            await installation.set_default(db, f"{_UNROTATED} {_name(secret)}", time.time())
         sealed = Keys(secret.encode()).seal(_LASTING, carried or secrets.token_bytes(32))
         await installation.set_default(db, _name(secret), sealed)
         lasting = await lasting_key(db, secret)  # Another worker may have been first.
@@ -35,9 +41,19 @@ async def stored_secret(db: Session) -> str | None:
     return secret
 
 
-async def has_keys(db: Session) -> bool:
-    sql = "SELECT EXISTS (SELECT FROM installation WHERE starts_with(name, $1))"
-    return bool(await fetch_value(db, sql, _LASTING))
+async def is_wrong(db: Session, secret: str | None, previous: str | None) -> bool:
+    """Whether `secret` takes the place of another with no rotation, or lately did."""
+    secret = secret or await stored_secret(db)
+    if secret and await lasting_key(db, secret):
+        since = await installation.get(db, f"{_UNROTATED} {_name(secret)}")
+        return since is not None and time.time() < since + _REGRET_SECONDS
+    return not (previous and await lasting_key(db, previous)) and await _has_other_keys(db, secret)
+
+
+async def _has_other_keys(db: Session, secret: str | None) -> bool:
+    """Workers that start together on a new database see each other's key, which is no other."""
+    sql = "SELECT EXISTS (SELECT FROM installation WHERE starts_with(name, $1) AND name <> $2)"
+    return bool(await fetch_value(db, sql, _LASTING, _name(secret) if secret else ""))
 
 
 def _name(secret: str) -> str:

@@ -9,7 +9,7 @@ from uuid import UUID
 
 import orjson
 from pydantic import BaseModel
-from sqlalchemy import BigInteger, Uuid
+from sqlalchemy import BigInteger, Uuid, text
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import Field, SQLModel
 
@@ -26,6 +26,7 @@ class Stream(SQLModel, table=True):
     id: UUID = Field(primary_key=True)
     head: int = Field(sa_type=BigInteger)
     pruned_through: int = Field(sa_type=BigInteger)
+    pruned_stamp: int | None = Field(default=None, sa_type=BigInteger)
 
 
 class StoredEvent(SQLModel, table=True):
@@ -38,6 +39,17 @@ class StoredEvent(SQLModel, table=True):
     audience: list[UUID] | None = Field(sa_type=ARRAY(Uuid))
     last_for: list[UUID] = Field(sa_type=ARRAY(Uuid))
     created_at: datetime = Field(index=True)
+    # A database that is put back gives its positions out again, but never with the same stamps.
+    stamp: int | None = Field(
+        sa_type=BigInteger, sa_column_kwargs={"server_default": text("(random() * 9e15)::bigint")}
+    )
+
+
+class Mark(NamedTuple):
+    """What a cursor holds. The start of a stream has no stamp, nor has an event of 0.1.0."""
+
+    position: int
+    stamp: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +61,7 @@ class Envelope:
     """The only users who get the event, or None for every reader."""
     last_for: frozenset[UUID]
     """The users whose right to the stream ends with this event."""
+    stamp: int | None = None
 
 
 class Event(BaseModel):
@@ -151,7 +164,7 @@ def _stored(
     return stream_id, type(event).__name__, event.model_dump(mode="json"), only, list(last_for), now
 
 
-_COLUMNS = "stream_id, position, created_at, audience, last_for, kind, body"
+_COLUMNS = "stream_id, position, created_at, audience, last_for, kind, body, stamp"
 
 
 async def read(db: Session, stream_id: UUID, after: int, limit: int) -> list[Event]:
@@ -179,24 +192,42 @@ async def spans(db: Session, stream_ids: Sequence[UUID]) -> list[Span]:
     return [found.get(key, Span(0, 0)) for key in stream_ids]
 
 
-async def last_seen(db: Session, keys: Sequence[tuple[UUID, int, UUID | None]]) -> list[int]:
-    """For each (stream, head, user): the newest position up to the head that the user gets."""
+async def last_seen(db: Session, keys: Sequence[tuple[UUID, int, UUID | None]]) -> list[Mark]:
+    """For each (stream, head, user): the newest event up to the head that the user gets."""
     rows = await db.fetch(
         """
-        SELECT coalesce(
-            (SELECT e.position FROM events e
-             WHERE e.stream_id = k.stream_id AND e.position <= k.head
-               AND (e.audience IS NULL OR k.user_id = ANY(e.audience))
-             ORDER BY e.position DESC LIMIT 1),
-            (SELECT s.pruned_through FROM streams s WHERE s.id = k.stream_id),
-            0)
+        SELECT coalesce(seen.position, 0), seen.stamp
         FROM unnest($1::uuid[], $2::bigint[], $3::uuid[])
             WITH ORDINALITY k(stream_id, head, user_id, n)
+        LEFT JOIN LATERAL (
+            (SELECT e.position, e.stamp FROM events e
+             WHERE e.stream_id = k.stream_id AND e.position <= k.head
+               AND (e.audience IS NULL OR k.user_id = ANY(e.audience))
+             ORDER BY e.position DESC LIMIT 1)
+            UNION ALL SELECT pruned_through, pruned_stamp FROM streams WHERE id = k.stream_id
+            LIMIT 1
+        ) seen ON TRUE
         ORDER BY k.n
         """,
         *zip(*keys, strict=True),
     )
-    return [row[0] for row in rows]
+    return [Mark(*row) for row in rows]
+
+
+async def head_after(db: Session, stream_id: UUID, mark: Mark) -> int | None:
+    """The stream's head, if the mark is of this database's history and all since then is kept."""
+    rows = await db.fetch(
+        """
+        SELECT s.head FROM streams s
+        LEFT JOIN events e ON e.stream_id = s.id AND e.position = $2
+        WHERE s.id = $1 AND CASE WHEN s.pruned_through = $2
+            THEN s.pruned_stamp IS NOT DISTINCT FROM $3
+            ELSE e.position IS NOT NULL AND e.stamp IS NOT DISTINCT FROM $3 END
+        UNION ALL SELECT 0 WHERE $2 = 0 AND NOT EXISTS (SELECT FROM streams WHERE id = $1)
+        """,
+        *(stream_id, *mark),
+    )
+    return rows[0][0] if rows else None
 
 
 async def prune(db: Session, now: datetime, limit: int) -> int:
@@ -210,8 +241,9 @@ async def prune(db: Session, now: datetime, limit: int) -> int:
                   ORDER BY created_at, position LIMIT $2) old
             GROUP BY stream_id
         ), marked AS (
-            UPDATE streams s SET pruned_through = greatest(s.pruned_through, cut.position)
-            FROM cut WHERE s.id = cut.stream_id
+            UPDATE streams s SET pruned_through = cut.position, pruned_stamp = (
+                SELECT stamp FROM events WHERE stream_id = s.id AND position = cut.position)
+            FROM cut WHERE s.id = cut.stream_id AND s.pruned_through < cut.position
         ), dropped AS (
             DELETE FROM events e USING cut
             WHERE e.stream_id = cut.stream_id AND e.position <= cut.position RETURNING 1
@@ -242,10 +274,11 @@ def _event(
     last_for: list[UUID],
     kind: str,
     body: dict[str, Any],
+    stamp: int | None = None,
 ) -> Event:
     # During an upgrade, a newer worker may write a kind that this one cannot show.
     event = Event.kinds.get(kind, Event).model_validate(body)
     only = None if audience is None else frozenset(audience)
-    envelope = Envelope(stream_id, position, created_at, only, frozenset(last_for))
+    envelope = Envelope(stream_id, position, created_at, only, frozenset(last_for), stamp)
     object.__setattr__(event, "envelope", envelope)
     return event

@@ -8,22 +8,24 @@ from uuid import UUID
 
 from core.errors import Reason, bad_input
 from core.keys import Keys
+from datasources.outbox import Mark
 
 
 def stream_topic(stream_id: UUID) -> str:
     return f"stream:{stream_id}"
 
 
-def event_cursor(keys: Keys, stream_id: UUID, position: int) -> str:
+def event_cursor(keys: Keys, stream_id: UUID, position: int, stamp: int | None) -> str:
     """Sealed, because gaps between positions would count other people's private events."""
-    return keys.seal(f"events {stream_id}", position.to_bytes(8))
+    data = position.to_bytes(8) + (b"" if stamp is None else stamp.to_bytes(8))
+    return keys.seal(f"events {stream_id}", data)
 
 
-def event_position(keys: Keys, stream_id: UUID, cursor: str) -> int:
+def event_mark(keys: Keys, stream_id: UUID, cursor: str) -> Mark:
     data = keys.open(f"events {stream_id}", cursor)
     if data is None:
         raise bad_input(Reason("INVALID_CURSOR", "`after` is not a cursor of this stream."))
-    return int.from_bytes(data)
+    return Mark(int.from_bytes(data[:8]), int.from_bytes(data[8:]) if data[8:] else None)
 
 
 @dataclass(frozen=True)

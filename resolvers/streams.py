@@ -20,13 +20,14 @@ async def cursors_of_owners(ctx: Context, owners: Sequence[Any]) -> list[str]:
 async def cursors_at(ctx: Context, heads: Sequence[tuple[UUID, int]]) -> list[str]:
     """The cursor for each (stream, position). Events for other people do not move it."""
     keys = [(stream_id, head, ctx.viewer.user_id) for stream_id, head in heads]
-    positions = await ctx.reads.many(outbox.last_seen, keys)
+    marks = await ctx.reads.many(outbox.last_seen, keys)
     return [
-        event_cursor(ctx.services.keys, stream_id, position)
-        for (stream_id, _), position in zip(heads, positions, strict=True)
+        event_cursor(ctx.services.keys, stream_id, *mark)
+        for (stream_id, _), mark in zip(heads, marks, strict=True)
     ]
 
 
 async def cursors_of_events(ctx: Context, events: Sequence[outbox.Event]) -> list[str]:
     envelopes = [event.envelope for event in events]
-    return [event_cursor(ctx.services.keys, one.stream_id, one.position) for one in envelopes]
+    keys = ctx.services.keys
+    return [event_cursor(keys, one.stream_id, one.position, one.stamp) for one in envelopes]

@@ -12,18 +12,21 @@ from datasources.database import Session
 from datasources.files.blobs import DOCUMENT, Blobs
 
 _SAMPLE = 10
+WRONG_SECRET = Finding(
+    "fail",
+    "secrets",
+    "MOIM_SECRET_KEY is not this database's",
+    "Set the old value again, and change it only by a rotation (docs/operations.md)."
+    " Otherwise cursors, link codes and idempotency results from before are void.",
+)
 
 
 async def check_secret(db: Session, settings: Settings) -> AsyncIterator[Finding]:
-    stored = await keyring.stored_secret(db)
-    given = filter(None, (settings.secret_key or stored, settings.previous_secret_key))
-    known = [await keyring.lasting_key(db, secret) for secret in given]
-    if await keyring.has_keys(db) and not any(known):
-        advice = (
-            "Set the old value again, or put it in MOIM_PREVIOUS_SECRET_KEY."
-            " Otherwise link codes and idempotency results are lost."
-        )
-        yield Finding("fail", "secrets", "MOIM_SECRET_KEY is not this database's", advice)
+    if await keyring.is_wrong(db, settings.secret_key, settings.previous_secret_key):
+        # Once Moim has served with it, the old one may really be lost, and nothing is to be done.
+        secret = settings.secret_key or await keyring.stored_secret(db)
+        used = secret and await keyring.lasting_key(db, secret)
+        yield WRONG_SECRET._replace(level="warn" if used else "fail")
     elif settings.previous_secret_key:
         advice = "Unset it once the rotation is over."
         yield Finding("warn", "secrets", "MOIM_PREVIOUS_SECRET_KEY is still accepted", advice)

@@ -17,7 +17,7 @@ from gateway.streams.rendering import Delivery, render
 from gateway.streams.rights import Rights, check_rights
 from gateway.streams.roster import Roster
 from permissions.viewer import SIGNED_OUT
-from resolvers.feeds import Durable, event_position
+from resolvers.feeds import Durable, event_mark
 
 _PAGE = 100
 _POSITION = attrgetter("position")
@@ -34,13 +34,14 @@ def cursor_expired() -> ApiError:
 
 async def place(services: Services, reader: Reader, feed: Durable) -> None:
     """Puts a new reader at its cursor, or at the stream's end."""
-    (span,) = await outbox.spans(services.database, [feed.stream_id])
-    reader.position = reader.opened_at = span.head
-    if feed.after is not None:
-        reader.position = event_position(services.keys, feed.stream_id, feed.after)
-        if not span.pruned_through <= reader.position <= span.head:
-            raise cursor_expired()
-        reader.live = reader.position == span.head
+    if feed.after is None:
+        (span,) = await outbox.spans(services.database, [feed.stream_id])
+        reader.position = reader.opened_at = span.head
+        return
+    mark = event_mark(services.keys, feed.stream_id, feed.after)
+    if (head := await outbox.head_after(services.database, feed.stream_id, mark)) is None:
+        raise cursor_expired()
+    reader.position, reader.opened_at, reader.live = mark.position, head, mark.position == head
 
 
 def page_size(services: Services, reader: Reader) -> int:

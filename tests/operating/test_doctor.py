@@ -22,6 +22,8 @@ async def test_each_fault_is_named_with_its_cure(start_demo, servers, run, tmp_p
     settings = moim.services.settings
     await moim.database.fetch("TRUNCATE study_items CASCADE")  # Large, and of no use here.
     await store_billing_key(moim, "billing-key-1")
+    # The demo was made under another secret than this test's.
+    await moim.database.fetch("DELETE FROM installation WHERE starts_with(name, 'unrotated')")
     (fsync, jobs) = await complaints(settings)  # The tests' Postgres runs without fsync.
     assert "fsync is off" in fsync
     assert "moim jobs" in jobs
