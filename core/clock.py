@@ -10,6 +10,11 @@ class Clock:
     def __init__(self, zone: ZoneInfo) -> None:
         self.zone = zone
 
+    @property
+    def unwatched(self) -> "Clock":
+        """For a value that a live query need not send again merely because time has passed."""
+        return self
+
     def now(self) -> datetime:
         return datetime.now(UTC)
 

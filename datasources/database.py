@@ -11,6 +11,7 @@ from contextlib import (
 )
 from contextvars import ContextVar
 from functools import partial
+from time import monotonic
 from typing import Any, Protocol
 from uuid import UUID
 from weakref import ref
@@ -20,6 +21,7 @@ from aiodataloader import DataLoader
 
 from core.errors import ApiError, Code, Reason, SetupError
 from core.tasks import stop_all
+from datasources.changes import INSTALLED, WATCHED, Audience, Journal
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
 from datasources.disk import POSTGRES, FullDiskLog
@@ -133,6 +135,7 @@ class Database:
     ) -> None:
         self.pool = pool
         self.effects = Effects(())
+        self.audience = Audience()
         self.statements = 0
         self.batches: defaultdict[int, int] = defaultdict(int)
         self.span: Callable[[str], AbstractContextManager[Any]] = nullcontext
@@ -159,6 +162,7 @@ class Database:
         watching = asyncio.create_task(watchdog.watch(database))
         try:
             database.effects = Effects(await database.fetch(CATALOG))
+            database.audience.installed = await fetch_value(database, INSTALLED)
             yield database
         finally:
             await stop_all([watching])
@@ -171,15 +175,31 @@ class Database:
                 await asyncio.wait_for(pool.close(), CONNECT_SECONDS)
 
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
+        changed = self.effects.changed(sql)
         connection = await self.acquire()
         sound = False
         try:
             rows = await self.run(connection, sql, args, row)
-            sound = True
+            sound = not (changed and self.audience.possible) or await self._record(
+                connection, sql, args, rows
+            )
             return rows
         finally:
-            _report(self.effects.changed(sql))  # One whose answer was lost may have had effect.
+            _report(changed)  # One whose answer was lost may have had effect.
             await self.release(connection, sound)
+
+    async def _record(
+        self, connection: Any, sql: str, args: tuple[Any, ...], rows: list[Any]
+    ) -> bool:
+        """Tells live queries of a write that has committed by itself, and so must not fail now."""
+        journal, asked_at = Journal(), monotonic()
+        journal.add(sql, args, rows)
+        try:
+            if entry := journal.entry(self.effects):
+                self.audience.hear(await connection.execute(entry), asked_at)
+        except (*_OUTAGES, asyncpg.InterfaceError, asyncpg.PostgresError):
+            return False
+        return True
 
     async def defer(self, write: Write, *args: Any) -> None:
         await self.fetch(write.sql, *args)
@@ -255,7 +275,7 @@ class Database:
         try:
             with self.span(sql):
                 if script:
-                    await connection.execute(script)
+                    await self._execute(connection, script)
                     rows: list[Any] = []
                 elif not _many_keys(args):
                     rows = await connection.fetch(sql, *args, record_class=row)
@@ -281,6 +301,14 @@ class Database:
                 self._watchdog.retire_all()
                 self._probe = self._probe or asyncio.create_task(self._await_answer())
             connection.terminate()
+
+    async def _execute(self, connection: Any, script: str) -> None:
+        """Now and then, a transaction's first round trip also asks whether anyone watches."""
+        if script.startswith("BEGIN") and self.audience.worth_asking:
+            asked_at = monotonic()
+            self.audience.hear(await connection.execute(f"{script}; {WATCHED}"), asked_at)
+        else:
+            await connection.execute(script)
 
     async def _await_answer(self) -> None:
         """While Postgres is silent, calls fail at once rather than each wait for its timeout."""
@@ -311,6 +339,7 @@ class Transaction:
         self._opening = "BEGIN"
         """The commands that must precede the next statement."""
         self._deferred = Deferred(database.effects)
+        self._journal = Journal()
         self._ended = False
         self._failure: BaseException | None = None
         # Sibling fields resolve together, and a connection runs one statement at a time.
@@ -404,7 +433,9 @@ class Transaction:
             if opening := self._opening:
                 self._opening = ""
                 await self._database.run(self._connection, opening, (), script=opening)
-            return await self._database.run(self._connection, sql, args, row, script)
+            rows = await self._database.run(self._connection, sql, args, row, script)
+            self._journal.add(sql, args, rows)
+            return rows
         except Exception as error:
             self._failure = error
             raise
@@ -420,9 +451,12 @@ class Transaction:
             self._ended = True
             connection, self._connection = self._connection, None
             if connection is not None:
-                sound = False
+                sound, script = False, command
                 try:
-                    await self._database.run(connection, command, (), script=command)
+                    watched = command == "COMMIT" and self._database.audience.possible
+                    if watched and (entry := self._journal.entry(self.effects)):
+                        script = f"{entry}; COMMIT"
+                    await self._database.run(connection, command, (), script=script)
                     sound = True
                 finally:
                     # A commit is news to every cache but those that read through this transaction.

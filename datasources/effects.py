@@ -69,6 +69,7 @@ class Effects:
             self._reached[use, name.lower()].add(table.lower())
         self.read = lru_cache(_TEXTS_KEPT)(self._read)
         self.changed = lru_cache(_TEXTS_KEPT)(self._changed)
+        self.written = lru_cache(_TEXTS_KEPT)(self._written)
 
     def apart(self, first: str, second: str) -> bool:
         """Whether neither statement reads or changes a table that the other changes."""
@@ -89,8 +90,13 @@ class Effects:
     def _changed(self, sql: str) -> Tables:
         """A lock changes everything, as others may have committed while it was awaited."""
         code = _code(sql)
+        return EVERYTHING if not _PLAIN.match(code) or _LOCK.search(code) else self._written(sql)
+
+    def _written(self, sql: str) -> Tables:
+        """The tables whose rows it may change."""
+        code = _LOCK.sub(" ", _code(sql))
         calls = re.findall(r'(\w+)"?\s*\(', code)
-        if not _PLAIN.match(code) or _LOCK.search(code) or self._reach("call", calls):
+        if self._reach("call", calls) or re.match(r"\s*(truncate|call|do)\b", code):
             return EVERYTHING
         writes = _WRITE.findall(code)
         deleted = {table for verb, table in writes if verb in ("delete", "merge")}

@@ -38,7 +38,7 @@ from resolvers.jobs import EventHandler, Schedule, Task
 from resolvers.personal_data import Export, PersonalData, records
 from resolvers.reportable import Reportable, Snapshot
 from resolvers.streams import cursors_of_owners
-from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute, requires
+from schema.kit.directives import NOT_LIVE, PUBLIC, Cost, RateScope, per_minute, requires
 from schema.kit.events import StreamEvent, after
 from schema.kit.extending import extends
 from schema.kit.fields import field, id_of, interface, link, object_type, related
@@ -51,6 +51,7 @@ __all__ = [
     "BY_AGE",
     "CALLER",
     "ID",
+    "NOT_LIVE",
     "NOW",
     "PUBLIC",
     "TODAY",

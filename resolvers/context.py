@@ -1,6 +1,6 @@
 """What every resolver is given."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from datetime import datetime
 from functools import partial
@@ -10,6 +10,7 @@ from uuid import UUID
 from core.errors import not_found, unauthenticated
 from datasources import audit, job_turns, outbox
 from datasources.database import Session, Transaction
+from datasources.rates import Rate
 from datasources.reads import Reads
 from datasources.services import Services
 from datasources.table import R, Table
@@ -102,6 +103,10 @@ class Context:
 
     async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
         return await verdicts_on(self.reads, rule, self.viewer, subjects)
+
+    async def spend(self, rate: Rate, who: str, arguments: Mapping[str, Any]) -> None:
+        """Counts one attempt at a root field with these arguments."""
+        await self.services.rates.spend(rate, who)
 
     async def emit(
         self,

@@ -18,7 +18,7 @@ from core.choice import Choice, merged
 from core.errors import SetupError
 from permissions.rule import Rule
 from schema.area_types import implementations
-from schema.kit.directives import Cost, Public, RateLimit, Requires
+from schema.kit.directives import Cost, NotLive, Public, RateLimit, Requires, live
 from schema.kit.extending import Extension, fill_enum
 from schema.kit.fields import object_type
 from schema.kit.inputs import describe
@@ -29,7 +29,7 @@ from schema.rule_notes import add_rule_notes
 from schema.viewer import ViewerQueries
 
 # Strawberry looks for directives only on the fields that a class declares itself.
-_DIRECTIVES = (Public, Requires, RateLimit, Cost)
+_DIRECTIVES = (Public, Requires, RateLimit, Cost, NotLive)
 
 _Addition = tuple[Extension, Sequence[StrawberryField]]
 
@@ -117,7 +117,9 @@ class _Schema(strawberry.Schema):
         for addition in sorted(additions, key=lambda one: one[0].after is not None):
             self._additions[addition[0].type_name].append(addition)
         config = StrawberryConfig(scalar_map=SCALARS)
-        super().__init__(Query, Mutation, Subscription, types=[*_DIRECTIVES, *types], config=config)
+        super().__init__(
+            Query, Mutation, Subscription, [live], [*_DIRECTIVES, *types], config=config
+        )
 
     def get_fields(self, type_definition: StrawberryObjectDefinition) -> list[StrawberryField]:
         fields, type_name = list(type_definition.fields), type_definition.name

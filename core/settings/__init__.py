@@ -21,6 +21,7 @@ from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
 from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
+from core.settings.live import LiveSettings
 from core.settings.observing import ObservingSettings
 from core.settings.sign_in import SignInSettings
 
@@ -52,6 +53,7 @@ class Settings(
     DocumentSettings,
     ExplorerSettings,
     FairnessSettings,
+    LiveSettings,
     ObservingSettings,
     SignInSettings,
     BaseSettings,

@@ -27,13 +27,14 @@ def quoted(name: str) -> str:
 
 
 async def columns(db: Connection) -> dict[str, dict[str, str]]:
-    """By table, without those of the migrations, of the job queue and of extensions."""
+    """By table, without those of the migrations, the job queue, live queries and extensions."""
     rows = await db.fetch(
         """
         SELECT c.relname, a.attname, format_type(a.atttypid, a.atttypmod)
         FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid
         WHERE c.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
           AND c.relkind = 'r' AND c.relname !~ '^(alembic_version|pgqueuer)'
+          AND c.relname NOT IN ('live_changes', 'live_lease')
           AND a.attnum > 0 AND NOT a.attisdropped AND a.attgenerated = ''
           AND NOT EXISTS (SELECT FROM pg_depend d WHERE d.objid = c.oid AND d.deptype = 'e')
         ORDER BY c.relname, a.attnum

@@ -2,6 +2,8 @@
 
 from collections import OrderedDict
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from graphql import (
@@ -16,7 +18,7 @@ from graphql import (
 from core.errors import ApiError, Code, Reason
 from core.settings import Settings
 from gateway.executor.plan import Document, Executable, Step
-from gateway.operations.errors import Formatted, Refusal
+from gateway.operations.errors import MOST_ERRORS, Formatted, Refusal
 from gateway.operations.limits import (
     Measure,
     Meter,
@@ -26,6 +28,7 @@ from gateway.operations.limits import (
     enforce,
     too_complex,
 )
+from gateway.operations.live import Live, live_of, not_live
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.operations.variables import Variables
@@ -62,6 +65,20 @@ class Definition:
                 first = document.fragments[first.name.value]
             first = first.selection_set.selections[0]
         self.first_field = first.name.value
+        self._schema, self._fragments = schema, document.fragments
+
+    def live(self, variables: Any) -> Live | None:
+        try:
+            live = live_of(self._schema, self.node, variables)
+        except GraphQLError as error:
+            raise Refusal(Code.BAD_USER_INPUT, [error]) from None
+        if live and self._not_live:
+            raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, self._not_live)
+        return live
+
+    @cached_property
+    def _not_live(self) -> list[GraphQLError]:
+        return list(islice(not_live(self._schema, self.node, self._fragments), MOST_ERRORS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +88,12 @@ class Operation(Executable):
     request: Request
     cost: int
     definition: Definition
+    live: Live | None = None
+
+    @property
+    def streams(self) -> bool:
+        """Whether it gives many results: a subscription, or a live query."""
+        return self.live is not None or self.node.operation is OperationType.SUBSCRIPTION
 
     @property
     def kind(self) -> OperationType:
@@ -117,9 +140,9 @@ class Documents:
             sizes[key] = size
         enforce(size, self._settings)
         root_type = definition.root_type
-        return Operation(
-            self._api, document, node, root_type, given, variables, request, size.cost, definition
-        )
+        live = definition.live(variables) if node.directives else None
+        executable = self._api, document, node, root_type, given, variables
+        return Operation(*executable, request, size.cost, definition, live)
 
     def _document(self, text: str) -> Document:
         if document := self._cache.get(text):

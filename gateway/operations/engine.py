@@ -11,6 +11,7 @@ from datasources.rates import Rate
 from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute
+from gateway.live.query import LiveQuery
 from gateway.observing.operations import Observer
 from gateway.operations.documents import Documents, Operation
 from gateway.operations.errors import Formatted, Refusal, field_errors, request_errors
@@ -20,8 +21,7 @@ from gateway.operations.request import Caller, Request
 from gateway.operations.stale_tokens import context_despite
 from gateway.policy.bindings import Api
 from gateway.streams.budget import StreamBudget
-from gateway.streams.hub import Hub
-from gateway.streams.reader import Reader
+from gateway.streams.hub import Hub, Subscriber
 from permissions.viewer import Viewer, identify_all
 from resolvers.context import Context
 
@@ -101,18 +101,20 @@ class Engine:
             self._observer.ran(operation, started, errors)
         return operation.response(data, errors)
 
-    async def subscribe(self, hub: Hub, operation: Operation, ctx: Context) -> Reader:
+    async def subscribe(self, hub: Hub, operation: Operation, ctx: Context) -> Subscriber:
         """Every transport starts its long-lived operations here, so the budget counts them all."""
         started = perf_counter()
         give_back = self._budget.take(ctx.caller, operation.cost)
+        live = operation.live and LiveQuery(operation, ctx, self.run)
         with self._observer.span(operation):
             try:
-                reader = await hub.open(operation, ctx)
+                reader = await (hub.open_live(live) if live else hub.open(operation, ctx))
             except BaseException:
                 give_back()
                 raise
             reader.held.callback(give_back)
-            self._observer.ran(operation, started)
+            if not live:  # Each of its runs is counted instead.
+                self._observer.ran(operation, started)
         return reader
 
     def refuse(

@@ -42,7 +42,7 @@ async def call_root(ctx: Context, binding: Binding, arguments: Mapping[str, Any]
         who = ctx.client.address if rate.per is RateScope.ADDRESS else ctx.caller
         group = subject.group_id if rate.per is RateScope.CALLER_IN_GROUP and subject else ""
         limit = Rate(binding.name, rate.limit, rate.seconds, rate.fail_closed)
-        await ctx.services.rates.spend(limit, f"{who}:{group}")
+        await ctx.spend(limit, f"{who}:{group}", given)
     if isinstance(root, Mutate):
         return Called(await call_hooked(ctx, binding, root, subject, keywords), subject)
     return Called(await root.call(ctx, **keywords), subject)

@@ -17,6 +17,8 @@ from datasources import outbox
 from datasources.database import Outage
 from datasources.reads import Reads
 from datasources.services import Services
+from gateway.live.hub import LiveHub
+from gateway.live.query import LiveQuery
 from gateway.operations.documents import Operation
 from gateway.operations.errors import Refusal
 from gateway.policy.roots import call_root
@@ -36,6 +38,8 @@ _MOST_NOTES = 1_000
 
 log = structlog.get_logger()
 
+Subscriber = Reader | LiveQuery
+
 
 @dataclass(eq=False)
 class _Topic:
@@ -54,13 +58,14 @@ class Hub:
         self._services = services
         self._topics: dict[str, _Topic] = {}
         self._tasks: set[asyncio.Task[None]] = set()
+        self.live = LiveHub(services)
         services.bus.listener = self._hear
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Hub"]:
         services = self._services
         loops = [services.bus.listen(), services.presence.keep_renewing(), self._keep_sweeping()]
-        tasks = [asyncio.create_task(loop) for loop in loops]
+        tasks = [asyncio.create_task(loop) for loop in (*loops, self.live.keep_watching())]
         try:
             yield self
         finally:
@@ -69,10 +74,11 @@ class Hub:
             await asyncio.gather(*self._tasks, return_exceptions=True)
 
     def size(self) -> int:
-        return sum(len(topic.readers) for topic in self._topics.values())
+        return len(self.live.queries) + sum(len(topic.readers) for topic in self._topics.values())
 
     def dismiss(self) -> None:
-        for reader in self._readers():
+        readers: list[Subscriber] = [*self._readers(), *self.live.queries]
+        for reader in readers:
             reader.resume(Reason("SERVER_STOPPING", "The server is stopping."))
 
     async def open(self, operation: Operation, ctx: Context) -> Reader:
@@ -96,10 +102,15 @@ class Hub:
             self._hear(feed.topic)
         return reader
 
-    async def next_result(self, reader: Reader) -> bytes | None:
+    async def open_live(self, query: LiveQuery) -> LiveQuery:
+        await self.live.open(query)
+        query.on_end = self._drop_live
+        return query
+
+    async def next_result(self, reader: Subscriber) -> bytes | None:
         """None once the reader was ended without an error. Raises the error otherwise."""
         # A replay goes at its reader's own pace, in rounds apart from those of live readers.
-        if reader.wants_page:
+        if isinstance(reader, Reader) and reader.wants_page:
             topic = self._topics[reader.feed.topic]
             topic.replays.add(reader)
             if not topic.replays.running:
@@ -126,6 +137,7 @@ class Hub:
         replays.running = False
 
     def _hear(self, name: str, note: str = "") -> None:
+        self.live.hear(name)
         if topic := self._topics.get(name):
             if note:
                 topic.notes.append(note)
@@ -212,6 +224,10 @@ class Hub:
         if not topic.readers:
             del self._topics[reader.feed.topic]
         self._start(reader.held.aclose())
+
+    def _drop_live(self, query: LiveQuery) -> None:
+        self.live.drop(query)
+        self._start(query.held.aclose())
 
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
         task = asyncio.create_task(work)

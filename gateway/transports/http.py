@@ -38,6 +38,11 @@ _NO_STREAM = Reason(
     " `Accept: {events}` or `Accept: multipart/mixed;subscriptionSpec=1.0`.",
     events=EVENTS,
 )
+_NOT_STREAMED = Reason(
+    "LIVE_QUERY_NEEDS_STREAM",
+    "A live query needs a WebSocket, `Accept: text/event-stream`"
+    " or `Accept: multipart/mixed;subscriptionSpec=1.0`.",
+)
 
 
 async def graphql_endpoint(http: Request) -> Response:
@@ -71,9 +76,9 @@ async def graphql_endpoint(http: Request) -> Response:
             raise HttpError(
                 405, bad_request(Reason("MUTATION_NEEDS_POST", "Send mutations with POST."))
             )
-        if operation.kind is OperationType.SUBSCRIPTION:
+        if operation.streams:
             if stream is None:
-                raise bad_request(_NO_STREAM)
+                raise bad_request(_NOT_STREAMED if operation.live else _NO_STREAM)
             media = stream
             return await _subscribe(http, operation, ctx, stream)
         return await compressed(http, _respond(await engine.run(operation, ctx), 200, media))

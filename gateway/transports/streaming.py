@@ -7,14 +7,13 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from gateway.operations.engine import Engine
-from gateway.streams.hub import Hub
-from gateway.streams.reader import Reader
+from gateway.streams.hub import Hub, Subscriber
 from gateway.transports.framing import Framing
 from gateway.transports.headers import request_headers
 
 
 class ResultStream(Response):
-    def __init__(self, engine: Engine, hub: Hub, reader: Reader, framing: Framing) -> None:
+    def __init__(self, engine: Engine, hub: Hub, reader: Subscriber, framing: Framing) -> None:
         self._engine = engine
         self._hub = hub
         self._reader = reader

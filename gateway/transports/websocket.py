@@ -8,7 +8,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import orjson
-from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from core.errors import ApiError, Code, Reason, unavailable
@@ -18,8 +17,7 @@ from gateway.operations.documents import Operation
 from gateway.operations.engine import Engine
 from gateway.operations.errors import request_errors
 from gateway.operations.request import Caller, Request, parse_json, read_request
-from gateway.streams.hub import Hub
-from gateway.streams.reader import Reader
+from gateway.streams.hub import Hub, Subscriber
 from gateway.transports.callers import caller_of, origin_allowed
 from gateway.transports.load import Load
 from gateway.transports.socket_protocol import SEND_NOW, SendNow
@@ -45,7 +43,7 @@ class _Running:
     request: Request
     protocol: Subprotocol
     operation: Operation | None = None
-    reader: Reader | None = None
+    reader: Subscriber | None = None
 
     def __post_init__(self) -> None:
         kind = self.protocol.result.encode()
@@ -206,7 +204,7 @@ class _Session:
             raise unavailable(
                 Reason("SERVER_STOPPING", "The server is stopping. Connect again."), retryAfter=1
             )
-        if operation.kind is OperationType.SUBSCRIPTION:
+        if operation.streams:
             running.reader = await self._engine.subscribe(self._hub, operation, ctx)
             return asyncio.create_task(self._stream(running, running.reader))
         task = asyncio.create_task(self._answer(running, operation, ctx))
@@ -237,7 +235,7 @@ class _Session:
         else:
             await self._finish(running)
 
-    async def _stream(self, running: _Running, reader: Reader) -> None:
+    async def _stream(self, running: _Running, reader: Subscriber) -> None:
         if extension := self._socket.scope.get("extensions", {}).get(SEND_NOW):
             send: SendNow = extension["send"]
             reader.send_now = lambda results: send(running.messages(results))

@@ -1,5 +1,6 @@
 """Signed addresses of images. Only a field that its rule has admitted hands one out."""
 
+import re
 from collections.abc import Sequence
 from uuid import UUID
 
@@ -10,6 +11,7 @@ from resolvers.context import Context
 
 # Expiry moves in steps, so an address stays the same long enough for a browser's cache to help.
 _STEP_SECONDS = 300
+_SIGNATURE = re.compile(rb'(/files/[0-9a-f]{32}/[\w.]+)\?expires=\d+&signature=[\w-]+"')
 
 
 async def urls(ctx: Context, files: Sequence[File]) -> list[str]:
@@ -26,9 +28,14 @@ def seconds_left(services: Services, file_id: UUID, part: str, expires: int, sig
     return max(0, expires - services.clock.millis() // 1000) if genuine else 0
 
 
+def without_signatures(json: bytes) -> bytes:
+    """Two results that show the same pictures are then equal, whenever each was signed."""
+    return _SIGNATURE.sub(rb'\1"', json)
+
+
 def _signed(ctx: Context, files: Sequence[File], part: str) -> list[str]:
     services = ctx.services
-    expires = (services.clock.millis() // 1000 // _STEP_SECONDS + 2) * _STEP_SECONDS
+    expires = (services.clock.unwatched.millis() // 1000 // _STEP_SECONDS + 2) * _STEP_SECONDS
     return [
         f"{ctx.client.base_url}/files/{file.id.hex}/{part}"
         f"?expires={expires}&signature={services.keys.sign(*_parts(file.id, part, expires))}"

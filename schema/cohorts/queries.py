@@ -14,7 +14,7 @@ from schema.cohorts.cohort import Cohort
 from schema.cohorts.match import DailyMatchPreview
 from schema.cohorts.message import MessageInspection
 from schema.cohorts.stats import CohortStats
-from schema.kit.directives import Cost, per_minute
+from schema.kit.directives import NOT_LIVE, Cost, per_minute
 from schema.kit.extending import extends
 from schema.kit.inputs import line, number, reason, ref, subject, value
 from schema.kit.relay import Connection, paged
@@ -56,6 +56,7 @@ class CohortQueries:
         MEMBER,
         per_minute(60),
         Cost(weight=5_000),
+        NOT_LIVE,
         args=_Search,
     )
     preview_daily_match: DailyMatchPreview | None = root(
@@ -64,6 +65,7 @@ class CohortQueries:
         ADMIN,
         per_minute(20),
         Cost(weight=10_000),
+        NOT_LIVE,
         args=_Preview,
     )
     inspect_direct_messages: MessageInspection | None = root(
@@ -71,6 +73,7 @@ class CohortQueries:
         "The cohort's direct messages, for its admins. Every use is written to its log.",
         ADMIN,
         per_minute(60),
+        NOT_LIVE,
         args=_Inspection,
     )
 

@@ -1,8 +1,9 @@
 """The directives. The gateway enforces the very instances that `schema.graphql` prints."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import strawberry
+from graphql import DirectiveLocation
 from strawberry.schema_directive import Location
 
 from core.choice import Choice
@@ -67,10 +68,38 @@ class Cost:
     )
 
 
+@strawberry.schema_directive(
+    locations=[Location.FIELD_DEFINITION],
+    description="Has a side effect or calls an outside service, so a live query may not select it.",
+)
+class NotLive:
+    pass
+
+
+_IF = strawberry.argument(name="if", description="With false, the query runs once.")
+_THROTTLE = strawberry.argument(
+    description="The least time between two results, in milliseconds: 200 unless given, and at"
+    " most 60,000. Less than 100 counts as 100."
+)
+
+
+@strawberry.directive(
+    locations=[DirectiveLocation.QUERY],
+    description="Sends the query's result, and then a whole new one whenever it changes. It needs"
+    " a WebSocket, server-sent events or multipart HTTP.",
+)
+def live(
+    enabled: Annotated[bool, _IF] = True,
+    throttle: Annotated[int | None, _THROTTLE] = strawberry.UNSET,
+) -> None:
+    """Strawberry takes the arguments from here. The gateway acts on them."""
+
+
 Access = Public | Requires
-Directive = Access | RateLimit | Cost
+Directive = Access | RateLimit | Cost | NotLive
 
 PUBLIC = Public()
+NOT_LIVE = NotLive()
 
 
 def requires(rule: Rule) -> Requires:

@@ -8,7 +8,7 @@ from resolvers.study.cards import sessions
 from resolvers.study.catalogue import finding
 from resolvers.study.shares import opening, shares
 from schema.accounts.access import ACCOUNT
-from schema.kit.directives import PUBLIC, Cost, RateScope, per_minute
+from schema.kit.directives import NOT_LIVE, PUBLIC, Cost, RateScope, per_minute
 from schema.kit.extending import extends
 from schema.kit.fields import related
 from schema.kit.inputs import opaque, subject, text
@@ -65,6 +65,7 @@ class StudyQueries:
         " used up or deleted is NOT_FOUND.",
         PUBLIC,
         per_minute(opening.OPENS_A_MINUTE, RateScope.ADDRESS),
+        NOT_LIVE,
         args=_Token,
     )
     share: Share | None = root(

@@ -1,0 +1,1 @@
+"""Live queries: each runs again when something that it read may have changed."""

@@ -1,0 +1,78 @@
+"""What one run of a live query read, and so which changes can reach its result."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
+
+from datasources.changes import keys_in
+from datasources.effects import EVERYTHING, NOTHING, Effects, Tables
+from gateway.live.clock import Now, WatchedClock
+
+_MOST_KEYS = 4_000
+_DRIFT = timedelta(seconds=5)
+
+
+@dataclass(slots=True)
+class Footprint:
+    """The tables decide whether a query runs again. The keys decide only how soon."""
+
+    clock: WatchedClock
+    tables: Tables = NOTHING
+    unkeyed: Tables = NOTHING
+    """The tables of statements that named no id, such as that of a list of everything."""
+    keys: set[int] = field(default_factory=set)
+    rooms: dict[UUID, frozenset[UUID] | None] = field(default_factory=dict)
+    """Who was in each room. None if Redis did not say."""
+
+    def add(self, effects: Effects, sql: str, args: tuple[Any, ...], rows: list[Any]) -> None:
+        given = keys_in(args)
+        self.tables = _union(self.tables, effects.read(sql))
+        if not given:
+            self.unkeyed = _union(self.unkeyed, effects.read(sql))
+        if len(self.keys) < _MOST_KEYS:
+            self.keys |= given
+            self.keys.update(map(hash, _values_of(UUID, rows)))
+        if _holds_now(args):
+            # Postgres does not say what it compared the time with. The rows that it gave may.
+            self.clock.drifts = True
+            for moment in _values_of(datetime, rows):
+                self.clock.expect(moment)
+
+    def may_feel(self, tables: Tables) -> bool:
+        return _overlap(self.tables, tables)
+
+    def is_near(self, tables: Tables, keys: set[int]) -> bool:
+        """For a change that it may feel: whether that names an id that the run has met."""
+        return not self.keys.isdisjoint(keys) or _overlap(self.unkeyed, tables)
+
+    def has_expired(self, now: datetime) -> bool:
+        return self.clock.holds_until is not None and self.clock.holds_until <= now
+
+    def has_drifted(self, now: datetime) -> bool:
+        return self.clock.drifts and abs(now - self.clock.started) >= _DRIFT
+
+
+def _values_of(kind: type, rows: list[Any]) -> Iterator[Any]:
+    """A column has one type, so most are passed over after a look at the first row."""
+    for index, first in enumerate(rows[0] if rows else ()):
+        if first is None or isinstance(first, kind):
+            column = [row[index] for row in rows]
+            yield from (value for value in column if isinstance(value, kind))
+
+
+def _holds_now(values: Iterable[Any]) -> bool:
+    # The values of a list are of one kind.
+    return any(type(v) is Now or (type(v) in (list, tuple) and _holds_now(v[:1])) for v in values)
+
+
+@lru_cache(maxsize=1_024)
+def _union(first: Tables, second: Tables) -> Tables:
+    """Queries of one shape thus share one set."""
+    return EVERYTHING if EVERYTHING in (first, second) else first | second
+
+
+def _overlap(read: Tables, written: Tables) -> bool:
+    return bool(read) and (read is EVERYTHING or "*" in written or not read.isdisjoint(written))

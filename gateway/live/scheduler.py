@@ -1,0 +1,166 @@
+"""Decides when each woken query runs, so that bursts collapse and no caller takes the worker."""
+
+import asyncio
+from collections import deque
+from collections.abc import Awaitable, Callable, Hashable
+from dataclasses import dataclass, field
+
+from core.settings import Settings
+from core.tasks import stop_all
+from gateway.live.query import LiveQuery
+
+_AT_ONCE = 4
+# A longer throttle holds results back instead, as a lost right must be found within a second.
+_LONGEST_PAUSE = 0.5
+_FIRST_RETRY, _LONGEST_RETRY = 0.5, 30.0
+# A caller's runs take at most half of the time, once they have used up this much.
+_CALLER_BURST = 0.5
+_RECHECK_SHARE = 0.1
+
+
+@dataclass(eq=False, slots=True)
+class _Caller:
+    """Its queries run one at a time."""
+
+    queries: int = 0
+    due: deque[LiveQuery] = field(default_factory=deque)
+    busy: bool = False
+    """Whether it waits for its turn, runs or rests."""
+    rested_at: float = 0
+
+
+@dataclass(slots=True)
+class _State:
+    caller: _Caller
+    due: bool = False
+    running: bool = False
+    not_before: float = 0
+    took: float = 0
+    retry_seconds: float = 0
+    timer: asyncio.TimerHandle | None = None
+
+
+class Scheduler:
+    def __init__(self, settings: Settings, run: Callable[[LiveQuery], Awaitable[bool]]) -> None:
+        """`run` never raises. It returns False for a query that should be tried again."""
+        self._run = run
+        self._recheck_gap = 1 / settings.live_rechecks_per_second
+        self._loop = asyncio.get_running_loop()
+        self._states: dict[LiveQuery, _State] = {}
+        self._callers: dict[Hashable, _Caller] = {}
+        self._turns: deque[_Caller] = deque()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._doubted: dict[LiveQuery, None] = {}
+        self._recheck_timer: asyncio.TimerHandle | None = None
+
+    @property
+    def idle(self) -> bool:
+        return not self._doubted and not any(s.due or s.running for s in self._states.values())
+
+    def add(self, query: LiveQuery) -> None:
+        caller = self._callers.setdefault(query.caller, _Caller())
+        caller.queries += 1
+        self._states[query] = _State(caller)
+
+    def remove(self, query: LiveQuery) -> None:
+        state = self._states.pop(query)
+        self._doubted.pop(query, None)
+        if state.timer:
+            state.timer.cancel()
+        if query in state.caller.due:
+            state.caller.due.remove(query)
+        state.caller.queries -= 1
+        self._forget_if_done(query.caller)
+
+    def wake(self, query: LiveQuery) -> None:
+        """It will run once more, starting later than now."""
+        state = self._states.get(query)
+        if state and not state.due:
+            state.due = True
+            self._doubted.pop(query, None)
+            if not state.running:
+                self._queue(query, state)
+
+    def recheck(self, query: LiveQuery) -> None:
+        """For a query that has probably not changed. These are woken in turn, at a bounded rate."""
+        state = self._states.get(query)
+        if state and not state.due:
+            self._doubted[query] = None
+            if not self._recheck_timer:
+                self._recheck_timer = self._loop.call_later(0, self._next_recheck)
+
+    async def aclose(self) -> None:
+        await stop_all(self._tasks)
+        if self._recheck_timer:
+            self._recheck_timer.cancel()
+
+    def _next_recheck(self) -> None:
+        self._recheck_timer = None
+        if self._doubted:
+            query = next(iter(self._doubted))
+            # One slow query must not hold the others' rechecks up for long.
+            rest = max(self._recheck_gap, min(self._states[query].took / _RECHECK_SHARE, 0.5))
+            self._recheck_timer = self._loop.call_later(rest, self._next_recheck)
+            self.wake(query)
+
+    def _queue(self, query: LiveQuery, state: _State) -> None:
+        if state.timer:  # That of a retry, which this run makes needless.
+            state.timer.cancel()
+        if state.not_before > self._loop.time():
+            state.timer = self._loop.call_at(state.not_before, self._line_up, query, state)
+        else:
+            self._line_up(query, state)
+
+    def _line_up(self, query: LiveQuery, state: _State) -> None:
+        state.timer = None
+        state.caller.due.append(query)
+        if not state.caller.busy:
+            self._ready(query.caller, state.caller)
+
+    def _ready(self, name: Hashable, caller: _Caller) -> None:
+        caller.busy = bool(caller.due)
+        if caller.busy:
+            self._turns.append(caller)
+        self._forget_if_done(name)
+        self._start()
+
+    def _start(self) -> None:
+        while self._turns and len(self._tasks) < _AT_ONCE:
+            caller = self._turns.popleft()
+            if not caller.due:
+                caller.busy = False
+                continue
+            query = caller.due.popleft()
+            state = self._states[query]
+            state.due, state.running = False, True
+            work = self._turn(query, state)
+            self._tasks.add(self._loop.create_task(work, context=query.variables.copy()))
+
+    async def _turn(self, query: LiveQuery, state: _State) -> None:
+        started, caller = self._loop.time(), state.caller
+        settled = await self._run(query)
+        now = self._loop.time()
+        self._tasks.discard(asyncio.current_task())
+        state.running, state.took = False, now - started
+        state.not_before = started + min(query.throttle, _LONGEST_PAUSE)
+        if not query.ended:
+            self._plan_next(query, state, settled)
+        caller.rested_at = max(caller.rested_at, started) + 2 * state.took
+        if caller.rested_at - _CALLER_BURST > now:
+            self._loop.call_at(caller.rested_at - _CALLER_BURST, self._ready, query.caller, caller)
+            self._start()
+        else:
+            self._ready(query.caller, caller)
+
+    def _plan_next(self, query: LiveQuery, state: _State, settled: bool) -> None:
+        longer = min(max(2 * state.retry_seconds, _FIRST_RETRY), _LONGEST_RETRY)
+        state.retry_seconds = 0 if settled else longer
+        if state.due:
+            self._queue(query, state)
+        elif not settled:
+            state.timer = self._loop.call_later(state.retry_seconds, self.recheck, query)
+
+    def _forget_if_done(self, name: Hashable) -> None:
+        caller = self._callers.get(name)
+        if caller and not caller.queries and (not caller.busy or caller in self._turns):
+            del self._callers[name]
