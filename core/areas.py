@@ -37,6 +37,8 @@ Parts: TypeAlias = Sequence[T | str]
 """Objects, or their names as `module:name` or `module`, which are imported only when needed."""
 
 _BUILT_IN = "gateway.areas:BUILT_IN"
+# The words that the settings take for true.
+_TRUE = ("1", "on", "t", "true", "y", "yes")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -96,6 +98,8 @@ class Areas:
     """Also those that are turned off, whose data must still be migrated, exported and erased."""
     served: tuple[Area, ...]
     extra: tuple[Area, ...]
+    federation: bool = False
+    """Whether they are served as a subgraph."""
     _derived: dict[Any, Any] = field(default_factory=dict)
 
     def derived(self, build: Callable[["Areas"], T]) -> T:
@@ -106,6 +110,11 @@ class Areas:
         return made
 
 
+def federated(areas: Areas) -> Areas:
+    """Use it through `derived`, so that the subgraph's schema is built once too."""
+    return Areas(areas.installed, areas.served, areas.extra, federation=True)
+
+
 def listed_in(variable: str) -> tuple[str, ...]:
     """Reads a list as the settings do, for the commands that start without loading them."""
     text = next((value for name, value in os.environ.items() if name.upper() == variable), "")
@@ -113,7 +122,9 @@ def listed_in(variable: str) -> tuple[str, ...]:
 
 
 def areas_from_environment() -> Areas:
-    return load_areas(listed_in("MOIM_AREAS"), listed_in("MOIM_EXTRA_AREAS"))
+    areas = load_areas(listed_in("MOIM_AREAS"), listed_in("MOIM_EXTRA_AREAS"))
+    federation = "".join(listed_in("MOIM_FEDERATION")).lower() in _TRUE
+    return areas.derived(federated) if federation else areas
 
 
 @cache

@@ -15,23 +15,28 @@ from schema.kit.inputs import many, opaque
 from schema.kit.relay import Node
 from schema.kit.roots import Lookup, root
 
+MOST_IDS = 100
+
+
+def entity_classes(areas: Areas) -> list[type]:
+    return [cls for cls in areas.derived(implementations) if issubclass(cls, Node)]
+
 
 def entities(areas: Areas) -> nodes.Entities:
     """The table and the rule of each entity type that is served."""
     found = {}
-    for cls in areas.derived(implementations):
-        if issubclass(cls, Node):
-            directives = get_object_definition(cls, strict=True).directives or ()
-            rule = next((one.rule for one in directives if isinstance(one, Requires)), None)
-            found[cls.__name__] = (vars(cls)["shape"].table, rule)
+    for cls in entity_classes(areas):
+        directives = get_object_definition(cls, strict=True).directives or ()
+        rule = next((one.rule for one in directives if isinstance(one, Requires)), None)
+        found[cls.__name__] = (vars(cls)["shape"].table, rule)
     return found
 
 
 async def _one(ctx: Context, id: str) -> Any:
-    return (await _many(ctx, [id]))[0]
+    return (await find_all(ctx, [id]))[0]
 
 
-async def _many(ctx: Context, ids: list[str]) -> list[Any]:
+async def find_all(ctx: Context, ids: list[str]) -> list[Any]:
     return await nodes.by_ids(ctx, ctx.services.areas.derived(entities), ids)
 
 
@@ -40,7 +45,7 @@ class _Id:
 
 
 class _Ids:
-    ids: list[ID] = many(opaque("Global ids."), most=100)
+    ids: list[ID] = many(opaque("Global ids."), most=MOST_IDS)
 
 
 class NodeQueries:
@@ -48,7 +53,7 @@ class NodeQueries:
         "Any entity, under the rule of its type.", (PUBLIC,), Lookup(_one, None), _Id
     )
     nodes: list[Node | None] | None = root(
-        _many,
+        find_all,
         "Entities in the order of their ids. Each that fails is null, with its own error.",
         PUBLIC,
         Cost(sized_by="ids"),

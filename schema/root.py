@@ -17,6 +17,7 @@ from core.areas import Area, Areas, parts_of
 from core.choice import Choice, merged
 from core.errors import SetupError
 from permissions.rule import Rule
+from schema import federation
 from schema.area_types import implementations
 from schema.kit.directives import Cost, NotLive, Public, RateLimit, Requires, live
 from schema.kit.extending import Extension, fill_enum
@@ -58,6 +59,9 @@ def build_schema(areas: Areas) -> strawberry.Schema:
         *(addition for area in areas.extra for addition in _reads(area)),
         *(addition for area in areas.served for addition in _writes(area)),
     ]
+    subgraph = federation.Subgraph(areas) if areas.federation else None
+    if subgraph:
+        additions.append((Extension("Query"), subgraph.fields))
     try:
         schema = _Schema(additions, areas.derived(implementations))
     except StrawberryException as error:
@@ -76,6 +80,8 @@ def build_schema(areas: Areas) -> strawberry.Schema:
     _describe_choices(schema)
     add_rule_notes(built)
     _keep_readable_by_older_clients(built)
+    if subgraph:
+        subgraph.describe(built)
     return schema
 
 
@@ -116,7 +122,7 @@ class _Schema(strawberry.Schema):
         self._additions: dict[str, list[_Addition]] = defaultdict(list)
         for addition in sorted(additions, key=lambda one: one[0].after is not None):
             self._additions[addition[0].type_name].append(addition)
-        config = StrawberryConfig(scalar_map=SCALARS)
+        config = StrawberryConfig(scalar_map=SCALARS | federation.SCALARS)
         super().__init__(
             Query, Mutation, Subscription, [live], [*_DIRECTIVES, *types], config=config
         )

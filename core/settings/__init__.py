@@ -14,12 +14,13 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
-from core.areas import Areas, listed_in, load_areas, parts_of
+from core.areas import Areas, federated, listed_in, load_areas, parts_of
 from core.errors import SetupError
 from core.settings.assistant import AssistantSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
+from core.settings.federation import FederationSettings
 from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
 from core.settings.live import LiveSettings
 from core.settings.observing import ObservingSettings
@@ -52,6 +53,7 @@ class Settings(
     AssistantSettings,
     DocumentSettings,
     ExplorerSettings,
+    FederationSettings,
     FairnessSettings,
     LiveSettings,
     ObservingSettings,
@@ -115,7 +117,8 @@ class Settings(
         return cast(S, self)
 
     def loaded_areas(self) -> Areas:
-        return load_areas(self.areas, self.extra_areas)
+        areas = load_areas(self.areas, self.extra_areas)
+        return areas.derived(federated) if self.federation else areas
 
 
 def _with_area_settings(areas: Areas) -> type[Settings]:

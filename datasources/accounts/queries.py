@@ -135,8 +135,9 @@ async def drop_credentials(db: Session, user_id: UUID) -> None:
 
 
 async def prune_tokens(db: Session, now: datetime, limit: int) -> int:
+    # The outer condition is asked again of a row that a renewal has just changed.
     rows = await db.fetch(
-        "DELETE FROM access_tokens WHERE id IN"
+        "DELETE FROM access_tokens WHERE expires_at <= $1 AND id IN"
         " (SELECT id FROM access_tokens WHERE expires_at <= $1 LIMIT $2) RETURNING 1",
         *(now, limit),
     )

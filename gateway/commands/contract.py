@@ -26,6 +26,14 @@ def print_schema() -> None:
     sys.stdout.buffer.write(schema_text().encode())
 
 
+def print_subgraph() -> None:
+    """Print the schema as a federation gateway composes it."""
+    from gateway.policy.startup import load_api
+    from schema.subgraph_sdl import subgraph_sdl
+
+    sys.stdout.buffer.write(subgraph_sdl(load_api().schema).encode())
+
+
 def check_schema(path: Annotated[Path, typer.Argument()] = _SCHEMA) -> None:
     """Fail if the policy has a hole, or if the file differs from the schema."""
     from gateway.policy.startup import schema_text
@@ -156,6 +164,7 @@ def _write_json(value: dict[str, Any]) -> None:
 COMMANDS: Commands = [
     Group("schema", "Print, check or compare the schema."),
     Command("schema print", print_schema),
+    Command("schema subgraph", print_subgraph),
     Command("schema check", check_schema),
     Command("schema diff", diff),
     Command("schema access", access),

@@ -39,6 +39,11 @@ def _doubts(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "addresses of files follow the Host header", "Set MOIM_PUBLIC_URL."
     if (settings.public_url or "").startswith("https:") and not settings.trusted_proxies:
         yield "signed-out callers all share the proxy's rate limit", "Set MOIM_TRUSTED_PROXIES."
+    if settings.federation and not settings.trusted_proxies:
+        yield "signed-out callers all share the gateway's rate limit", "Set MOIM_TRUSTED_PROXIES."
+    if settings.federation and settings.only_trusted_documents:
+        advice = "Unset MOIM_ONLY_TRUSTED_DOCUMENTS, and trust documents at the gateway."
+        yield "a federation gateway's own documents will be refused", advice
     for part in parts_of(settings.loaded_areas().served, lambda area: area.settings):
         if doubts := getattr(part, "doubts", None):
             yield from doubts(settings)

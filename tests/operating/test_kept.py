@@ -20,6 +20,7 @@ from tests.operating.keeping import (
     checksum,
     checksums,
     keep,
+    token,
 )
 from tests.support.database import empty_database
 
@@ -53,3 +54,10 @@ async def test_a_kept_database_gives_the_recorded_answers(release, servers, star
     assert len(questions) > 100
     for question in questions:
         assert await ask(moim, question) == question["answer"], question["query"]
+
+    moim.clock.advance(days=1)
+    for persona in ("space-owner", "space-guest"):
+        old, me = moim.client(token(persona)), "{ viewer { user { id kind } } }"
+        new = moim.client((await old.do("renewAccessToken", "token"))["token"])
+        assert new.token != old.token
+        assert await new.query(me) == await old.query(me)

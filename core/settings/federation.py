@@ -1,0 +1,7 @@
+from pydantic import BaseModel
+
+
+class FederationSettings(BaseModel):
+    """The settings of serving as a subgraph."""
+
+    federation: bool = False
