@@ -1,19 +1,26 @@
-"""The SQL of a compiled read: each row is a JSON array of what was selected, children included."""
+"""The SQL of a compiled read: each row is a JSON array of what was selected, or its JSON text."""
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from datasources.batches import SqlRelation
 from datasources.connections import LONGEST_PREPARED
+from datasources.json_text import MOST_ARGUMENTS, Text
 from datasources.json_values import Unsupported, codec_for
 from datasources.listing import Listing, PageShape
 from datasources.nesting import Level, Statement, Value, opaque, with_keys
 from datasources.policies import ADMITTED, Policy
 from datasources.table import Table
 
+ONCE = "once.value"
 _PARAMETER = re.compile(r"\$(\d+)::")
-_MOST_ARGUMENTS = 100  # Of a function in Postgres.
+
+
+class Query(NamedTuple):
+    sql: str
+    parameters: list[Hashable]
+    """What each stands for."""
 
 
 class CompiledRead:
@@ -36,23 +43,21 @@ class CompiledRead:
         self._arrays[name] = self.parameter(values, f"{sql_type}[]")
         return Value(f"keys.{name}", self.top.level)
 
-    def finish(self) -> tuple[str, list[Any]]:
-        """The text, and what each of its parameters stands for."""
+    def finish(self, value: str) -> Query:
+        """`value` is the top's record or text."""
         source, order = "(SELECT) keys", ""
         if self._arrays:
             arrays, names = ", ".join(self._arrays.values()), ", ".join(self._arrays)
             source, order = f"unnest({arrays}) WITH ORDINALITY keys({names}, n)", " ORDER BY keys.n"
         # As bytes, it goes to the JSON parser with no decoding in between.
-        sql = (
-            f"SELECT textsend({self.top.record()}::text) FROM {source}{self.top.level.joins}{order}"
-        )
+        sql = f"SELECT textsend({value}::text) FROM {source}{self.top.level.joins}{order}"
         # Postgres wants every parameter to be used.
         used: dict[int, int] = {}
         sql = _PARAMETER.sub(lambda one: f"${used.setdefault(int(one[1]), len(used) + 1)}::", sql)
         if len(sql) > LONGEST_PREPARED:
             raise Unsupported("The statement is too long.")
         values = list(self._parameters)
-        return sql, [values[number] for number in used]
+        return Query(sql, [values[number] for number in used])
 
 
 class Projection:
@@ -64,29 +69,19 @@ class Projection:
         self.slots: dict[str, int] = {}
         self._attributes: dict[str, int] = {}
         self._verdict: str | None = None
-        self._has_children = False
+        self.has_children = False
 
     def slot(self, sql: str) -> int:
         return self.slots.setdefault(sql, len(self.slots))
 
     def child(self, sql: str, provided: str | None) -> int:
         """For a subquery. `provided` is a verdict, without which Postgres does not run it."""
-        self._has_children = True
+        self.has_children = True
         return self.slot(f"CASE WHEN {provided} = {ADMITTED} THEN {sql} END" if provided else sql)
 
     def column(self, name: str) -> int:
         assert self.level.table
         return self.slot(self.level.table.codec(name).sql.format(self.level.column(name).sql))
-
-    def global_id(self, type_name: str, column: str) -> int:
-        return self.slot(
-            f"'{type_name}_' || encode(uuid_send({self.level.column(column).sql}), 'hex')"
-        )
-
-    def time_text(self, column: str) -> int:
-        """The same text as `core.clock.time_text`."""
-        moment = f"{self.level.column(column).sql} AT TIME ZONE 'UTC'"
-        return self.slot(f"""to_char({moment}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""")
 
     def expose(self, columns: Sequence[str] | None = None) -> None:
         """Makes these columns, or all, attributes of the record, for code that takes a row."""
@@ -103,46 +98,41 @@ class Projection:
     def below(self, table: Table[Any], same: Mapping[str, Value] = {}) -> "Projection":
         return Projection(self.read, self.level.below(table, same))
 
-    def guard(self, policy: Policy) -> None:
+    def guard(self, verdict: str) -> None:
         """Puts the verdict first in the record. The children of a denied row are not read."""
         assert not self.slots
-        self._verdict = self.level.verdict(policy)
-        self.slot(self._verdict)
+        self._verdict = verdict
+        self.slot(verdict)
 
-    def by_id(self, fixed: Mapping[str, Value]) -> str:
-        """These three give this level's SQL, for a slot of the level above. Call them last."""
-        level, record = self.level, self.record()
+    def by_id(self, fixed: Mapping[str, Value], value: str) -> str:
+        """These give this level's SQL, with its record or text as `value`. Call them last."""
+        level = self.level
         assert level.table
         # Any other column only rules the row out, and must not lead Postgres to another index.
-        equal = {name: f"t.{name} = {value.sql}" for name, value in fixed.items()}
+        equal = {name: f"t.{name} = {one.sql}" for name, one in fixed.items()}
         where = " AND ".join([equal.pop("id"), *map(opaque, equal.values())])
         # Else Postgres would work a computed column out again for each use.
         once = " OFFSET 0" if level.used.keys() & level.table.computed.keys() else ""
         row = f"SELECT {level.selected()} FROM {level.table.source} t WHERE {where}{once}"
-        return f"(SELECT {record} FROM ({row}) {level.alias}{level.joins})"
+        return f"(SELECT {value} FROM ({row}) {level.alias}{level.joins})"
 
-    def by_relation(self, relation: SqlRelation[Any], keys: Mapping[str, str]) -> str:
-        level, record = self.level, self.record()
-        row = f"{with_keys(keys, relation.sql)} {level.alias}{level.joins}"
+    def by_relation(self, relation: SqlRelation[Any], keys: Mapping[str, str], value: str) -> str:
+        rows = f"{with_keys(keys, relation.sql)} {self.level.alias}{self.level.joins}"
         if relation.many:
-            return f"to_json(ARRAY(SELECT {record} FROM {row}))"
-        return f"(SELECT {record} FROM {row} LIMIT 1)"
+            return f"ARRAY(SELECT {value} FROM {rows})"
+        return f"(SELECT {value} FROM {rows} LIMIT 1)"
 
-    def page(
-        self, page_sql: Callable[[str], str], keys: Mapping[str, str], order: str, size: str
-    ) -> str:
-        level, record = self.level, self.record()
-        rows = f"{with_keys(keys, page_sql(level.selected()))} {level.alias}{level.joins}"
-        return f"to_json(ARRAY(SELECT {record} FROM {rows} ORDER BY {order} LIMIT {size}))"
+    def text(self, fields: Text) -> str:
+        return (fields.unless(denied(self._verdict)) if self._verdict else fields).sql()
 
     def record(self) -> str:
         record = f"json_build_array({', '.join(self.slots)})"
-        if len(self.slots) > _MOST_ARGUMENTS:
+        if len(self.slots) > MOST_ARGUMENTS:
             record = f"to_json(ARRAY[{', '.join(f'to_json({one})' for one in self.slots)}])"
-        if self._verdict is None or not self._has_children:
+        if self._verdict is None or not self.has_children:
             return record
-        denied = f"json_build_array({self._verdict})"
-        return f"CASE WHEN {self._verdict} = {ADMITTED} THEN {record} ELSE {denied} END"
+        alone = f"json_build_array({self._verdict})"
+        return f"CASE WHEN {denied(self._verdict)} THEN {alone} ELSE {record} END"
 
 
 class PageProjection:
@@ -168,18 +158,51 @@ class PageProjection:
             for n, codec in enumerate(codecs)
         ]
 
-    def rows_sql(self, shape: PageShape, size: str, look_ahead: bool) -> str:
-        """`shape.limit` is at least the size. It guides the plan, and `size` cuts the page."""
-        listing = self._listing
-        return self.rows.page(
-            lambda columns: listing.page_sql(columns, self._filters, shape),
-            self._keys,
-            listing.ordering(f"{self.rows.level.alias}.", shape),
-            f"{size} + 1" if look_ahead else size,
-        )
+    def records_sql(self, shape: PageShape, size: str, look_ahead: bool) -> str:
+        """An array, nearest to the starting end first. The row that looks ahead may be null."""
+        record, order = self.rows.record(), self._order(shape)
+        if look_ahead and self.rows.has_children:
+            record = f"CASE WHEN row_number() OVER (ORDER BY {order}) <= {size} THEN {record} END"
+        rows, limit = f"{self._rows(shape)}{self.rows.level.joins}", size + " + 1" * look_ahead
+        return f"ARRAY(SELECT {record} FROM {rows} ORDER BY {order} LIMIT {limit})"
+
+    def texts_sql(self, shape: PageShape, size: str, text: str) -> str:
+        """An array, in the list's own order."""
+        level, rows, cut = self.rows.level, self._rows(shape), f"{self._order(shape)} LIMIT {size}"
+        if not shape.backward:
+            return f"ARRAY(SELECT {text} FROM {rows}{level.joins} ORDER BY {cut})"
+        page = f"(SELECT {level.alias}.* FROM {rows} ORDER BY {cut}) {level.alias}{level.joins}"
+        order = self._order(shape._replace(backward=False))
+        return f"ARRAY(SELECT {text} FROM {page} ORDER BY {order})"
 
     def count_sql(self) -> str:
         return value_sql(f"SELECT {self._listing.count_sql(self._filters)}", self._keys)
+
+    def _rows(self, shape: PageShape) -> str:
+        """`shape.limit` is at least the page's size. It guides the plan, and the size cuts."""
+        page = self._listing.page_sql(self.rows.level.selected(), self._filters, shape)
+        return f"{with_keys(self._keys, page)} {self.rows.level.alias}"
+
+    def _order(self, shape: PageShape) -> str:
+        return self._listing.ordering(f"{self.rows.level.alias}.", shape)
+
+
+def denied(verdict: str) -> str:
+    return f"{verdict} <> {ADMITTED}"
+
+
+def hex_digits(uuid: str) -> str:
+    return f"encode(uuid_send({uuid}), 'hex')"
+
+
+def time_text(moment: str) -> str:
+    """The same text as `core.clock.time_text`."""
+    return f"""to_char({moment} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')"""
+
+
+def once(value: str, use: str) -> str:
+    """`use` may name the value as `ONCE` several times, while Postgres works it out once."""
+    return f"(SELECT {use} FROM (SELECT {value} AS value OFFSET 0) once)"
 
 
 def value_sql(sql: str, keys: Mapping[str, str]) -> str:

@@ -11,6 +11,7 @@ from core.errors import ApiError, not_found
 from core.ids import split_id
 from datasources.json_values import Unsupported
 from datasources.listing import Items
+from gateway.executor import texts
 from gateway.executor.inputs import FieldInput, Inputs
 from gateway.executor.outputs import Column
 from gateway.executor.plan import Step
@@ -124,13 +125,22 @@ class Compiler:
         )
         if plan is None:
             return None
-        assert plan.step.compiled
         ctx.db.batches[len(wanted)] += 1
-        rows = await ctx.db.fetch(plan.sql, *map(inputs.parameter, plan.parameters))
-        found = plan.step.compiled.values(inputs, [orjson.loads(row[0]) for row in rows])
+        found = None
+        # A viewer who is known to be denied a field would only run both forms.
+        if plan.written and not any(inputs.verdicts.values()):
+            step, found = plan.written.step, texts.fragments(await self._rows(plan.written))
+        if found is None:
+            step = plan.step
+            assert step.compiled
+            found = step.compiled.values(inputs, list(map(orjson.loads, await self._rows(plan))))
         if len(wanted) == len(keys):
-            return plan.step, found
-        return plan.step, list(map(dict(zip(wanted, found, strict=True)).get, keys))  # type: ignore[arg-type]
+            return step, found
+        return step, list(map(dict(zip(wanted, found, strict=True)).get, keys))  # type: ignore[arg-type]
+
+    async def _rows(self, plan: Plan) -> list[bytes]:
+        values = map(self.inputs.parameter, plan.query.parameters)
+        return [row[0] for row in await self.inputs.ctx.db.fetch(plan.query.sql, *values)]
 
     async def _plan(
         self, step: Step, start: tuple[Any, Any, bool], given: FieldInput, top_key: object
@@ -146,7 +156,7 @@ class Compiler:
             return plans.by_shape[shape]
         if document.sql_room <= 0:  # Other arguments have used it up, so their plans make way.
             for old in step.plans.values():
-                document.sql_room += sum(len(one.sql) for one in old.by_shape.values() if one)
+                document.sql_room += sum(one.size for one in old.by_shape.values() if one)
                 old.by_shape.clear()
         if document.sql_room <= 0 or self._planned >= _MOST_PLANNED_AT_ONCE:
             return None
@@ -164,5 +174,5 @@ class Compiler:
         # Another request may have added a step meanwhile. This plan then serves only this one.
         if list(plans.steps) == list(shapes):
             plans.by_shape[tuple(shapes.values())] = plan
-            document.sql_room -= len(plan.sql) if plan else 0
+            document.sql_room -= plan.size if plan else 0
         return plan

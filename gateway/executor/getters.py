@@ -13,13 +13,24 @@ from datasources.table import Table
 _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 
 
-@cache
 def gives_its_parent(get: Callable[[Any], Any]) -> bool:
+    return _path(get) == ()
+
+
+def attribute_given(get: Callable[[Any], Any]) -> str | None:
+    """The attribute's name, if all that the getter does is return it."""
+    path = _path(get)
+    return path[0] if path and len(path) == 1 else None
+
+
+@cache
+def _path(get: Callable[[Any], Any]) -> tuple[str, ...] | None:
     if not isinstance(get, FunctionType) or get.__code__.co_argcount != 1:
-        return False
+        return None
     first, *rest = _instructions(get)
     loads = first.opname.startswith("LOAD_FAST") and first.argval == get.__code__.co_varnames[0]
-    return loads and [one.opname for one in rest] == ["RETURN_VALUE"]
+    plain = [one.opname for one in rest] == ["LOAD_ATTR"] * (len(rest) - 1) + ["RETURN_VALUE"]
+    return tuple(one.argval for one in rest[:-1]) if loads and plain else None
 
 
 @cache

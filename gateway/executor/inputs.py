@@ -10,6 +10,7 @@ from core.errors import ApiError
 from datasources.listing import Listing, PageShape
 from datasources.nesting import AskerValue
 from gateway.executor.plan import Executable, Step
+from gateway.executor.texts import Alias
 from gateway.policy.inputs import read_arguments
 from permissions.row_rules import asker_values
 from permissions.rule import Rule, Verdict
@@ -98,6 +99,8 @@ class Inputs:
             return given.values[wanted.name]
         if isinstance(wanted, AskerValue):
             return self._asker(wanted)
+        if isinstance(wanted, Alias):
+            return wanted.name
         assert isinstance(wanted, Rule)
         return int(self.verdicts[wanted] is not None)
 

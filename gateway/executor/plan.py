@@ -25,6 +25,7 @@ from graphql.execution.collect_fields import (
     collect_subfields,
 )
 
+from datasources.json_text import Text
 from gateway.executor.outputs import Output, output_of
 from gateway.policy.bindings import Api, Binding
 
@@ -61,6 +62,8 @@ class Compiled:
     unchecked: bool = False
     """Whether the rule of their type has yet to be asked."""
     below: Selection | None = None
+    text: Text | None = None
+    """The field's result, if Postgres can write all of it."""
 
 
 class Document:

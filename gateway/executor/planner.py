@@ -2,33 +2,41 @@
 
 The result is the statement, and a copy of each step that takes its values from the statement's
 records. A field that cannot be part of it keeps its own step, and runs on the loaders with its
-parent's whole row as the parent.
+parent's whole row as the parent. Where no field needs Python, there is a second form of the
+statement, which gives the answer's own text.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
-from operator import itemgetter
+from functools import partial
 from typing import Any, NamedTuple
 
-from graphql import GraphQLNonNull, GraphQLObjectType, GraphQLString, get_named_type, is_scalar_type
+from graphql import GraphQLObjectType, get_named_type
 
-from core.ids import id_of_row
+from datasources import json_text
 from datasources.batches import SqlRelation, ValueFor
-from datasources.json_values import codec_for
+from datasources.json_values import Unsupported
 from datasources.nesting import Value
-from datasources.projections import CompiledRead, PageProjection, Projection, unless_null, value_sql
+from datasources.projections import (
+    CompiledRead,
+    PageProjection,
+    Projection,
+    Query,
+    denied,
+    unless_null,
+    value_sql,
+)
 from datasources.table import Table
-from gateway.executor import records
+from gateway.executor import leaves, records, texts
 from gateway.executor.getters import columns_read, gives_its_parent
 from gateway.executor.inputs import SIZE, FieldInput, FieldValue, Inputs
-from gateway.executor.outputs import Output, output_of
 from gateway.executor.plan import Compiled, Selection, Step
 from gateway.policy.bindings import Binding, definition, rule_of
-from gateway.policy.joints.scalars import graphql_class
 from permissions.checks import CHECKS
 from permissions.rule import Rule
-from schema.kit.fields import GlobalId, Link, Read, Related
+from schema.kit.fields import Link, Read, Related
 from schema.kit.relay import Paged, PagedByArguments
 
 # What is past these starts a statement of its own, so no statement is large or slow to plan.
@@ -39,10 +47,15 @@ _OF_A_CONNECTION = {"edges", "nodes", "pageInfo", "totalCount"}
 
 
 class Plan(NamedTuple):
-    sql: str
-    parameters: list[Hashable]
+    query: Query
     step: Step
-    """Its parents are the statement's rows."""
+    """Its parents are the query's rows."""
+    written: "Plan | None" = None
+    """The form whose rows are JSON text. It is tried first."""
+
+    @property
+    def size(self) -> int:
+        return len(self.query.sql) + (self.written.size if self.written else 0)
 
 
 class Planner:
@@ -58,6 +71,8 @@ class Planner:
         self._top_value: Value | None = None
         self._read = CompiledRead()
         self._subqueries = self._fields = 0
+        self._admitted: list[str | None] = []
+        """The verdicts around the field being planned, which need not be asked again below."""
 
     async def plan(self, step: Step, source: Any, kind: Any, single: bool) -> Plan:
         """`source` is a table, a relation or a listing, and `kind` the type of the field."""
@@ -77,7 +92,12 @@ class Planner:
             # `node` names an interface. Its id has told the type, which a record does not.
             binding = replace(step.binding, result_rule=lambda _: rule_of(kind))
             step = replace(step, binding=binding, output=replace(step.output, type=kind))
-        return Plan(*read.finish(), replace(step, compiled=compiled))
+        written = None
+        if compiled.text:
+            with suppress(Unsupported):
+                query, output = read.finish(compiled.text.sql()), texts.OUTPUTS
+                written = Plan(query, replace(step, output=output[step.output.required]))
+        return Plan(read.finish(read.top.record()), replace(step, compiled=compiled), written)
 
     async def _selection(self, step: Step, kind: Any, parent: Projection) -> Selection:
         selection = self._inputs.operation.below(step, kind)
@@ -101,16 +121,19 @@ class Planner:
                 await self._inputs.read_rule(rule)
                 self.rules[rule] = None
                 verdict = self._read.parameter(rule, "int")
+            verdict = None if verdict in self._admitted else verdict
+            self._admitted.append(verdict)
             compiled = await self._declared(step, binding, parent, verdict)
+            self._admitted.pop()
         if compiled is None:
             parent.expose()
             return step
         if rule and verdict:
-            assert compiled.compiled
-            guarded = records.guarded(
-                compiled.compiled.values, parent.slot(verdict), policy or rule
-            )
-            compiled.compiled = replace(compiled.compiled, values=guarded, final=False)
+            inner = compiled.compiled
+            assert inner
+            guarded = records.guarded(inner.values, parent.slot(verdict), policy or rule)
+            text = inner.text and inner.text.unless(denied(verdict))
+            compiled.compiled = replace(inner, values=guarded, final=False, text=text)
         return compiled
 
     async def _declared(
@@ -162,24 +185,10 @@ class Planner:
         table, get, kind = parent.level.table, binding.get, step.output.type
         assert table
         assert get
+        if found := leaves.planned(step, binding, source, parent):
+            return found
         name = None if source.get else definition(binding.field).python_name
-        column = name if name in table.column_names else None
-        slot: int | None = None
-        if get is id_of_row:
-            slot = parent.global_id(table.model.__name__, "id")
-        elif isinstance(source, GlobalId) and _are_columns(parent, source.key):
-            slot = parent.global_id(source.table.model.__name__, str(source.key))
-        elif column and table.python_type(column) is datetime and _named(step, "DateTime"):
-            slot = parent.time_text(column)
-        elif column and table.python_type(column) is str and _named(step, "String"):
-            slot = parent.column(column)
-        if slot is not None:
-            compiled = Compiled(records.column(itemgetter(slot)), final=True)
-            return replace(step, output=_TEXT[step.output.required], compiled=compiled)
         unchecked = binding.result_rule is not None
-        if column and not unchecked:
-            values = records.decoded(table.codec(column), parent.column(column))
-            return replace(step, compiled=Compiled(values))
         if (
             isinstance(kind, GraphQLObjectType)
             and not unchecked
@@ -187,7 +196,8 @@ class Planner:
             and self._fields < _MOST_FIELDS
         ):
             below = await self._selection(step, kind, parent)
-            return replace(step, compiled=Compiled(records.themselves, below=below))
+            text = texts.of_object(below, self._read)
+            return replace(step, compiled=Compiled(records.themselves, below=below, text=text))
         parent.expose(columns_read(table, name or get))
         return replace(step, compiled=Compiled(records.got_by(get), unchecked=unchecked))
 
@@ -204,7 +214,7 @@ class Planner:
         if own and own.closed and own.group == table.group:
             fixed[table.group] = parent.level.column(own.group)  # So its standing serves again.
         row = parent.below(table, fixed)
-        return await self._object(step, kind, parent, row, lambda: row.by_id(fixed), verdict)
+        return await self._object(step, kind, parent, row, partial(row.by_id, fixed), verdict)
 
     async def _relation(
         self,
@@ -219,28 +229,16 @@ class Planner:
         typed = {name: f"{keys[name].sql}::{one}" for name, one in relation.keys.items()}
         if relation.table is None:
             self._subqueries += 1
-            # An enum is shown by its value, which is all that the loaders have of it too.
-            kind = graphql_class(step.output.type) if is_scalar_type(step.output.type) else str
-            codec, value = codec_for(kind), value_sql(relation.sql, typed)
-            slot = parent.child(unless_null(own, codec.sql.format(value)), verdict)
-            return Compiled(records.decoded(codec, slot))
+            value = unless_null(own, value_sql(relation.sql, typed))
+            return leaves.of_value(step, parent, value, verdict)
         row = parent.below(relation.table, {name: keys[name] for name in relation.fixed})
+
+        def sql(value: str) -> str:
+            return unless_null(own, row.by_relation(relation, typed, value))
+
         if relation.many:
-            return await self._list(
-                step,
-                parent,
-                row,
-                lambda: unless_null(own, row.by_relation(relation, typed)),
-                verdict,
-            )
-        return await self._object(
-            step,
-            step.output.type,
-            parent,
-            row,
-            lambda: unless_null(own, row.by_relation(relation, typed)),
-            verdict,
-        )
+            return await self._list(step, parent, row, sql, verdict)
+        return await self._object(step, step.output.type, parent, row, sql, verdict)
 
     async def _object(
         self,
@@ -248,25 +246,33 @@ class Planner:
         kind: Any,
         parent: Projection,
         row: Projection,
-        sql: Callable[[], str],
+        sql: Callable[[str], str],
         verdict: str | None,
     ) -> Compiled:
+        """`sql` gives the subquery, from what it should give of the row."""
         self._subqueries += 1
         policy, unchecked = _type_rule(kind, row)
-        if policy:
-            row.guard(policy)
+        own = row.level.verdict(policy) if policy else None
+        if own and own not in self._admitted:
+            row.guard(own)
+        else:
+            policy = None
         if unchecked and CHECKS[unchecked].about:
             row.expose()
+        self._admitted.append(own)
         below = await self._selection(step, kind, row)
-        values = records.rows(parent.child(sql(), verdict), row.row_class(), policy)
-        return Compiled(values, below=below, unchecked=bool(unchecked))
+        self._admitted.pop()
+        values = records.rows(parent.child(sql(row.record()), verdict), row.row_class(), policy)
+        fields = None if unchecked else texts.of_object(below, self._read)
+        text = fields and json_text.subquery(sql(row.text(fields)), step.output.required)
+        return Compiled(values, below=below, unchecked=bool(unchecked), text=text)
 
     async def _list(
         self,
         step: Step,
         parent: Projection,
         row: Projection,
-        sql: Callable[[], str],
+        sql: Callable[[str], str],
         verdict: str | None,
     ) -> Compiled:
         """Unlike a page, such a list shows an error in the place of a row that is denied."""
@@ -275,8 +281,13 @@ class Planner:
         if rule := rule_of(kind):
             row.expose()
         below = await self._selection(step, kind, row)
-        values = records.lists(parent.child(sql(), verdict), row.row_class())
-        return Compiled(values, below=below, unchecked=bool(rule))
+        slot = parent.child(f"to_json({sql(row.record())})", verdict)
+        text = None
+        if not rule and (fields := texts.of_object(below, self._read)):
+            items = f"'[' || array_to_string({sql(row.text(fields))}, ',') || ']'"
+            text = json_text.subquery(items, step.output.required)
+        values = records.lists(slot, row.row_class())
+        return Compiled(values, below=below, unchecked=bool(rule), text=text)
 
     async def _page(
         self,
@@ -304,12 +315,16 @@ class Planner:
         page = PageProjection(parent, listing, {**keys, **bounds}, policy)
         if rule and unchecked and CHECKS[rule].about:
             page.rows.expose()
-        selected: set[str] = set()
+        selected: Counter[str] = Counter()
+        size = read.parameter(FieldValue(step, SIZE), "int")
 
         async def part(one: Step) -> Step:
             """A field of the connection or of an edge. Those that give nodes read the records."""
             name = one.nodes[0].name.value
-            selected.add(name)
+            selected[name] += 1
+            if name == "totalCount":
+                count = json_text.Text([page.count_sql()])
+                return replace(one, compiled=Compiled(records.total_counts, True, text=count))
             if one.binding is None or not one.binding.get or name not in ("nodes", "edges", "node"):
                 return one
             kind = get_named_type(one.binding.field.type)
@@ -317,10 +332,12 @@ class Planner:
                 below = await parts_of(one, kind)
             else:
                 below = await self._selection(one, kind, page.rows)
+            text = None if unchecked else texts.of_object(below, read)
+            if text and name != "node":
+                text = json_text.array(page.texts_sql(shape, size, text.sql()))
             values = records.got_by(one.binding.get)
-            return replace(
-                one, compiled=Compiled(values, below=below, unchecked=unchecked and name != "edges")
-            )
+            asks = unchecked and name != "edges"
+            return replace(one, compiled=Compiled(values, below=below, unchecked=asks, text=text))
 
         async def parts_of(one: Step, kind: Any) -> Selection:
             selection = self._inputs.operation.below(one, kind)
@@ -328,24 +345,21 @@ class Planner:
 
         below = await parts_of(step, step.output.type)
         slots = records.PageSlots()
-        if selected & {"cursor", "pageInfo"}:
+        if selected.keys() & {"cursor", "pageInfo"}:
             slots.positions, slots.first_key = (
                 page.positions(),
                 parent.slot(next(iter(keys.values())).sql),
             )
-        if selected & {"nodes", "edges", "pageInfo"}:
-            size = read.parameter(FieldValue(step, SIZE), "int")
-            slots.rows = parent.child(page.rows_sql(shape, size, "pageInfo" in selected), verdict)
+        if selected.keys() & {"nodes", "edges", "pageInfo"}:
+            rows = page.records_sql(shape, size, "pageInfo" in selected)
+            slots.rows = parent.child(f"to_json({rows})", verdict)
         if "totalCount" in selected:
             self._subqueries += 1
             slots.count = parent.child(page.count_sql(), verdict)
-        return Compiled(records.pages(step, slots, page.rows.row_class()), below=below)
-
-
-_TEXT: dict[bool, Output] = {
-    False: output_of(GraphQLString),
-    True: output_of(GraphQLNonNull(GraphQLString)),
-}
+        # Text would read the page or its count again for each further name.
+        twice = selected["nodes"] + selected["edges"] > 1 or selected["totalCount"] > 1
+        text = None if twice else texts.of_object(below, read)
+        return Compiled(records.pages(step, slots, page.rows.row_class()), below=below, text=text)
 
 
 def can_fuse(step: Step) -> bool:
@@ -377,7 +391,3 @@ def _type_rule(kind: Any, row: Projection) -> tuple[Any, Rule | None]:
 def _are_columns(parent: Projection, *names: object) -> bool:
     assert parent.level.table
     return all(name == "group_id" or name in parent.level.table.column_names for name in names)
-
-
-def _named(step: Step, scalar: str) -> bool:
-    return getattr(step.output.type, "name", None) == scalar

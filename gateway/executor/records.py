@@ -40,6 +40,10 @@ def themselves(inputs: Inputs, parents: Column) -> Column:
     return parents
 
 
+def total_counts(inputs: Inputs, pages: Column) -> Column:
+    return [page.total_count for page in pages]
+
+
 def guarded(values: Values, slot: int, rule: Policy | Rule) -> Values:
     """For a field with a rule, whose verdict on each parent is in `slot`."""
     verdict = itemgetter(slot)
@@ -95,8 +99,9 @@ def pages(step: Step, slots: PageSlots, row_class: RowClass) -> Values:
             read = [] if slots.rows is None else parent[slots.rows]
             items = Items(listing, () if slots.first_key is None else (parent[slots.first_key],))
             count = None if slots.count is None else parent[slots.count]
-            nodes = list(map(row_class, read)) if row_class else read
-            found.append(Page(items, *cut(nodes), keys, slots.positions, None, count))
+            nodes, before, after = cut(read)
+            nodes = list(map(row_class, nodes)) if row_class else nodes
+            found.append(Page(items, nodes, before, after, keys, slots.positions, None, count))
         return found
 
     return read

@@ -23,10 +23,6 @@ from resolvers.context import Context
 from resolvers.spaces.own import require_active
 
 
-def content(message: ChatMessage) -> str | None:
-    return None if message.deleted_at else message.content
-
-
 async def send(
     ctx: Context,
     space: Space,

@@ -32,6 +32,17 @@ class Read:
     never_null: bool = False
 
 
+@dataclass(frozen=True)
+class NullWith:
+    """A getter for a column that is withheld once `flag`, such as a time of deletion, is set."""
+
+    column: str
+    flag: str
+
+    def __call__(self, row: Any) -> Any:
+        return getattr(row, self.column) if getattr(row, self.flag) is None else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class GlobalId(Read):
     """The global id of a row of `table`. `key` is the parent's attribute or a getter."""

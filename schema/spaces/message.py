@@ -4,10 +4,9 @@ from datasources.accounts.tables import USERS
 from datasources.spaces import queries
 from datasources.spaces.tables import MESSAGES, PARTIES, SPACES, ChatMessageType, ChatSenderKind
 from permissions.spaces.rules import SpaceRule
-from resolvers.spaces import chat
 from schema.accounts.types import User
 from schema.kit.directives import requires
-from schema.kit.fields import field, link, related
+from schema.kit.fields import NullWith, field, link, related
 from schema.kit.relay import Node, entity
 from schema.spaces.member import LazySpace, SpaceMember, SpaceParty
 
@@ -18,7 +17,9 @@ class ChatMessage(Node):
 
     space: LazySpace | None = link(SPACES, "space_id", "The space.")
     type: ChatMessageType = field("What kind of message it is.")
-    content: str | None = field("The text as typed. Null once deleted.", get=chat.content)
+    content: str | None = field(
+        "The text as typed. Null once deleted.", get=NullWith("content", "deleted_at")
+    )
     sender_name: str = field("The sender's name when it was sent.")
     sender_kind: ChatSenderKind = field("Whether the sender was a user or a guest.")
     sender: SpaceMember | None = related(

@@ -1,9 +1,10 @@
 """Makes a server run every query, mutation result and event through both executors."""
 
-import json
 from collections import Counter
 
+import orjson
 import pytest
+from graphql.execution import ExecutionResult
 
 from core.errors import ApiError
 from gateway.executor import breadth_first, reference
@@ -31,9 +32,9 @@ def described(result):
     }
 
 
-def difference(ours, theirs):
+def difference(written, ours, theirs):
     """The spec leaves open which errors are kept below a place that another error made null."""
-    if json.dumps(ours.data) != json.dumps(theirs.data):
+    if written != orjson.dumps(theirs.data):
         return "data"
     mine, expected = described(ours), described(theirs)
     if not expected <= mine or {one[0] for one in mine} != {one[0] for one in expected}:
@@ -61,7 +62,9 @@ class Comparison:
         ]
 
     async def _compared(self, ours, operation, ctx, field, value):
-        fresh = ctx.on(ctx.db)
+        fresh, written = ctx.on(ctx.db), orjson.dumps(ours.data)
+        self.seen["written by Postgres"] += ours.data != orjson.loads(written)
+        ours = ExecutionResult(orjson.loads(written), ours.errors)
         with fresh.reads.joining():
             theirs = await reference.execute(operation, fresh, field, value)
         self.seen[operation.kind.value] += 1
@@ -69,10 +72,10 @@ class Comparison:
             self.seen[
                 "bubbled" if place != path else "failed" if message == "masked" else "denied"
             ] += 1
-        if found := difference(ours, theirs):
+        if found := difference(written, ours, theirs):
             again = await self._ours(operation, ctx.on(ctx.db), field, value)
             # A second run alone cannot excuse a fault that only a column of events shows.
-            if again.data == ours.data or operation.kind.value == "subscription":
+            if orjson.dumps(again.data) == written or operation.kind.value == "subscription":
                 self.differences.append((found, operation.request, ours, theirs))
             else:
                 self.seen["unsteady"] += 1  # Reading changed what there is to read.

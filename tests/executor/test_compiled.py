@@ -144,6 +144,38 @@ async def test_floats_times_ids_and_odd_text_come_out_as_the_same_bytes(start):
     assert one.count(b'"cursor"') == len(floats)
 
 
+async def test_postgres_writes_the_same_bytes_as_the_worker_would(start):
+    ours, theirs = await start(executor="breadth-first"), await start(executor="reference")
+    circle, random = await Circle.create(ours), Random(2)
+    (row,) = await PLACES.by_id(ours.database, [key(place := await circle.place("one"))])
+    query = """query($id: ID!) { place(id: $id) {
+      __typename id other: address lat createdAt status category stats { reviewCount } } }"""
+    body = {"query": query, "variables": {"id": place}}
+    plain = [0.0, -0.0, 1.0, 1e-4, 1e14, 0.1 + 0.2]
+    plain += [random.choice([-1, 1]) * 10 ** random.uniform(-4, 14) for _ in range(30)]
+    others = [9e-5, 5e-324, 1e15, 1e21, float("nan")]
+    letters = [*map(chr, range(1, 160)), "\u2028", "\ufeff", "\U0001f468", "\u0301", "가"]
+    for value in plain + others:
+        address = "".join(random.sample(letters, 40))
+        await PLACES.update(ours.database, row, lat=value, address=address)
+        with statements_of(ours) as texts:
+            one = await ours.http.post("/graphql", json=body)
+        other = await theirs.http.post("/graphql", json=body)
+        assert one.content.partition(b'"errors"')[0] == other.content.partition(b'"errors"')[0]
+        assert ["json_build_array" in sql for sql in texts] == [False] + [True] * (value in others)
+
+
+async def test_a_denial_in_what_postgres_would_write_gets_its_error_from_the_records(demo):
+    query = GUIDE_PAGE.replace(" average", "")
+    for persona, forms in (("guide-member", [False]), ("guide-pending", [False, True])):
+        with statements_of(demo) as texts:
+            result = await demo.personas[persona].send(query, {"id": demo.ids["guide"]})
+        assert ["json_build_array" in sql for sql in texts] == forms
+        assert result.denied.get("guide.places.nodes.0.reviews") == (
+            (forms[-1] and "FORBIDDEN") or None
+        )
+
+
 async def test_a_lost_right_holds_on_the_next_request_with_the_same_plan(demo):
     member, variables = demo.personas["guide-member"], {"id": demo.ids["guide"]}
     assert (await member.send(GUIDE_PAGE, variables)).codes == []
@@ -158,7 +190,7 @@ def plans(monkeypatch):
 
     async def noted(*arguments):
         found = await plan(*arguments)
-        made.append(found.sql)
+        made.append(found.query.sql)
         return found
 
     monkeypatch.setattr(planner.Planner, "plan", noted)

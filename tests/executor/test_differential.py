@@ -104,6 +104,7 @@ async def test_generated_operations(start_demo, comparison, monkeypatch, faults)
     seen = comparison.seen
     assert min(seen["query"], seen["mutation"], seen["subscription"], seen["denied"]) > 20, seen
     assert not faults or min(seen["failed"], seen["bubbled"]) > 3, seen
+    assert faults or seen["written by Postgres"] > 10, seen
     assert seen["unsteady"] < 5, seen
 
 
