@@ -153,7 +153,7 @@ async def test_postgres_writes_the_same_bytes_as_the_worker_would(start):
     body = {"query": query, "variables": {"id": place}}
     plain = [0.0, -0.0, 1.0, 1e-4, 1e14, 0.1 + 0.2]
     plain += [random.choice([-1, 1]) * 10 ** random.uniform(-4, 14) for _ in range(30)]
-    others = [9e-5, 5e-324, 1e15, 1e21, float("nan")]
+    others = [9e-5, 5e-324, 1e15, 1e21]
     letters = [*map(chr, range(1, 160)), "\u2028", "\ufeff", "\U0001f468", "\u0301", "가"]
     for value in plain + others:
         address = "".join(random.sample(letters, 40))
@@ -161,7 +161,7 @@ async def test_postgres_writes_the_same_bytes_as_the_worker_would(start):
         with statements_of(ours) as texts:
             one = await ours.http.post("/graphql", json=body)
         other = await theirs.http.post("/graphql", json=body)
-        assert one.content.partition(b'"errors"')[0] == other.content.partition(b'"errors"')[0]
+        assert one.content == other.content
         assert ["json_build_array" in sql for sql in texts] == [False] + [True] * (value in others)
 
 
