@@ -12,7 +12,7 @@ from contextlib import (
 from contextvars import ContextVar
 from functools import partial
 from time import monotonic
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 from uuid import UUID
 from weakref import ref
 
@@ -26,6 +26,18 @@ from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
 from datasources.disk import POSTGRES, FullDiskLog
 from datasources.effects import CATALOG, EVERYTHING, Effects, Tables
+from datasources.fairness import charge_nobody, current_allowance
+from datasources.locks import (
+    BY_ID,
+    BY_TEXT,
+    Admit,
+    Lock,
+    LockQueues,
+    LockSql,
+    briefly_queued,
+    is_attempt,
+    with_key,
+)
 from datasources.watchdog import Watchdog
 
 _OUTAGES = (
@@ -40,8 +52,6 @@ _OUTAGES = (
 )
 _PROBE_SECONDS = 0.2
 _MANY_KEYS = 1_000
-_LOCK = "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
-_LOCK_ID = _LOCK.replace("$1", "$1::uuid::text")
 
 Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
 """Finds rows by unique keys. No key may be able to make it fail or slow, as it serves many."""
@@ -58,6 +68,10 @@ class Outage(ApiError):
         else:
             message = Reason("DATABASE_UNAVAILABLE", "The database is not available. Try again.")
         super().__init__(Code.UNAVAILABLE, message)
+
+
+class Superseded(Exception):
+    """What a transaction had claimed changed while it was suspended. It has written nothing."""
 
 
 class Session(Protocol):
@@ -91,6 +105,15 @@ class Cache(Protocol):
 _caches: ContextVar[tuple[ref[Cache], ...]] = ContextVar("caches", default=())
 
 
+_transaction: ContextVar["Transaction | None"] = ContextVar("transaction", default=None)
+
+
+async def suspend_transaction() -> bool:
+    """Before a long wait: gives back this task's connection. False if it has to be kept."""
+    transaction = _transaction.get()
+    return transaction is None or await transaction.suspend()
+
+
 def report_changes_to(cache: Cache) -> None:
     """While `cache` lives, it hears what this task changes, and any task that it goes on to start.
 
@@ -114,17 +137,18 @@ async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
 async def lock(db: Session, key: object) -> None:
     """Queues behind every other transaction that locked `key`, and holds it to the end."""
     if isinstance(key, UUID):
-        await lock_by_id(db, _LOCK_ID, key)
+        await take_lock(db, BY_ID, key)
     else:
-        await db.fetch(_LOCK, str(key))
+        await take_lock(db, BY_TEXT, str(key))
 
 
-async def lock_by_id(db: Session, sql: str, key: UUID) -> None:
-    """Runs a statement that takes a lock, and whose only parameter is an id."""
-    if isinstance(db, Transaction) and isinstance(key, UUID):
-        await db.lock(sql, key)
+async def take_lock(
+    db: Session, kind: LockSql, key: UUID | str, admit: Admit | None = None
+) -> None:
+    if isinstance(db, Transaction):
+        await db.lock(kind, key, admit)
     else:
-        await db.fetch(sql, key)
+        await db.fetch(kind.take, key)
 
 
 class Database:
@@ -149,6 +173,9 @@ class Database:
         self._warm: list[Any] = []
         self._permits = asyncio.Semaphore(pool.get_max_size())
         self._waiting = 0
+        self._charged: dict[int, tuple[asyncio.Semaphore, ...]] = {}
+        """What each connection took from its caller's allowance, by its `id`."""
+        self.lock_queues = LockQueues(pool.get_max_size())
         self._closing = False
         self._lookups: dict[Lookup, DataLoader[Any, Any]] = {}
 
@@ -160,6 +187,7 @@ class Database:
         pool = await open_pool(url, size, timeout_ms, wait_seconds, watchdog.adopt)
         database = cls(url, pool, wait_seconds, watchdog)
         watching = asyncio.create_task(watchdog.watch(database))
+        database.lock_queues.seconds = timeout_ms / 1000
         try:
             database.effects = Effects(await database.fetch(CATALOG))
             database.audience.installed = await fetch_value(database, INSTALLED)
@@ -206,8 +234,12 @@ class Database:
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         if rows not in self._lookups:
-            self._lookups[rows] = DataLoader(partial(rows, self), cache=False)
+            self._lookups[rows] = DataLoader(partial(self._look_up_all, rows), cache=False)
         return await self._lookups[rows].load(key)
+
+    async def _look_up_all(self, rows: Lookup, keys: Sequence[Any]) -> list[Any]:
+        charge_nobody()
+        return await rows(self, keys)
 
     def usage(self) -> tuple[int, int, int]:
         """The idle connections, the busy ones, and the callers that wait for one."""
@@ -217,24 +249,33 @@ class Database:
     async def acquire(self) -> Any:
         if self._probe:
             raise Outage(TimeoutError())
+        allowance, inside = current_allowance(), _transaction.get()
+        # A transaction that needs a second connection must not wait for its own first.
+        own = allowance.semaphores if allowance and not (inside and inside.holds_connection) else ()
+        taken: list[asyncio.Semaphore] = []
         try:
-            if self._permits.locked():
-                await self._wait_for_permit()
-            else:
-                await self._permits.acquire()
             try:
-                return await self._free_connection()
+                for semaphore in (*own, self._permits):
+                    if semaphore.locked():
+                        await self._wait_for(semaphore)
+                    else:
+                        await semaphore.acquire()
+                    taken.append(semaphore)
+                connection = await self._free_connection()
             except BaseException:
-                self._permits.release()
+                for semaphore in taken:
+                    semaphore.release()
                 raise
+            self._charged[id(connection)] = own
+            return connection
         except (*_OUTAGES, asyncpg.PostgresError) as error:  # Such as a refused login.
             raise Outage(error) from error
 
-    async def _wait_for_permit(self) -> None:
+    async def _wait_for(self, semaphore: asyncio.Semaphore) -> None:
         self._waiting += 1
         try:
             async with asyncio.timeout(self._wait_seconds):
-                await self._permits.acquire()
+                await semaphore.acquire()
         finally:
             self._waiting -= 1
 
@@ -258,6 +299,7 @@ class Database:
 
     async def release(self, connection: Any, sound: bool) -> None:
         """After a failure or a cancellation, the pool must see to the connection."""
+        own = self._charged.pop(id(connection))
         try:
             if sound and not self._closing:
                 self._warm.append(connection)
@@ -266,17 +308,18 @@ class Database:
                     await self.pool.release(connection)
         finally:
             self._permits.release()
+            for semaphore in own:
+                semaphore.release()
 
     async def run(
         self, connection: Any, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""
     ) -> list[Any]:
-        """One round trip. A `script` is sent in place of `sql`: unprepared, and for no rows."""
+        """One round trip. A `script` is sent in place of `sql`: unprepared, and for no columns."""
         self.statements += 1
         try:
             with self.span(sql):
                 if script:
-                    await self._execute(connection, script)
-                    rows: list[Any] = []
+                    rows: list[Any] = [()] * await self._execute(connection, script)
                 elif not _many_keys(args):
                     rows = await connection.fetch(sql, *args, record_class=row)
                 else:
@@ -302,13 +345,20 @@ class Database:
                 self._probe = self._probe or asyncio.create_task(self._await_answer())
             connection.terminate()
 
-    async def _execute(self, connection: Any, script: str) -> None:
-        """Now and then, a transaction's first round trip also asks whether anyone watches."""
-        if script.startswith("BEGIN") and self.audience.worth_asking:
-            asked_at = monotonic()
-            self.audience.hear(await connection.execute(f"{script}; {WATCHED}"), asked_at)
-        else:
-            await connection.execute(script)
+    async def _execute(self, connection: Any, script: str) -> bool:
+        """Whether its last statement gave one row, which a script tells by its status alone.
+
+        Now and then, a transaction's first round trip also asks whether anyone watches.
+        """
+        if not (script.startswith("BEGIN") and self.audience.worth_asking):
+            return bool(await connection.execute(script) == "SELECT 1")
+        # One count then holds both answers: a row for a refused lock, and two for a watcher.
+        joint = " UNION ALL" if is_attempt(script) else ";"
+        both = f"{script}{joint} SELECT FROM (VALUES (1), (2)) twice WHERE EXISTS ({WATCHED})"
+        asked_at = monotonic()
+        watched, refused = divmod(int((await connection.execute(both)).split()[-1]), 2)
+        self.audience.hear(f"SELECT {watched}", asked_at)
+        return bool(refused)
 
     async def _await_answer(self) -> None:
         """While Postgres is silent, calls fail at once rather than each wait for its timeout."""
@@ -327,8 +377,19 @@ class Database:
         return Transaction(self)
 
 
+class _Claim(NamedTuple):
+    name: str
+    sql: str
+    args: tuple[Any, ...]
+    rows: list[Any]
+
+
 class Transaction:
-    """Takes a connection at its first statement, so slow work before that holds none."""
+    """Takes a connection at its first statement, so slow work before that holds none.
+
+    Each statement has a snapshot of its own. So until the transaction writes, or reads under a
+    lock, it can give its connection back and begin again later, and nobody can tell.
+    """
 
     def __init__(self, database: Database) -> None:
         self.after_commit: list[Callable[[], Awaitable[None]]] = []
@@ -338,6 +399,13 @@ class Transaction:
         self._connection: Any = None
         self._opening = "BEGIN"
         """The commands that must precede the next statement."""
+        self._reopening = "BEGIN"
+        """The same after it has been suspended."""
+        self._pinned = False
+        """Whether it has done something that it would lose with its connection."""
+        self._locks: list[Lock] = []
+        self._claim: _Claim | None = None
+        self._outer: Transaction | None = None
         self._deferred = Deferred(database.effects)
         self._journal = Journal()
         self._ended = False
@@ -345,10 +413,18 @@ class Transaction:
         # Sibling fields resolve together, and a connection runs one statement at a time.
         self._turn = asyncio.Lock()
 
+    @property
+    def holds_connection(self) -> bool:
+        """Also true if a transaction around it does."""
+        return self._connection is not None or bool(self._outer and self._outer.holds_connection)
+
     async def __aenter__(self) -> "Transaction":
+        self._outer = _transaction.get()
+        _transaction.set(self)
         return self
 
     async def __aexit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        _transaction.set(self._outer)
         try:
             if error is None:
                 await self._end("COMMIT")
@@ -363,6 +439,7 @@ class Transaction:
     async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
         async with self._turn:
             self._require_open()
+            self._pinned = self._pinned or bool(self._locks or self.effects.changed(sql))
             try:
                 if self._deferred.writes:
                     *earlier, (text, args) = self._deferred.with_statement(sql, args)
@@ -375,23 +452,81 @@ class Transaction:
 
     async def defer(self, write: Write, *args: Any) -> None:
         self._require_open()
+        self._pinned = True
         self._deferred.add(write, args)
         _report(self.effects.changed(write.sql), write.columns)
 
-    async def lock(self, sql: str, key: UUID) -> None:
-        """Shares a round trip with BEGIN or SAVEPOINT. Such a script takes no parameters."""
+    async def lock(self, kind: LockSql, key: UUID | str, admit: Admit | None = None) -> None:
+        """If another has the lock, this waits with no connection, unless it is pinned."""
         async with self._turn:
             await self._flush()
+            sql = kind.take if self._pinned else kind.attempt
             try:
-                if opening := self._opening:
-                    self._opening = ""
-                    # Only the 32 hex digits of a number reach the text.
-                    script = sql.replace("$1", f"'{key.int:032x}'")
-                    await self._send(f"{opening}; {sql}", (), script=f"{opening}; {script}")
+                if self._opening and isinstance(key, UUID):
+                    found = await self._send(sql, (), script=with_key(sql, key))
                 else:
-                    await self._send(sql, (key,))
+                    found = await self._send(sql, (key,))
+                self._locks.append((kind, key))
+                if found and sql is kind.attempt:
+                    await self._wait_for(kind, key, admit)
             finally:
                 _report(EVERYTHING)
+
+    async def claim(self, name: str, sql: str, *args: Any) -> list[Any]:
+        """As its first step: takes a lock and reads under it, and can still be suspended.
+
+        It then does both again before it goes on, and raises `Superseded` if the rows differ.
+        """
+        await self.lock(BY_TEXT, name)
+        async with self._turn:
+            rows = await self._send(sql, args)
+            self._claim = _Claim(name, sql, args, rows)
+            self._locks.pop()
+        return rows
+
+    async def suspend(self) -> bool:
+        async with self._turn:
+            if not (self._pinned or self._locks or self._failure):
+                await self._let_go()
+            return not self.holds_connection
+
+    async def _wait_for(self, kind: LockSql, key: UUID | str, admit: Admit | None) -> None:
+        """Gives up its other locks too, and takes them all again in their order."""
+        database = self._database
+
+        async def try_again(*, look_first: bool) -> bool:
+            if look_first and await database.fetch(BY_TEXT.attempt, name):
+                return False
+            try:
+                await self._send(kind.take, (), script=briefly_queued(self._locks))
+            except asyncpg.LockNotAvailableError:
+                self._failure = None
+                await self._let_go()
+                return False
+            return True
+
+        try:
+            await self._let_go()
+            try:
+                if kind in (BY_ID, BY_TEXT):
+                    name = str(key)
+                else:
+                    name = str(await (admit() if admit else fetch_value(database, kind.name, key)))
+            except ApiError:
+                if self._claim:  # The refusal may be the effect of this request's own twin.
+                    await self._connect()
+                raise
+            await database.lock_queues.wait(name, try_again)
+        except TimeoutError as error:
+            self._failure = Outage(asyncpg.QueryCanceledError())
+            raise self._failure from error
+        except BaseException as error:  # It must not go on without its locks.
+            self._failure = error if isinstance(error, Exception) else Outage(error)
+            raise
+
+    async def _let_go(self) -> None:
+        self._opening = self._reopening
+        await self._finish("ROLLBACK")
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         return (await rows(self, [key]))[0]
@@ -403,6 +538,8 @@ class Transaction:
         async with self._turn:
             await self._flush()
             self._opening += "; SAVEPOINT attempt" if self._opening else "SAVEPOINT attempt"
+            self._reopening += "; SAVEPOINT attempt"
+            self._pinned |= bool(self._locks)  # Taken again, they would come after the savepoint.
         try:
             yield
         except expected:
@@ -426,13 +563,16 @@ class Transaction:
     async def _send(
         self, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""
     ) -> list[Any]:
-        """The caller holds the turn."""
+        """The caller holds the turn. A script shares its round trip with BEGIN or SAVEPOINT."""
         try:
             if self._connection is None:
-                self._connection = await self._database.acquire()
+                await self._connect()
             if opening := self._opening:
                 self._opening = ""
-                await self._database.run(self._connection, opening, (), script=opening)
+                if script:
+                    sql, script = f"{opening}; {sql}", f"{opening}; {script}"
+                else:
+                    await self._database.run(self._connection, opening, (), script=opening)
             rows = await self._database.run(self._connection, sql, args, row, script)
             self._journal.add(sql, args, rows)
             return rows
@@ -443,25 +583,38 @@ class Transaction:
             self._failure = Outage(error)
             raise
 
+    async def _connect(self) -> None:
+        connection = self._connection = await self._database.acquire()
+        if claim := self._claim:
+            # A rollback to the savepoint must not release this lock, so it comes first.
+            _, _, self._opening = self._opening.partition("; ")
+            sql = f"BEGIN; {BY_TEXT.take}"
+            await self._database.run(connection, sql, (), script=with_key(sql, claim.name))
+            if await self._database.run(connection, claim.sql, claim.args) != claim.rows:
+                raise Superseded
+
     async def _end(self, command: str) -> None:
         async with self._turn:
             if command == "COMMIT":
                 # This raises an earlier failure, which Postgres would answer with a quiet rollback.
                 await self._flush()
             self._ended = True
-            connection, self._connection = self._connection, None
-            if connection is not None:
-                sound, script = False, command
-                try:
-                    watched = command == "COMMIT" and self._database.audience.possible
-                    if watched and (entry := self._journal.entry(self.effects)):
-                        script = f"{entry}; COMMIT"
-                    await self._database.run(connection, command, (), script=script)
-                    sound = True
-                finally:
-                    # A commit is news to every cache but those that read through this transaction.
-                    _report(EVERYTHING, spared=self if sound and command == "COMMIT" else None)
-                    await self._database.release(connection, sound)
+            await self._finish(command)
+
+    async def _finish(self, command: str) -> None:
+        connection, self._connection = self._connection, None
+        if connection is not None:
+            sound, script = False, command
+            try:
+                watched = command == "COMMIT" and self._database.audience.possible
+                if watched and (entry := self._journal.entry(self.effects)):
+                    script = f"{entry}; COMMIT"
+                await self._database.run(connection, command, (), script=script)
+                sound = True
+            finally:
+                # A commit is news to every cache but those that read through this transaction.
+                _report(EVERYTHING, spared=self if sound and command == "COMMIT" else None)
+                await self._database.release(connection, sound)
 
 
 def _many_keys(args: tuple[Any, ...]) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlmodel import Field, SQLModel
 
-from datasources.database import Session, fetch_value, lock
+from datasources.database import Session, Transaction, fetch_value
 from datasources.deferred import Write
 
 KEPT_FOR = timedelta(hours=24)
@@ -27,10 +27,10 @@ class Receipt(NamedTuple):
     sealed_result: str
 
 
-async def claim(db: Session, slot: bytes, now: datetime) -> list[Receipt]:
+async def claim(db: Transaction, slot: bytes, now: datetime) -> list[Receipt]:
     """Waits for any twin of this request to commit, then gives the slot's live receipts."""
-    await lock(db, slot.hex())
-    rows = await db.fetch(
+    rows = await db.claim(
+        slot.hex(),
         "SELECT field, fingerprint, sealed_result FROM receipts"
         " WHERE slot = $1 AND created_at > $2",
         *(slot, now - KEPT_FOR),

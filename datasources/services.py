@@ -9,15 +9,16 @@ from core.areas import Areas
 from core.clock import Clock
 from core.keys import Keys
 from core.settings import Settings
-from core.threads import Threads
 from datasources.bus import Bus
 from datasources.database import Database
+from datasources.fairness import Fairness
 from datasources.files.blobs import Blobs
 from datasources.keyring import open_keys
 from datasources.oidc.providers import Providers
 from datasources.presence import Presence
 from datasources.rates import Rates
 from datasources.redis import Store
+from datasources.threads import SuspendingThreads
 
 P = TypeVar("P")
 
@@ -32,13 +33,14 @@ class Services:
     clock: Clock
     keys: Keys
     database: Database
+    fairness: Fairness
     store: Store
     bus: Bus
     rates: Rates
     presence: Presence
     providers: Providers
     blobs: Blobs
-    threads: Threads
+    threads: SuspendingThreads
     """For work of more than a few milliseconds that a caller can ask for."""
     _parts: dict[Any, Any] = field(default_factory=dict)
 
@@ -53,6 +55,7 @@ class Services:
         for part in self._parts.values():
             if close := getattr(part, "aclose", None):
                 await close()
+        await self.fairness.hashing.aclose()
 
 
 @asynccontextmanager
@@ -74,13 +77,14 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 clock=clock,
                 keys=keys,
                 database=database,
+                fairness=Fairness(settings),
                 store=store,
                 bus=bus,
                 rates=Rates(store, clock),
                 presence=Presence(store, bus, clock),
                 providers=Providers(settings.oidc_providers, clock),
                 blobs=Blobs(settings),
-                threads=Threads(_THREADS, "work"),
+                threads=SuspendingThreads(_THREADS, "work"),
             )
             async with aclosing(bus), aclosing(services.threads), aclosing(services):
                 yield services

@@ -26,8 +26,9 @@ from sqlmodel import Field, SQLModel
 
 from datasources.batches import find
 from datasources.columns import ListsByColumn, RowByColumn, RowByPair
-from datasources.database import Session, lock_by_id
+from datasources.database import Session, take_lock
 from datasources.json_values import PLAIN, Codec, codec_for
+from datasources.locks import Admit, LockSql
 
 if TYPE_CHECKING:
     # A row is a record, not an instance of its model. So mypy is shown a frozen class without
@@ -94,6 +95,7 @@ class Table(Generic[R]):
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.column_names = tuple(selected)
         self.group = group
+        self._lock = LockSql(f"SELECT {group}::text FROM {self.source} t WHERE id = $1")
         readers = {name: self._reader(name, n) for n, name in enumerate(selected)}
         self.row = self._row_class(asyncpg.Record, readers)
         self.row_from = self._row_class(tuple, readers, __whole_row__=self.row)
@@ -145,14 +147,9 @@ class Table(Generic[R]):
         """A relation from the values of two columns that are unique together."""
         return RowByPair(self, first, second, where)
 
-    async def lock_group(self, db: Session, key: UUID) -> None:
+    async def lock_group(self, db: Session, key: UUID, admit: Admit | None = None) -> None:
         """Takes the same lock as `database.lock(db, row.group_id)`, without reading the row."""
-        await lock_by_id(
-            db,
-            f"SELECT pg_advisory_xact_lock(hashtextextended({self.group}::text, 0))"
-            f" FROM {self.source} t WHERE id = $1",
-            key,
-        )
+        await take_lock(db, self._lock, key, admit)
 
     async def insert(self, db: Session, **values: Any) -> R:
         values = self._new_row(values)

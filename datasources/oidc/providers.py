@@ -14,6 +14,7 @@ from core.errors import ApiError, Reason, unauthenticated
 from core.reasons import as_reason, phrase
 from core.settings import OidcProvider
 from core.text import storable
+from datasources.database import suspend_transaction
 from datasources.oidc.issuer import Issuer
 
 # Providers add headers of their own, which mean nothing to the signature check.
@@ -44,6 +45,7 @@ class Providers:
 
     async def verify(self, id_token: str, nonce: str | None = None) -> Claims:
         """Raises UNAUTHENTICATED unless a configured provider made this token for this app."""
+        await suspend_transaction()  # Fetching the provider's keys may take seconds.
         try:
             unverified = jws.extract_compact(id_token.encode(), registry=_SIGNATURES)
             url = orjson.loads(unverified.payload)["iss"]

@@ -153,7 +153,10 @@ def _api(schema: GraphQLSchema) -> Any:
             field=one,
             list_depth=int(is_list_type(get_nullable_type(one.type))),
             cost=SimpleNamespace(
-                weight=cost["weight"], items=cost.get("items"), sized_by=cost.get("sizedBy")
+                weight=cost["weight"],
+                items=cost.get("items"),
+                sized_by=cost.get("sizedBy"),
+                when=cost.get("when"),
             ),
         )
 

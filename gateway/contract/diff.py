@@ -99,7 +99,9 @@ def _cost(name: str, old: Any, new: Any) -> Iterator[Change]:
     shown = [", ".join(f"{key} {value}" for key, value in one.items()) for one in (was, now)]
     message = f"The cost of {name} went from {shown[0]} to {shown[1]}."
     higher = any(now.get(key, 1) > was.get(key, 1) for key in ("weight", "items"))
-    if higher or now.get("sizedBy") != was.get("sizedBy"):
+    # Without `when`, the weight always counts.
+    oftener = "when" in was and not set(now.get("when", ["*"])) <= set(was["when"])
+    if higher or oftener or now.get("sizedBy") != was.get("sizedBy"):
         yield Change(Level.BREAKING, "COST_RAISED", message)
     else:
         yield Change(Level.SAFE, "COST_LOWERED", message)

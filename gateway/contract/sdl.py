@@ -22,7 +22,7 @@ from core.errors import SetupError
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "requires": {"rule": str},
     "rateLimit": {"limit": int, "seconds": int, "per": str},
-    "cost": {"weight": int | None, "items": int | None},
+    "cost": {"weight": int | None, "items": int | None, "when": list | None},
 }
 
 

@@ -7,6 +7,7 @@ from graphql import OperationType
 
 from core.batching import Batcher
 from core.errors import ApiError, Code
+from datasources.fairness import Allowance
 from datasources.rates import Rate
 from datasources.reads import Reads
 from datasources.services import Services
@@ -92,7 +93,7 @@ class Engine:
     async def run(self, operation: Operation, ctx: Context) -> dict[str, Any]:
         """The response to a query or a mutation."""
         started = perf_counter()
-        with self._observer.span(operation):
+        with self._allowance(operation, ctx), self._observer.span(operation):
             if operation.kind is OperationType.MUTATION:
                 data, errors = await run_mutation(operation, ctx)
             else:
@@ -108,7 +109,8 @@ class Engine:
         live = operation.live and LiveQuery(operation, ctx, self.run)
         with self._observer.span(operation):
             try:
-                reader = await (hub.open_live(live) if live else hub.open(operation, ctx))
+                with self._allowance(operation, ctx):
+                    reader = await (hub.open_live(live) if live else hub.open(operation, ctx))
             except BaseException:
                 give_back()
                 raise
@@ -116,6 +118,9 @@ class Engine:
             if not live:  # Each of its runs is counted instead.
                 self._observer.ran(operation, started)
         return reader
+
+    def _allowance(self, operation: Operation, ctx: Context) -> Allowance:
+        return self.services.fairness.operation(ctx.caller, costly=operation.costly)
 
     def refuse(
         self, error: Exception, request_id: str, operation: Operation | None

@@ -27,12 +27,19 @@ if TYPE_CHECKING:  # The contract tools measure without loading the server.
 # Fixed, so that GraphiQL's query stays at about a quarter of the default limit as the schema grows.
 _INTROSPECTION_LISTS = {"types": 40, "fields": 3, "possibleTypes": 2}
 _LONGEST_LIST = 1_000
+_COSTLY_FIELD, _COSTLY_OPERATION = 100, 10_000
 
 
 class Size(NamedTuple):
     depth: int = 0
     aliases: int = 0
     cost: int = 0
+    heaviest: int = 0
+    """The greatest weight of any one field."""
+
+    @property
+    def costly(self) -> bool:
+        return self.heaviest >= _COSTLY_FIELD or self.cost >= _COSTLY_OPERATION
 
 
 class Measure:
@@ -88,6 +95,14 @@ def amounts(variables: Mapping[str, Any]) -> list[tuple[str, int]]:
     ]
 
 
+def _weight(node: FieldNode, binding: "Binding") -> int:
+    """An argument counts once it is written, whatever its value."""
+    when = binding.cost.when
+    if when and not any(one.name.value in when for one in node.arguments or ()):
+        return 1
+    return binding.cost.weight
+
+
 class Meter:
     """An upper bound: skipped fields and every branch of an interface count.
 
@@ -111,7 +126,7 @@ class Meter:
 
     def _selections(self, selections: SelectionSetNode, parent: Any, page: int) -> Size:
         """`page` is the page size if `parent` is a connection."""
-        depth = aliases = cost = 0
+        depth = aliases = cost = heaviest = 0
         for node in selections.selections:
             if isinstance(node, FieldNode):
                 size = self._field(node, parent, page)
@@ -121,7 +136,8 @@ class Meter:
                 assert isinstance(node, FragmentSpreadNode)
                 size = self._fragment(node.name.value, page)
             depth, aliases, cost = max(depth, size.depth), aliases + size.aliases, cost + size.cost
-        return Size(depth, aliases, cost)
+            heaviest = max(heaviest, size.heaviest)
+        return Size(depth, aliases, cost, heaviest)
 
     def _fragment(self, name: str, page: int) -> Size:
         if (name, page) not in self._measured:
@@ -152,9 +168,12 @@ class Meter:
             times = binding.cost.items or (page if binding.list_depth else 1)
         # `ofType` only unwraps a list or a non-null, and clients nest it deeply.
         step = 0 if binding is None and name == "ofType" else 1
-        weight = binding.cost.weight if binding else 1
+        weight = _weight(node, binding) if binding else 1
         return Size(
-            inner.depth + step, inner.aliases + bool(node.alias), weight + times * inner.cost
+            inner.depth + step,
+            inner.aliases + bool(node.alias),
+            weight + times * inner.cost,
+            max(weight, inner.heaviest),
         )
 
     def _binding(self, parent: Any, name: str) -> "Binding | None":

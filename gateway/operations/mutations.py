@@ -1,14 +1,17 @@
 """Runs a mutation's root fields in order, each in its own transaction."""
 
+from contextlib import suppress
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from core.errors import UserError, UserErrors
+from datasources.database import Outage
 from gateway.executor import execute
 from gateway.executor.plan import Step
 from gateway.operations.documents import Operation
 from gateway.operations.errors import Formatted, field_errors, user_errors
-from gateway.operations.idempotency import Idempotency
+from gateway.operations.idempotency import Idempotency, not_kept
 from gateway.policy.bindings import Binding
 from gateway.policy.roots import call_root
 from permissions.viewer import identify
@@ -33,6 +36,11 @@ async def run_mutation(operation: Operation, caller: Context) -> _Result:
     return data, errors
 
 
+def _payload_cost(operation: Operation) -> int:
+    weights = [step.binding.cost.weight for step in operation.root_steps() if step.binding]
+    return operation.cost - sum(weights)
+
+
 class _Field:
     def __init__(self, operation: Operation, binding: Binding, step: Step, index: int) -> None:
         assert isinstance(binding.root, Mutate)
@@ -52,7 +60,7 @@ class _Field:
             elif self._mutate.stepwise:
                 return await self._run_in_steps(ctx, idempotency)
             elif idempotency:
-                return await self._run_once(ctx, idempotency)
+                return await idempotency.once(partial(self._run_once, ctx, idempotency))
             else:
                 async with ctx.services.database.transaction() as transaction:
                     inside = ctx.on(transaction)
@@ -67,8 +75,14 @@ class _Field:
         return await self._complete(ctx, value)
 
     async def _run_once(self, ctx: Context, idempotency: Idempotency) -> _Result:
-        """The result commits with the effect, so no crash can leave one without the other."""
-        async with ctx.services.database.transaction() as transaction:
+        """The result commits with the effect, so no crash can leave one without the other.
+
+        A costly payload would hold the group's lock for long. So only a note that the effect
+        happened commits with it, and the result takes the note's place afterwards.
+        """
+        database = ctx.services.database
+        later = _payload_cost(self._operation) > ctx.services.settings.max_receipt_cost
+        async with database.transaction() as transaction:
             ctx = ctx.on(transaction)
             if first := await idempotency.first_result(ctx, self._index):
                 return first[0], first[1]
@@ -76,10 +90,23 @@ class _Field:
                 async with transaction.attempt(UserError, UserErrors):
                     value = await self._perform(ctx)
             except (UserError, UserErrors) as error:
-                value = self._refusal(error)
-            result = await self._complete(ctx, value)
-            await idempotency.keep(ctx, self._index, result)
-            return result
+                value, later = self._refusal(error), False
+            if not later:
+                result = await self._complete(ctx, value)
+                await self._keep(ctx, idempotency, result)
+                return result
+            note = await self._complete(ctx, not_kept())
+            await idempotency.keep(ctx, self._index, note, pending=True)
+        ctx.reads.continue_on(database)
+        result = await self._complete(ctx, value)
+        with suppress(Outage):  # The effect stands, so this caller must still get the result.
+            await self._keep(ctx, idempotency, result)
+        return result
+
+    async def _keep(self, ctx: Context, idempotency: Idempotency, result: _Result) -> None:
+        if not await idempotency.has_room_for(result):
+            result = await self._complete(ctx, not_kept())
+        await idempotency.keep(ctx, self._index, result)
 
     async def _run_in_steps(self, ctx: Context, idempotency: Idempotency | None) -> _Result:
         """Holds no connection while the resolver runs. Requests that share a key get one result."""
@@ -97,7 +124,7 @@ class _Field:
             async with ctx.transaction() as inside:
                 if first := await idempotency.first_result(inside, self._index):
                     return first[0], first[1]
-                await idempotency.keep(inside, self._index, result)
+                await self._keep(inside, idempotency, result)
         return result
 
     async def _perform(self, ctx: Context) -> SimpleNamespace:

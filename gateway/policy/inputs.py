@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from core.errors import (
     ApiError,
@@ -43,11 +44,26 @@ async def load_row(ctx: Context, one: Input, global_id: str) -> Any:
 
 async def lock_subject(ctx: Context, one: Input, global_id: str, rule: Rule | None) -> Any:
     """Like `load_row`, after taking the group's lock. What `rule` will read comes with the row."""
-    table, user_id = one.accepts.table, ctx.viewer.user_id
+    table = one.accepts.table
     assert table
     key = key_of(table.model.__name__, global_id)
+
+    async def admit() -> object:
+        """Keeps outsiders out of the queue for a busy group. The rest are asked again later."""
+        outside = ctx.on(ctx.services.database)
+        row = await _subject(outside, one, key, rule)
+        if rule:
+            await require(outside.reads, rule, ctx.viewer, row)
+        return row.group_id
+
     # The read is a statement of its own, so that its snapshot is taken after the lock was won.
-    await table.lock_group(ctx.db, key)
+    await table.lock_group(ctx.db, key, admit)
+    return await _subject(ctx, one, key, rule)
+
+
+async def _subject(ctx: Context, one: Input, key: UUID, rule: Rule | None) -> Any:
+    table, user_id = one.accepts.table, ctx.viewer.user_id
+    assert table
     standings = (CHECKS[asked].standing for asked in (rule, one.type_rule) if asked)
     if user_id and (standing := next(filter(None, standings), None)):
         row = await with_standing(ctx.reads, table, key, standing, user_id)

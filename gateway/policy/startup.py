@@ -120,6 +120,9 @@ def _field_problems(api: Api, parent: GraphQLObjectType, binding: Binding) -> It
         and get_named_type(field.type).name != "UserError"
     ):
         yield "is a list of objects, so it needs a size in @cost"
+    for name in binding.cost.when or ():
+        if name not in field.args:
+            yield f"has no argument `{name}`, which its @cost names"
     if not binding.each:
         yield from _unchecked_text(field.args, binding.inputs)
 

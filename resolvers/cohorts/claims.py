@@ -15,7 +15,7 @@ from datasources.database import lock
 from datasources.pins import hash_pin, pin_matches
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
-from resolvers.accounts.profile import locked_self
+from resolvers.accounts.profile import active_self
 from resolvers.cohorts import lockouts, log
 from resolvers.cohorts.participants import require_present
 from resolvers.context import Context
@@ -34,17 +34,17 @@ class Session(NamedTuple):
 async def claim(
     ctx: Context, access_code: str, phone: str, pin: str, new_pin: str | None = None
 ) -> Session:
+    new_hash = None if new_pin is None else await hash_pin(new_pin)
     seat = await _prove(ctx, access_code, phone, pin)
-    if new_pin is not None:
+    if new_hash:
         assert seat.guest_id
         await revoke_tokens(ctx.db, seat.guest_id)
-        seat = await SEATS.update(ctx.db, seat, pin_hash=await hash_pin(new_pin))
+        seat = await SEATS.update(ctx.db, seat, pin_hash=new_hash)
     return await _open(ctx, seat)
 
 
 async def link(ctx: Context, access_code: str, phone: str, pin: str) -> Participant:
-    await locked_self(ctx)  # Or an account that is being deleted could keep a seat.
-    seat = await _prove(ctx, access_code, phone, pin)
+    seat = await _prove(ctx, access_code, phone, pin, linking=True)
     if seat.account_id not in (None, ctx.user_id):
         raise UserError(
             UserErrorCode.TAKEN, Reason("SEAT_TAKEN", "This seat is linked to another account.")
@@ -97,7 +97,9 @@ async def occupy(ctx: Context, seat: Participant, pin_hash: str) -> Participant:
     return await SEATS.update(ctx.db, seat, **claimed, invitation_digest=None)
 
 
-async def _prove(ctx: Context, code: str, phone: str, pin: str) -> Participant:
+async def _prove(
+    ctx: Context, code: str, phone: str, pin: str, *, linking: bool = False
+) -> Participant:
     """The seat, claimed now if it was free, with its cohort locked. Every path hashes once."""
     async with lockouts.counting_failure(ctx, code, phone):
         seen = await seats.by_code(ctx.db, code, phone)
@@ -108,7 +110,11 @@ async def _prove(ctx: Context, code: str, phone: str, pin: str) -> Participant:
         else:
             raise _failed()
         # Hashing is slow, so it comes before the lock, and the seat is read again after it.
+        if linking:
+            await lock(ctx.db, ctx.user_id)
         await lock(ctx.db, seen.cohort_id)
+        if linking:
+            await active_self(ctx)  # Or an account that is being deleted could keep a seat.
         seat = await seats.by_code(ctx.db, code, phone)
         if seat is None or seat.tenure_id != seen.tenure_id:
             raise _failed()

@@ -66,6 +66,9 @@ class Cost:
     sized_by: str | None = strawberry.field(
         default=strawberry.UNSET, description="The argument that sets that length instead."
     )
+    when: list[str] | None = strawberry.field(
+        default=strawberry.UNSET, description="The weight counts only with one of these arguments."
+    )
 
 
 @strawberry.schema_directive(

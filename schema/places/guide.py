@@ -72,7 +72,10 @@ class Guide(Node):
     )
     created_at: datetime = field("When it was created.")
     places: Connection[Place] = paged(
-        finding.active, "Its active places. All filters given must hold.", args=_Search
+        finding.active,
+        "Its active places. All filters given must hold.",
+        Cost(weight=100, when=["text", "bounds", "near"]),
+        args=_Search,
     )
     viewer_member: GuideMember | None = related(
         queries.present,

@@ -4,6 +4,9 @@ from contextlib import asynccontextmanager
 
 import asyncpg
 
+OPEN = set()
+"""The `Database` of each worker that runs in this process."""
+
 
 async def execute(url, *statements):
     connection = await asyncpg.connect(url)
@@ -43,8 +46,26 @@ async def holding_lock(url, key):
         await connection.close()
 
 
+@asynccontextmanager
+async def holding_table(url, table):
+    """Holds up every statement on the table. Gives a function that counts those held up."""
+    connection = await asyncpg.connect(url)
+    blocked = f"SELECT count(*) FROM pg_locks WHERE relation = '{table}'::regclass AND NOT granted"
+    try:
+        await connection.execute(f"BEGIN; LOCK {table}")
+        yield lambda: connection.fetchval(blocked)
+    finally:
+        await connection.close()
+
+
 async def until_waiting(database, tasks):
-    """Returns once each of the tasks has ended or waits for a lock."""
-    waiting = "SELECT FROM pg_locks WHERE NOT granted"
-    while len(await database.fetch(waiting)) < sum(not task.done() for task in tasks):
+    """Returns once each of the tasks has ended, or waits for a lock or for a connection."""
+    # One of those in a worker's own queue may be in Postgres's too.
+    blocked = """SELECT FROM pg_stat_activity
+        WHERE wait_event_type = 'Lock' AND query NOT LIKE '%lock_timeout%'"""
+    while True:
+        waiting = len(await database.fetch(blocked))
+        waiting += sum(one.lock_queues.waiting + one.usage()[2] for one in OPEN)
+        if waiting >= sum(not task.done() for task in tasks):
+            return
         await asyncio.sleep(0.005)

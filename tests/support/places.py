@@ -2,8 +2,9 @@
 
 import asyncio
 
+from tests.support.database import until_waiting
 from tests.support.files import upload_table
-from tests.support.processes import until
+from tests.support.sockets import PATIENCE
 
 STATS = "reviewCount tierCounts { count } average tier visitCount"
 LONG_AGO = "2020-05-01T12:00:00+09:00"
@@ -119,11 +120,7 @@ async def race(moim, table, attempts):
     async with moim.database.transaction() as gate:
         await gate.fetch(f"LOCK {table} IN SHARE MODE")
         running = [asyncio.ensure_future(attempt) for attempt in attempts]
-
-        async def all_wait():
-            return len(await gate.fetch("SELECT FROM pg_locks WHERE NOT granted")) >= len(running)
-
-        await until(all_wait)
+        await asyncio.wait_for(until_waiting(moim.database, running), PATIENCE)
     return await asyncio.gather(*running)
 
 

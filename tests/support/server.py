@@ -15,6 +15,7 @@ from resolvers.accounts import tokens
 from resolvers.context import as_operator
 from resolvers.jobs import run_queued
 from tests.support.client import Endpoint
+from tests.support.database import OPEN
 from tests.support.lockstep import lockstep
 
 
@@ -112,6 +113,8 @@ async def running(settings, clock, api=None):
         try:
             await asyncio.wait_for(worker.ready.wait(), 30)
             async with AsyncExitStack() as stack:
+                OPEN.add(database := app.state.services.database)
+                stack.callback(OPEN.remove, database)
                 yield Moim(url, stack, app)
         finally:
             worker.stop.set()

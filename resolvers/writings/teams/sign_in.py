@@ -4,13 +4,14 @@ from typing import Any
 
 from core.errors import Reason, UserError, UserErrorCode, unauthenticated
 from datasources.accounts.tables import TOKENS, USERS
+from datasources.database import lock
 from datasources.writings import teams as queries
 from datasources.writings.language.codes import name_key
 from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurityMode
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user
 from resolvers.accounts import tokens
-from resolvers.accounts.profile import locked_self
+from resolvers.accounts.profile import active_self
 from resolvers.context import Context
 from resolvers.writings import own
 from resolvers.writings.progress import earning
@@ -40,8 +41,10 @@ async def sign_in(
         if not (proven := await pins.holder(ctx, seen, name, pin)):
             raise _failed()
     if ctx.viewer.full_account:
-        await locked_self(ctx)  # Or an account that is being deleted could keep a student.
+        await lock(ctx.db, ctx.user_id)
     team = await ctx.locked(TEAMS, seen.id)
+    if ctx.viewer.full_account:
+        await active_self(ctx)  # Or an account that is being deleted could keep a student.
     if not team or not team.is_active or team.code != seen.code:
         raise _failed()
     student = await _admit(ctx, team, name, proven)
