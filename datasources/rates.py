@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from core.clock import Clock
 from core.errors import ApiError, Code, Reason
+from datasources.lockouts import Lockouts
 from datasources.redis import Store
 
 # A log of the latest allowed attempts. Refused ones are not logged, so they cost nothing.
@@ -34,10 +35,13 @@ class Rate:
     seconds: int = 60
     fail_closed: bool = False
     """Refuse rather than allow while Redis is down. For anything that can be guessed."""
+    durable: bool = False
+    """Count in Postgres, and refuse while that is down. For a lockout, which must not be lost."""
 
 
 class Rates:
-    def __init__(self, store: Store, clock: Clock) -> None:
+    def __init__(self, store: Store, lockouts: Lockouts, clock: Clock) -> None:
+        self._lockouts = lockouts
         self._store = store
         self._clock = clock
 
@@ -58,12 +62,14 @@ class Rates:
     ) -> list[ApiError | None]:
         """Counts one attempt for each, in order, and gives the refusals."""
         keys = [_key(rate, who) for who in callers]
+        terms = (self._clock.millis(), rate.limit, rate.seconds * 1000)
         try:
-            waits = await self._store.run(
-                _SPEND, keys, self._clock.millis(), rate.limit, rate.seconds * 1000, int(count)
-            )
+            if rate.durable:
+                waits = [await self._lockouts.spend(key, *terms, count) for key in keys]
+            else:
+                waits = await self._store.run(_SPEND, keys, *terms, int(count))
         except ApiError as error:
-            return [error if rate.fail_closed else None] * len(keys)
+            return [error if rate.fail_closed or rate.durable else None] * len(keys)
         return [
             _too_many(min(math.ceil(wait / 1000), rate.seconds)) if wait else None for wait in waits
         ]
@@ -71,11 +77,17 @@ class Rates:
     async def refund(self, rate: Rate, who: str) -> None:
         """Takes one attempt back. To count failures only, spend first and refund a success."""
         with suppress(ApiError):
-            await self._store.run("redis.call('LPOP', KEYS[1])", _key(rate, who))
+            if rate.durable:
+                await self._lockouts.refund(_key(rate, who))
+            else:
+                await self._store.run("redis.call('LPOP', KEYS[1])", _key(rate, who))
 
     async def clear(self, rate: Rate, who: str) -> None:
         with suppress(ApiError):
-            await self._store.run("redis.call('DEL', KEYS[1])", _key(rate, who))
+            if rate.durable:
+                await self._lockouts.clear(_key(rate, who))
+            else:
+                await self._store.run("redis.call('DEL', KEYS[1])", _key(rate, who))
 
 
 def _too_many(seconds: int) -> ApiError:

@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from core.areas import Areas
@@ -14,6 +15,7 @@ from datasources.database import Database
 from datasources.fairness import Fairness
 from datasources.files.blobs import Blobs
 from datasources.keyring import open_keys
+from datasources.lockouts import Lockouts
 from datasources.oidc.providers import Providers
 from datasources.presence import Presence
 from datasources.rates import Rates
@@ -64,13 +66,15 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
     assert settings.database_url
     assert settings.redis_url
     clock = clock or Clock(settings.timezone)
-    async with Database.open(
-        settings.database_url, settings.pool_size, settings.statement_timeout_ms
-    ) as database:
+    open_database = partial(
+        Database.open, settings.database_url, timeout_ms=settings.statement_timeout_ms
+    )
+    async with open_database(settings.pool_size) as database:
         keys = await open_keys(database, settings.secret_key, settings.previous_secret_key)
         prefix = f"moim:{keys.digest('redis').hex()[:8]}:"
         async with Store.open(settings.redis_url, prefix) as store:
             bus = Bus(store)
+            lockouts = Lockouts(partial(open_database, 1), keys)
             services = Services(
                 settings=settings,
                 areas=settings.loaded_areas(),
@@ -80,11 +84,16 @@ async def open_services(settings: Settings, clock: Clock | None = None) -> Async
                 fairness=Fairness(settings),
                 store=store,
                 bus=bus,
-                rates=Rates(store, clock),
+                rates=Rates(store, lockouts, clock),
                 presence=Presence(store, bus, clock),
                 providers=Providers(settings.oidc_providers, clock),
                 blobs=Blobs(settings),
                 threads=SuspendingThreads(_THREADS, "work"),
             )
-            async with aclosing(bus), aclosing(services.threads), aclosing(services):
+            async with (
+                aclosing(bus),
+                aclosing(lockouts),
+                aclosing(services.threads),
+                aclosing(services),
+            ):
                 yield services

@@ -121,6 +121,7 @@ class Snapshots:
         await self._store.run(_DELETE_MATCHING, "*")
 
     async def forget_rates(self) -> None:
+        await self._connection.execute("DELETE FROM lockouts")
         await self._store.run(_DELETE_MATCHING, "rate:*")
 
     async def _restore(self, copy: str, jobs: bool) -> dict[str, Any]:

@@ -8,13 +8,14 @@ import typer
 
 from core.areas import Areas, listed_in, load_areas, parts_of
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import contract, demo, operating, serving
+from gateway.commands import contract, demo, operating, serving, tasks
 from gateway.commands.common import Command, Commands, Group
 from gateway.tuning import tune_process
 
 _SHARED: Commands = [
     *serving.COMMANDS,
     *operating.COMMANDS,
+    *tasks.COMMANDS,
     *contract.COMMANDS,
     *demo.COMMANDS,
     Group("import", "Import files."),

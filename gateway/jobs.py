@@ -12,7 +12,7 @@ import structlog
 from core.areas import Areas, parts_of
 from core.errors import SetupError
 from core.settings import Settings, load_settings
-from datasources import change_feed, outbox, receipts
+from datasources import change_feed, lockouts, outbox, receipts
 from datasources.accounts.queries import prune_tokens
 from datasources.jobs import Queued, Timed, is_cron, prune_history, run_queue
 from datasources.services import Services, open_services
@@ -32,7 +32,14 @@ log = structlog.get_logger()
 
 async def prune(services: Services) -> None:
     """Drops expired events, receipts and tokens, in batches that stay inside the timeout."""
-    for drop in (outbox.prune, receipts.prune, prune_history, prune_tokens, change_feed.prune):
+    for drop in (
+        outbox.prune,
+        receipts.prune,
+        lockouts.prune,
+        prune_history,
+        prune_tokens,
+        change_feed.prune,
+    ):
         while await drop(services.database, services.clock.now(), _BATCH) >= _BATCH:
             pass
 

@@ -20,7 +20,7 @@ from datasources.stored_secrets import StoredSecret
 # A task that is running may not finish, and every task may run twice.
 _TASKS = f"""
     SELECT entrypoint, payload, priority, execute_after, 'queued' FROM {QUEUE}
-    WHERE status IN ('queued', 'picked') ORDER BY id
+    WHERE status IN ('queued', 'picked', 'failed') ORDER BY id
 """
 
 

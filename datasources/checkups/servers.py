@@ -13,6 +13,7 @@ from datasources import redis
 from datasources.checkups import pooler
 from datasources.connections import connect
 from datasources.database import Session, fetch_value
+from datasources.jobs import QUICK_RETRIES
 from datasources.metrics import takes_writes
 from datasources.migrations import BUILT_IN, check_server, revision_of
 
@@ -51,8 +52,8 @@ async def check_postgres(settings: Settings) -> AsyncIterator[Finding]:
     if stuck:
         yield stuck
         return
-    # The job runner has a pool too, and one more connection to listen on.
-    needed = settings.pool_size * (settings.workers + settings.jobs) + settings.jobs
+    # The job runner has a pool too. Each process has one more connection, for lockouts or tasks.
+    needed = (settings.pool_size + 1) * (settings.workers + settings.jobs)
     fact = f"version {version}; this server takes up to {needed} of its {most} connections"
     if needed < most:
         yield Finding("ok", "postgres", fact)
@@ -103,6 +104,14 @@ async def check_jobs(db: Session) -> AsyncIterator[Finding]:
         " WHERE status = 'queued' AND execute_after < now() - $1::interval",
         _LATE,
     )
+    for name, count, failed in await db.fetch(
+        "SELECT entrypoint, count(*), status = 'failed' FROM pgqueuer"
+        " WHERE attempts > $1 OR status = 'failed' GROUP BY 1, 3 ORDER BY 1, 3",
+        QUICK_RETRIES,
+    ):
+        fact = f"{count:,} of the {name} tasks {'have failed' if failed else 'keep failing'}"
+        advice = f"Mend the cause, then run `moim tasks retry {name}`."
+        yield Finding("warn", "jobs", fact, advice if failed else "Read the job runner's log.")
     advice = "Run `moim serve` with its jobs, or `moim jobs`."
     if stopped:
         yield Finding("warn", "jobs", "no job runner has worked in the last 10 minutes", advice)

@@ -54,7 +54,7 @@ class _Probe(Generic[T]):
 
 async def _state(db: Session) -> str | None:
     if not await metrics.takes_writes(db):
-        return None
+        return "Postgres is read-only"
     return _FULL if await postgres_is_full(db) else _OK
 
 

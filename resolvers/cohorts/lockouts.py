@@ -3,18 +3,18 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from core.errors import UserError
+from core.errors import ApiError, UserError
 from datasources.cohorts.tables import COHORTS, Participant
 from datasources.rates import Rate
 from resolvers.context import Context
 
-BY_ADDRESS = Rate("cohort-address", 40, 15 * 60, fail_closed=True)
-BY_SEAT = Rate("cohort-seat", 5, 15 * 60, fail_closed=True)
+BY_ADDRESS = Rate("cohort-address", 40, 15 * 60, durable=True)
+BY_SEAT = Rate("cohort-seat", 5, 15 * 60, durable=True)
 # Stops a slow search for a PIN. BY_PHONE cannot: an admin of any cohort can list a phone there
 # and clear that count with a reset.
-BY_SEAT_A_DAY = Rate("cohort-seat-day", 15, 24 * 3600, fail_closed=True)
+BY_SEAT_A_DAY = Rate("cohort-seat-day", 15, 24 * 3600, durable=True)
 # Stops a search for the code of a known phone.
-BY_PHONE = Rate("cohort-phone", 20, 24 * 3600, fail_closed=True)
+BY_PHONE = Rate("cohort-phone", 20, 24 * 3600, durable=True)
 
 
 @asynccontextmanager
@@ -31,6 +31,10 @@ async def counting_failure(ctx: Context, code: str, phone: str) -> AsyncIterator
         yield
     except UserError:
         await rates.spend(BY_ADDRESS, address)
+        raise
+    except ApiError:  # No PIN was found wrong. Retries during an outage must not lock the seat.
+        for rate, key in counts.items():
+            await rates.refund(rate, key)
         raise
     await rates.check(BY_ADDRESS, address)
     for rate, key in counts.items():

@@ -1,6 +1,8 @@
 import asyncio
+from contextlib import AsyncExitStack
 
 from core.ids import key_of
+from datasources.connections import connect
 from resolvers.cohorts.lockouts import BY_ADDRESS, BY_PHONE, BY_SEAT, BY_SEAT_A_DAY
 from tests.cohorts.helpers import Club, ids, new_phone, node
 from tests.support.database import holding_lock
@@ -77,11 +79,15 @@ async def test_a_group_behind_one_address_signs_in_together(moim, club):
     lost = new_phone()
     for _ in range(BY_ADDRESS.limit):  # One person goes on trying after their own lockout.
         await club.try_claim(lost)
-    store = moim.services.store
-    async with holding_lock(moim.services.settings.database_url, key_of("Cohort", club.id)):
+    url = moim.services.settings.database_url
+    async with holding_lock(url, key_of("Cohort", club.id)), AsyncExitStack() as stack:
+        db = await connect(url)
+        stack.callback(db.terminate)
+        counts = "SELECT count(*) FROM lockouts"
+        all_counted = await db.fetchval(counts) + 3 * len(phones)
         tries = [asyncio.create_task(club.try_claim(phone)) for phone in phones]
         # Until all are under way at once, or one is turned away.
-        while len(await store.client.keys(f"{store.prefix}rate:{BY_PHONE.name}:*")) <= len(phones):
+        while await db.fetchval(counts) < all_counted:
             if any(one.done() for one in tries):
                 break
             await asyncio.sleep(0.01)

@@ -11,7 +11,7 @@ import pytest
 from core.tasks import stop_all
 from datasources import connections
 from datasources.migrations import migrate
-from gateway import jobs, serve
+from gateway import jobs, listener
 from gateway.transports.load import Load
 from resolvers.context import as_operator
 from resolvers.jobs import Schedule, Task
@@ -216,9 +216,8 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
     monkeypatch.setattr(
         jobs, "jobs_of", lambda areas: [note, Schedule("rare", "0 0 1 1 *", jobs.prune)]
     )
-    monkeypatch.setattr(jobs, "_RETRY_SECONDS", 0.01)
-    monkeypatch.setattr("datasources.jobs._LOOK_EVERY", timedelta(hours=1))
-    monkeypatch.setattr("datasources.jobs.connect", connect)
+    monkeypatch.setattr("datasources.jobs._LOOK_EVERY", timedelta(seconds=0.5))
+    monkeypatch.setattr("datasources.queue_driver.connect", connect)
     runner = asyncio.create_task(jobs.run_jobs(moim.services.settings))
     try:
         await run_a_task()
@@ -232,9 +231,9 @@ async def test_the_job_runner_notices_a_lost_connection_while_it_is_idle(moim, m
 
 @pytest.mark.skipif(not hasattr(socket, "TCP_USER_TIMEOUT"), reason="Only Linux has it.")
 async def test_a_client_that_stops_reading_is_dropped(moim, room, monkeypatch):
-    monkeypatch.setattr(serve, "_STALLED_MS", 300)
+    monkeypatch.setattr(listener, "_STALLED_MS", 300)
     with monkeypatch.context() as patch:
-        patch.setattr(socket, "create_server", lambda address: serve._bind(*address))
+        patch.setattr(socket, "create_server", lambda address: listener.bind(*address))
         async with running(moim.services.settings, moim.clock) as other:
             patch.undo()
             copies = " ".join(f"copy{number}: content" for number in range(25))

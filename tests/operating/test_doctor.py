@@ -44,7 +44,7 @@ async def test_each_fault_is_named_with_its_cure(start_demo, servers, run, tmp_p
         ({"database_url": empty.replace("/test_", "/gone_")}, "fail", "MOIM_DATABASE_URL"),
         ({"database_url": None, "data": tmp_path / "typo"}, "warn", "holds no database"),
         ({"redis_url": f"unix://{tmp_path}/none.sock"}, "fail", "MOIM_REDIS_URL"),
-        ({"workers": 20}, "warn", "up to 211 of its 200"),
+        ({"workers": 20}, "warn", "up to 231 of its 200"),
         ({"secret_key": NEW}, "fail", "is not this database's"),
         ({"secret_key": NEW, "previous_secret_key": settings.secret_key}, "warn", "rotation"),
         ({"billing_key_secret": NEW}, "fail", "renewals fail"),

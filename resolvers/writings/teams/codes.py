@@ -12,7 +12,7 @@ from datasources.writings.teams import team_by_code
 from resolvers.context import Context
 
 HELD_FOR = timedelta(minutes=5)
-WRONG_CODES = Rate("wrong-team-code", 60, 600, fail_closed=True)
+WRONG_CODES = Rate("wrong-team-code", 60, 600, durable=True)
 _DRAWS = 20
 
 

@@ -10,8 +10,8 @@ from resolvers.context import Context
 
 # The second stops someone who waits out the first, again and again.
 LOCKOUTS = (
-    Rate("student-pin", 5, 15 * 60, fail_closed=True),
-    Rate("student-pin-day", 15, 24 * 3600, fail_closed=True),
+    Rate("student-pin", 5, 15 * 60, durable=True),
+    Rate("student-pin-day", 15, 24 * 3600, durable=True),
 )
 
 
