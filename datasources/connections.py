@@ -13,6 +13,7 @@ import asyncpg
 import orjson
 
 from core.errors import SetupError
+from datasources.byte_budget import ReceivedBytes
 from datasources.postgres_url import PostgresUrl, read_url
 
 CONNECT_SECONDS = 5
@@ -49,6 +50,8 @@ class Connection(_Connection):
     """Whether it must be closed rather than used again."""
     session = ""
     """The process id and start time of its server process."""
+
+    received: ReceivedBytes
 
     def is_read_only(self) -> bool:
         """As the server last reported, so this takes no round trip."""
@@ -91,6 +94,7 @@ async def open_pool(
         wanted = {} if pooled else _BASIC | session | _KEEPALIVES
         connection.session = await connection.fetchval(_SET_UP, [*wanted], [*wanted.values()])
         await _use_quick_codecs(connection)
+        connection.received = ReceivedBytes(connection._transport)
         adopt(connection)
 
     pool = asyncpg.create_pool(

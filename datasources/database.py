@@ -21,6 +21,7 @@ from aiodataloader import DataLoader
 
 from core.errors import ApiError, Code, Reason, SetupError
 from core.tasks import stop_all
+from datasources.byte_budget import BUDGET
 from datasources.changes import INSTALLED, WATCHED, Audience, Journal
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
 from datasources.deferred import Deferred, Write
@@ -239,6 +240,7 @@ class Database:
 
     async def _look_up_all(self, rows: Lookup, keys: Sequence[Any]) -> list[Any]:
         charge_nobody()
+        BUDGET.set(None)  # It runs in a copy of the first caller's context, but for them all.
         return await rows(self, keys)
 
     def usage(self) -> tuple[int, int, int]:
@@ -321,10 +323,12 @@ class Database:
                 if script:
                     rows: list[Any] = [()] * await self._execute(connection, script)
                 elif not _many_keys(args):
-                    rows = await connection.fetch(sql, *args, record_class=row)
+                    with connection.received:
+                        rows = await connection.fetch(sql, *args, record_class=row)
                 else:
                     # A kept plan may date from when the table was small, and scan it for each key.
-                    rows = await (await connection.prepare(sql, record_class=row)).fetch(*args)
+                    with connection.received:
+                        rows = await (await connection.prepare(sql, record_class=row)).fetch(*args)
         except (*_OUTAGES, asyncpg.InterfaceError) as error:
             if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
                 raise

@@ -38,7 +38,8 @@ CATALOG = """
             AND attgenerated = '' AND attname ~ '^[a-z0-9_]+$'
         WHERE tgtype & 16 <> 0  -- It fires on UPDATE.
     UNION SELECT unnest(ARRAY['read', 'write']), relname, '*' FROM views
-    UNION SELECT 'read', proname, '*' FROM routines WHERE provolatile <> 'i'
+    UNION SELECT 'read', proname, '*' FROM routines
+        WHERE provolatile <> 'i' AND proname <> 'spend_bytes'  -- It reads no table.
     UNION SELECT 'call', proname, '*' FROM routines WHERE provolatile = 'v'
 """
 """What a statement does beyond its text, as rows of (use, the name used, the table reached).

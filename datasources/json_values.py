@@ -83,3 +83,8 @@ def codec_for(kind: Any) -> Codec:
     elif (get_origin(kind) or kind) in _CODECS:
         return _CODECS[get_origin(kind) or kind]
     raise Unsupported(kind)
+
+
+def has_short_values(kind: Any) -> bool:
+    short = (int, float, date, UUID, Enum)
+    return isinstance(kind, type) and issubclass(kind, short)

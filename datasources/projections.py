@@ -5,9 +5,10 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from datasources.batches import SqlRelation
+from datasources.byte_budget import BudgetValue
 from datasources.connections import LONGEST_PREPARED
 from datasources.json_text import MOST_ARGUMENTS, Text
-from datasources.json_values import Unsupported, codec_for
+from datasources.json_values import Unsupported, codec_for, has_short_values
 from datasources.listing import Listing, PageShape
 from datasources.nesting import Level, Statement, Value, opaque, with_keys
 from datasources.policies import ADMITTED, Policy
@@ -39,7 +40,7 @@ class CompiledRead:
 
     def key_value(self, values: Hashable, sql_type: str) -> Value:
         """A value that differs from key to key. Its parameter is an array."""
-        name = f"key{len(self._arrays)}"
+        name, self.top.repeated = f"key{len(self._arrays)}", True
         self._arrays[name] = self.parameter(values, f"{sql_type}[]")
         return Value(f"keys.{name}", self.top.level)
 
@@ -63,7 +64,9 @@ class CompiledRead:
 class Projection:
     """What is read of each row of a level. Each method gives the index of a value in the record."""
 
-    def __init__(self, read: CompiledRead, level: Level) -> None:
+    def __init__(self, read: CompiledRead, level: Level, repeated: bool = False) -> None:
+        self.repeated = repeated
+        """Whether the statement can have many rows at this level."""
         self.read = read
         self.level = level
         self.slots: dict[str, int] = {}
@@ -81,7 +84,19 @@ class Projection:
 
     def column(self, name: str) -> int:
         assert self.level.table
-        return self.slot(self.level.table.codec(name).sql.format(self.level.column(name).sql))
+        return self.slot(self.level.table.codec(name).sql.format(self.value(name)))
+
+    def value(self, name: str) -> str:
+        """A column, counted against the answer's budget if it can be long."""
+        assert self.level.table
+        return self.counted(self.level.column(name).sql, self.level.table.python_type(name))
+
+    def counted(self, sql: str, kind: Any) -> str:
+        if not self.repeated or has_short_values(kind):
+            return sql
+        size = f"octet_length({sql}{'' if kind in (str, bytes) else '::text'})"
+        free, limit = (self.read.parameter(one, "bigint") for one in BudgetValue)
+        return f"(CASE WHEN {size} <= {free} OR spend_bytes({size}, {limit}) THEN {sql} END)"
 
     def expose(self, columns: Sequence[str] | None = None) -> None:
         """Makes these columns, or all, attributes of the record, for code that takes a row."""
@@ -95,8 +110,8 @@ class Projection:
         table, columns = self.level.table, tuple(sorted(self._attributes.items()))
         return table.partial_row(columns) if table and columns else None
 
-    def below(self, table: Table[Any], same: Mapping[str, Value] = {}) -> "Projection":
-        return Projection(self.read, self.level.below(table, same))
+    def below(self, table: Table[Any], same: Mapping[str, Value], many: bool) -> "Projection":
+        return Projection(self.read, self.level.below(table, same), many or self.repeated)
 
     def guard(self, verdict: str) -> None:
         """Puts the verdict first in the record. The children of a denied row are not read."""
@@ -145,7 +160,8 @@ class PageProjection:
         keys: Mapping[str, Value],
         policy: Policy | None,
     ) -> None:
-        self.rows = parent.below(listing.table, {name: keys[name] for name in listing.fixed})
+        fixed = {name: keys[name] for name in listing.fixed}
+        self.rows = parent.below(listing.table, fixed, many=True)
         self._listing = listing
         self._keys = {name: value.sql for name, value in keys.items()}
         self._filters = listing.filters(parent.level, keys, policy)

@@ -5,6 +5,7 @@ class FairnessSettings(BaseModel):
     """How much of a worker one caller may take."""
 
     max_caller_operations: PositiveInt = 500
+    max_answer_bytes: PositiveInt = 8 * 2**20
     max_caller_streams: PositiveInt = 500
     max_caller_stream_cost: PositiveInt = 100_000
     caller_pool_share: float = Field(default=0.5, gt=0, le=1)

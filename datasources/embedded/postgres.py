@@ -54,6 +54,8 @@ def start(data: Path) -> Child:
         *(str(programs / "postgres"), "-D", place, "-p", "5432"),
         *("-c", "listen_addresses=", "-c", "unix_socket_directories=."),
         *("-c", "unix_socket_permissions=0700", "-c", "max_connections=200"),
+        # Any caller can make a statement fail, and each would add kilobytes to the log.
+        *("-c", "log_min_error_statement=fatal"),
     ]
     with open_log(log) as output:
         # On SIGTERM it would wait for every client to leave.

@@ -24,6 +24,7 @@ from graphql.execution import ExecutionResult
 from graphql.pyutils import Path, is_awaitable, is_iterable
 from graphql.type import GraphQLResolveInfoHelpers
 
+from datasources.byte_budget import BUDGET
 from gateway.executor.compiled import STARTS, Compiler, Fetched
 from gateway.executor.inputs import Inputs
 from gateway.executor.outputs import Column, Output
@@ -88,6 +89,9 @@ class _Run:
         self._operation = operation
         self._ctx = ctx
         self._compiler: Compiler | None = None
+        budget = BUDGET.get()
+        assert budget
+        self._budget = budget
 
     def select(self, selection: Selection, parents: Column, where: Where) -> Soon:
         columns = [self._field(step, parents, _below(where, step)) for step in selection.steps]
@@ -95,6 +99,7 @@ class _Run:
         return then(soon, lambda done: self.rows(selection.keys, done, len(parents)))
 
     def rows(self, keys: Sequence[str], columns: list[Column], count: int) -> Column:
+        self._budget.spend(count * sum(map(len, keys)))
         rows = _row_builder(len(keys))(*keys, *columns) if keys else [{} for _ in range(count)]
         if self.errors:
             return [_BUBBLING if _BUBBLING in row.values() else row for row in rows]
@@ -108,6 +113,7 @@ class _Run:
             assert self._compiler
             values = compiled.values(self._compiler.inputs, parents)
             if compiled.final and not (step.output.required and None in values):
+                self._budget.spend_on(values)
                 return values
             if compiled.unchecked:
                 return self._under_type_rules(step, values, where)
@@ -139,7 +145,9 @@ class _Run:
 
     async def _fetch(self, step: Step, binding: Binding, parents: Column) -> Fetched | None:
         """The field's values from a compiled statement, for the parents that its rule admits."""
-        self._compiler = self._compiler or Compiler(Inputs(self._operation, self._ctx))
+        self._compiler = self._compiler or Compiler(
+            Inputs(self._operation, self._ctx, self._budget)
+        )
         denials = await self._ctx.verdicts(binding.rule, parents) if binding.rule else ()
         if not any(denials):
             return await self._compiler.fetch(step, binding, parents)
@@ -159,6 +167,8 @@ class _Run:
         return await ready(self.complete(step, step.output, values, where))
 
     def complete(self, step: Step, output: Output, values: Column, where: Where) -> Soon:
+        if output.long:
+            self._budget.spend_on(values)
         if output.coerce_all and (coerced := output.coerce_all(values)) is not None:
             return coerced
         odd = (NoneType, type(Undefined), Exception)

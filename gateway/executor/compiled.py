@@ -126,17 +126,21 @@ class Compiler:
         if plan is None:
             return None
         ctx.db.batches[len(wanted)] += 1
-        found = None
+
+        def for_each_key(found: list[Any]) -> list[Any]:
+            if len(wanted) == len(keys):
+                return found
+            return list(map(dict(zip(wanted, found, strict=True)).get, keys))  # type: ignore[arg-type]
+
         # A viewer who is known to be denied a field would only run both forms.
         if plan.written and not any(inputs.verdicts.values()):
-            step, found = plan.written.step, texts.fragments(await self._rows(plan.written))
-        if found is None:
-            step = plan.step
-            assert step.compiled
-            found = step.compiled.values(inputs, list(map(orjson.loads, await self._rows(plan))))
-        if len(wanted) == len(keys):
-            return step, found
-        return step, list(map(dict(zip(wanted, found, strict=True)).get, keys))  # type: ignore[arg-type]
+            rows = for_each_key(await self._rows(plan.written))
+            if (written := texts.fragments(rows)) is not None:
+                inputs.budget.spend(sum(map(len, filter(None, rows))))
+                return plan.written.step, written
+        assert plan.step.compiled
+        records = list(map(orjson.loads, await self._rows(plan)))
+        return plan.step, for_each_key(plan.step.compiled.values(inputs, records))
 
     async def _rows(self, plan: Plan) -> list[bytes]:
         values = map(self.inputs.parameter, plan.query.parameters)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from graphql import GraphQLError
 
 from core.errors import ApiError
+from datasources.byte_budget import BudgetValue, ByteBudget
 from datasources.listing import Listing, PageShape
 from datasources.nesting import AskerValue
 from gateway.executor.plan import Executable, Step
@@ -66,8 +67,9 @@ class FieldValue(NamedTuple):
 class Inputs:
     """Lives for one run of the executor."""
 
-    def __init__(self, operation: Executable, ctx: Context) -> None:
+    def __init__(self, operation: Executable, ctx: Context, budget: ByteBudget) -> None:
         self.operation = operation
+        self.budget = budget
         self.ctx = ctx
         self.fields: dict[Step, FieldInput | None] = {}
         """None for a field that is left to the loaders, which then report what is wrong with it."""
@@ -99,6 +101,8 @@ class Inputs:
             return given.values[wanted.name]
         if isinstance(wanted, AskerValue):
             return self._asker(wanted)
+        if isinstance(wanted, BudgetValue):
+            return getattr(self.budget, wanted.name)
         if isinstance(wanted, Alias):
             return wanted.name
         assert isinstance(wanted, Rule)

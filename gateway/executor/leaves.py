@@ -41,9 +41,10 @@ def planned(step: Step, binding: Binding, source: Read, parent: Projection) -> S
     if stored is datetime and scalar == "DateTime":
         return _string(step, parent, sql, time_text(sql), json_text.plain_string(time_text(sql)))
     if stored is str and scalar == "String":
-        return _string(step, parent, sql, sql, json_text.string(sql))
+        counted = parent.counted(sql, str)
+        return _string(step, parent, sql, counted, json_text.string(counted))
     codec, text = table.codec(name), texts.of_leaf(step.output, stored, sql)
-    values = records.decoded(codec, parent.slot(codec.sql.format(sql)))
+    values = records.decoded(codec, parent.slot(codec.sql.format(parent.counted(sql, stored))))
     text = text and json_text.nullable(text, sql, step.output.required)
     return replace(step, compiled=Compiled(values, text=text))
 
@@ -54,6 +55,8 @@ def of_value(step: Step, parent: Projection, sql: str, verdict: str | None) -> C
     # An enum is shown by its value, which is all that the loaders have of it too.
     kind = graphql_class(output.type) if is_scalar_type(output.type) else str
     codec = codec_for(kind)
+    if kind is str and parent.repeated:
+        sql = once(sql, parent.counted(f"{ONCE}::text", str))
     values = records.decoded(codec, parent.child(codec.sql.format(sql), verdict))
     if not (text := texts.of_leaf(output, kind, ONCE)):
         return Compiled(values)

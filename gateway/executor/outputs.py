@@ -28,6 +28,8 @@ class Output:
     item: "Output | None"
     coerce_all: Callable[[Column], Column | None] | None
     """For a leaf: the whole column at once, or None if some value needs a closer look."""
+    long: bool = False
+    """Whether it is a leaf whose values can be of any length."""
 
 
 @cache
@@ -40,7 +42,11 @@ def output_of(declared: Any) -> Output:
         coerce_all = _names(kind, required)
     elif isinstance(kind, GraphQLScalarType):
         coerce_all = _as_they_are(kind, required) if kind.name in _NATIVE else _each(kind, required)
-    return Output(kind, required, item, coerce_all)
+    long = isinstance(kind, GraphQLScalarType) and kind.name not in _SHORT
+    return Output(kind, required, item, coerce_all, long)
+
+
+_SHORT = {"ID", "Boolean", "Int", "Float", "Date", "DateTime"}
 
 
 def _fit_32_bits(column: Column) -> bool:

@@ -108,6 +108,7 @@ class Executable:
     root_type: GraphQLObjectType
     given: dict[str, Any]
     variables: VariableValues
+    cost: int
 
     def root(self) -> Selection:
         # Only these can be the `if` of @skip or @include. Deeper plans hang off these steps.

@@ -213,7 +213,7 @@ class Planner:
         fixed, own = {"id": key}, parent.level.table
         if own and own.closed and own.group == table.group:
             fixed[table.group] = parent.level.column(own.group)  # So its standing serves again.
-        row = parent.below(table, fixed)
+        row = parent.below(table, fixed, many=False)
         return await self._object(step, kind, parent, row, partial(row.by_id, fixed), verdict)
 
     async def _relation(
@@ -231,7 +231,8 @@ class Planner:
             self._subqueries += 1
             value = unless_null(own, value_sql(relation.sql, typed))
             return leaves.of_value(step, parent, value, verdict)
-        row = parent.below(relation.table, {name: keys[name] for name in relation.fixed})
+        fixed = {name: keys[name] for name in relation.fixed}
+        row = parent.below(relation.table, fixed, relation.many)
 
         def sql(value: str) -> str:
             return unless_null(own, row.by_relation(relation, typed, value))

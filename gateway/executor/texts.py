@@ -4,6 +4,7 @@ Each function gives None where that cannot be done. The whole statement then giv
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from enum import Enum
 from typing import Any, NamedTuple
@@ -27,7 +28,10 @@ _SCALARS: dict[tuple[str, type], Callable[[str], Text]] = {
     ("Float", float): json_text.double,
 }
 _WRITTEN = GraphQLScalarType("Written")
-OUTPUTS = {False: output_of(_WRITTEN), True: output_of(GraphQLNonNull(_WRITTEN))}
+OUTPUTS = {
+    False: replace(output_of(_WRITTEN), long=False),
+    True: replace(output_of(GraphQLNonNull(_WRITTEN)), long=False),
+}
 """For a field whose value is JSON already, by whether it is required."""
 
 
@@ -66,11 +70,11 @@ def of_object(selection: Selection, read: CompiledRead) -> Text | None:
     return json_text.joined([*parts, constant("}")])
 
 
-def fragments(texts: list[bytes]) -> Column | None:
+def fragments(texts: list[bytes | None]) -> Column | None:
     """The values of a statement's rows. None if one is irregular, and needs its records."""
-    if any(_IRREGULAR in one for one in texts):
+    if any(_IRREGULAR in one for one in filter(None, texts)):
         return None
-    return [None if one == b"null" else Fragment(one) for one in texts]
+    return [Fragment(one) if one and one != b"null" else None for one in texts]
 
 
 _IRREGULAR = ord(json_text.IRREGULAR)

@@ -86,7 +86,6 @@ class Operation(Executable):
     """A request that has passed every check that needs no data."""
 
     request: Request
-    cost: int
     definition: Definition
     costly: bool
     """Whether its statements run one at a time, and in a smaller part of the pool."""
@@ -144,7 +143,7 @@ class Documents:
         root_type = definition.root_type
         live = definition.live(variables) if node.directives else None
         executable = self._api, document, node, root_type, given, variables
-        return Operation(*executable, request, size.cost, definition, size.costly, live)
+        return Operation(*executable, size.cost, request, definition, size.costly, live)
 
     def _document(self, text: str) -> Document:
         if document := self._cache.get(text):
