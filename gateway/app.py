@@ -22,6 +22,7 @@ from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
 from gateway.routes import files, monitoring, sdl
 from gateway.streams.hub import Hub
+from gateway.transports.connections import Connections
 from gateway.transports.entry import Entry
 from gateway.transports.failures import unrouted
 from gateway.transports.http import graphql_endpoint
@@ -47,11 +48,19 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
                 return {PENDING: load.pending, SOCKETS: load.sockets, STREAMS: hub.size()}
 
             reloading = asyncio.create_task(engine.persisted.trusted.keep_current())
+            connections = services.part(Connections)
+            timing = asyncio.create_task(connections.keep_deadlines())
             try:
                 async with Publisher(services, "worker", levels).running() as publisher:
-                    yield {"engine": engine, "hub": hub, "publisher": publisher}
+                    yield {
+                        "engine": engine,
+                        "hub": hub,
+                        "publisher": publisher,
+                        "connections": connections,
+                    }
             finally:
                 reloading.cancel()
+                timing.cancel()
 
     graphql = Route("/graphql", graphql_endpoint, methods=["GET", "POST"])
     middleware = [Middleware(Entry, settings), Middleware(Shortcut, graphql)]

@@ -2,10 +2,12 @@
 
 import asyncio
 import gc
+import resource
 import socket
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import uvicorn
 from starlette.applications import Starlette
@@ -63,10 +65,21 @@ def run_worker(
     settings: Settings, listener: socket.socket, on_stop: Callable[[], object] = lambda: None
 ) -> bool:
     """Serves until a signal stops it. Returns False if it could not start."""
+    _allow_more_files(settings.max_connections * 2)
     worker = Worker(create_app(settings), settings, on_stop)
     gc.freeze()  # What is loaded by now stays for good, so no collection need pause for it.
     worker.run([listener])
     return worker.started
+
+
+def _allow_more_files(wanted: int) -> None:
+    """The usual soft limit of 1,024 is for programs that use `select`."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard != resource.RLIM_INFINITY:
+        wanted = min(wanted, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):  # macOS has a lower limit than it says.
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 from core.areas import Areas, federated, listed_in, load_areas, parts_of
 from core.errors import SetupError
 from core.settings.assistant import AssistantSettings
+from core.settings.connections import ConnectionSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
@@ -51,6 +52,7 @@ class OidcProvider(BaseModel):
 
 class Settings(
     AssistantSettings,
+    ConnectionSettings,
     DocumentSettings,
     ExplorerSettings,
     FederationSettings,

@@ -1,11 +1,12 @@
 from pathlib import Path
 
-from pydantic import BaseModel, ValidationInfo, field_validator
+from pydantic import BaseModel, PositiveInt, ValidationInfo, field_validator
 
 
 class DocumentSettings(BaseModel):
-    """The settings of trusted documents."""
+    """The settings of documents."""
 
+    max_introspection_bytes: PositiveInt = 4 * 2**20
     trusted_documents: Path | None = None
     only_trusted_documents: bool = False
 

@@ -21,7 +21,7 @@ async def execute(
     # Each root field of a mutation is completed on its own, and they make one answer.
     shares = len(operation.root().steps) if field else 1
     with ByteBudget(limit // shares, operation.cost) as budget:
-        if _needs_reference(operation, ctx):
+        if _uses_reference(ctx):
             with ctx.reads.joining():
                 result = await reference.execute(operation, ctx, field, value)
             budget.spend_on_tree(result.data)
@@ -35,7 +35,7 @@ async def execute_events(
 ) -> list[ExecutionResult]:
     """Completes many events of a subscription's root `field` at once, each with its own errors."""
     with ByteBudget(ctx.services.settings.max_answer_bytes, operation.cost * len(events)) as budget:
-        if _needs_reference(operation, ctx):
+        if _uses_reference(ctx):
             with ctx.reads.joining():
                 runs = [reference.execute(operation, ctx, field, event) for event in events]
                 results = await asyncio.gather(*runs)
@@ -51,5 +51,5 @@ def _refused(budget: ByteBudget, field: Step | None) -> ExecutionResult:
     return ExecutionResult(None, [located_error(budget.refusal(), nodes, path)])
 
 
-def _needs_reference(operation: Executable, ctx: Context) -> bool:
-    return ctx.services.settings.executor == "reference" or operation.document.introspects
+def _uses_reference(ctx: Context) -> bool:
+    return ctx.services.settings.executor == "reference"

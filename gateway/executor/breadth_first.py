@@ -13,6 +13,7 @@ from itertools import accumulate, chain, pairwise
 from types import NoneType
 from typing import Any
 
+import orjson
 from graphql import (
     GraphQLError,
     GraphQLObjectType,
@@ -27,6 +28,7 @@ from graphql.type import GraphQLResolveInfoHelpers
 from datasources.byte_budget import BUDGET
 from gateway.executor.compiled import STARTS, Compiler, Fetched
 from gateway.executor.inputs import Inputs
+from gateway.executor.introspection import Introspection
 from gateway.executor.outputs import Column, Output
 from gateway.executor.plan import Executable, Selection, Step
 from gateway.executor.waiting import Soon, ready, then, together
@@ -108,6 +110,8 @@ class _Run:
     def _field(self, step: Step, parents: Column, where: Where) -> Soon:
         binding = step.binding
         if binding is None:
+            if step.nodes[0].selection_set:
+                return self._introspect(step, len(parents), where)
             return [step.parent_type.name] * len(parents)
         if compiled := step.compiled:
             assert self._compiler
@@ -121,6 +125,14 @@ class _Run:
         if binding.plain and binding.get:
             return self.complete(step, step.output, read_all(binding.get, parents), where)
         return self._resolve(step, parents, where)
+
+    async def _introspect(self, step: Step, count: int, where: Where) -> Column:
+        ctx = self._ctx
+        answer = await ctx.services.part(Introspection).answer(self._operation, ctx, step)
+        if isinstance(answer, GraphQLError):
+            return await ready(self.complete(step, step.output, [answer] * count, where))
+        self._budget.spend(len(answer) * count)
+        return [orjson.Fragment(answer)] * count
 
     async def _resolve(self, step: Step, parents: Column, where: Where) -> Column:
         binding, ctx = step.binding, self._ctx

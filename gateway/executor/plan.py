@@ -80,7 +80,7 @@ class Document:
         self.introspects = False
         token: Any = node.loc.start_token
         while token := token.next:
-            self.introspects |= token.kind is TokenKind.NAME and token.value in _INTROSPECTION
+            self.introspects |= token.kind is TokenKind.NAME and token.value in INTROSPECTION
         self.known: dict[Any, Any] = {}
         self._room = self._most = len(node.loc.source.body)
         self.sql_room = self._most_sql = 20 * self._most + 12_000
@@ -95,7 +95,7 @@ class Document:
         self._room -= size
 
 
-_INTROSPECTION = ("__schema", "__type")
+INTROSPECTION = ("__schema", "__type")
 
 
 @dataclass(frozen=True, slots=True)

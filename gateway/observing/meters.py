@@ -30,6 +30,7 @@ OPERATIONS = Metric("moim_operation_seconds", "histogram", "Operations run.", ("
 ERRORS = Metric("moim_errors_total", "counter", "Operations with an error.", ("code", "field"))
 DENIALS = Metric("moim_denials_total", "counter", "Operations with a denial.", ("code", "field"))
 SHED = Metric("moim_shed_total", "counter", "Requests refused because a worker was full.")
+DROPPED = Metric("moim_dropped_total", "counter", "Connections ended by a limit.", ("cause",))
 STATEMENTS = Metric("moim_statements_total", "counter", "SQL statements.")
 BATCHES = Metric(
     "moim_batch_keys", "histogram", "Keys in a batched read.", bounds=(1, 5, 20, 100, 1_000, inf)

@@ -1,6 +1,7 @@
 """Parses and validates each document once, then makes operations from it."""
 
 from collections import OrderedDict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -16,9 +17,11 @@ from graphql import (
 )
 
 from core.errors import ApiError, Code, Reason
-from core.settings import Settings
+from core.threads import Threads
+from datasources.services import Services
 from gateway.executor.plan import Document, Executable, Step
 from gateway.operations.errors import MOST_ERRORS, Formatted, Refusal
+from gateway.operations.introspection_size import check_introspection
 from gateway.operations.limits import (
     Measure,
     Meter,
@@ -29,6 +32,7 @@ from gateway.operations.limits import (
     too_complex,
 )
 from gateway.operations.live import Live, live_of, not_live
+from gateway.operations.memory import CallerMemory
 from gateway.operations.parsing import read_document
 from gateway.operations.request import Request
 from gateway.operations.variables import Variables
@@ -39,6 +43,13 @@ _CACHED_CHARACTERS = 250_000
 # Even the shortest may keep compiled statements, so it counts as at least this long.
 _LEAST_CHARACTERS = 400
 _MOST_AMOUNTS = 200
+_FEW_VALUES = 100
+_FEW_TOKENS = 300
+# What a request that waits for a thread counts as, so that one caller's cannot fill the worker.
+_WAITING_BYTES = 128 * 2**10
+
+TOKEN_BYTES = 400
+"""About what a parsed document takes for each of its tokens."""
 
 
 class Definition:
@@ -100,6 +111,11 @@ class Operation(Executable):
     def kind(self) -> OperationType:
         return self.node.operation
 
+    @property
+    def footprint(self) -> int:
+        """About how many bytes it keeps in memory."""
+        return _footprint(self.request, self.document)
+
     def response(self, data: Any, errors: list[Formatted]) -> dict[str, Any]:
         failures = {"errors": errors} if errors else {}
         return {"data": data, **failures, "extensions": {"cost": self.cost}}
@@ -112,29 +128,57 @@ class Operation(Executable):
 
 
 class Documents:
-    def __init__(self, api: Api, settings: Settings) -> None:
+    """Whatever may take over a millisecond runs in a thread, where callers take turns.
+
+    Only the event loop changes the cache, and a document's plans.
+    """
+
+    def __init__(self, api: Api, services: Services) -> None:
         self._api = api
-        self._settings = settings
+        self._settings = services.settings
+        self._threads = services.part(_threads)
+        self._memory = services.part(CallerMemory)
         self._cache: OrderedDict[str, Document] = OrderedDict()
         self._cached = 0
 
-    def operation(self, request: Request) -> Operation:
+    async def operation(self, request: Request, caller: Hashable) -> Operation:
         try:
-            return self._operation(request, self._document(request.query))
+            if document := self._cache.get(request.query):
+                self._cache.move_to_end(request.query)
+            else:
+                with self._memory.holding(caller, _WAITING_BYTES + request.size):
+                    document = await self._threads.run(caller, self._read, request.query)
+                self._keep(request.query, document)
+            definition = self._definition(document, request.operation_name)
+            values = check_variables(request.variables, self._settings.max_tokens)
+            quick = values <= _FEW_VALUES and not document.introspects
+            if quick and (found := self._operation(request, document, definition, on_loop=True)):
+                return found
+            with self._memory.holding(caller, _WAITING_BYTES + _footprint(request, document)):
+                return await self._threads.run(
+                    caller, self._slow_operation, request, document, definition
+                )
         except RecursionError:
             raise too_complex(Measure.DEPTH, self._settings.max_depth) from None
 
-    def _operation(self, request: Request, document: Document) -> Operation:
-        name = request.operation_name
-        if (definition := document.known.get(("definition", name))) is None:
+    def _definition(self, document: Document, name: str | None) -> Definition:
+        definition: Definition | None = document.known.get(("definition", name))
+        if definition is None:
             definition = Definition(self._api.schema, document, name)
             room = 1 + len(definition.node.variable_definitions or ())
             document.keep(("definition", name), definition, room)
+        return definition
+
+    def _operation(
+        self, request: Request, document: Document, definition: Definition, *, on_loop: bool
+    ) -> Operation | None:
+        """None if it is too slow for the loop."""
         node, given = definition.node, request.variables
-        check_variables(given, self._settings.max_tokens)
         variables = definition.variables.coerce(given)
         key, sizes = tuple(amounts(variables.coerced)), definition.sizes
         if (size := sizes.get(key)) is None:
+            if on_loop and document.node.token_count > _FEW_TOKENS:
+                return None
             size = Meter(self._api, document.fragments, variables.coerced).measure(node)
             if len(sizes) * (1 + len(key)) > _MOST_AMOUNTS:
                 sizes.clear()
@@ -145,16 +189,34 @@ class Documents:
         executable = self._api, document, node, root_type, given, variables
         return Operation(*executable, size.cost, request, definition, size.costly, live)
 
-    def _document(self, text: str) -> Document:
-        if document := self._cache.get(text):
-            self._cache.move_to_end(text)
-            return document
+    def _slow_operation(
+        self, request: Request, document: Document, definition: Definition
+    ) -> Operation:
+        operation = self._operation(request, document, definition, on_loop=False)
+        assert operation
+        if document.introspects:
+            check_introspection(operation, self._settings.max_introspection_bytes)
+        return operation
+
+    def _read(self, text: str) -> Document:
+        """Another request may have read it while this one waited."""
         limits = self._settings.max_tokens, self._settings.max_aliases
-        document = Document(read_document(self._api.schema, text, *limits))
-        if len(text) > _CACHED_CHARACTERS // 4:  # One huge document must not push all others out.
-            return document
+        return self._cache.get(text) or Document(read_document(self._api.schema, text, *limits))
+
+    def _keep(self, text: str, document: Document) -> None:
+        # One huge document must not push all others out.
+        if text in self._cache or len(text) > _CACHED_CHARACTERS // 4:
+            return
         self._cache[text] = document
         self._cached += max(len(text), _LEAST_CHARACTERS)
         while self._cached > _CACHED_CHARACTERS:
             self._cached -= max(len(self._cache.popitem(last=False)[0]), _LEAST_CHARACTERS)
-        return document
+
+
+def _threads(services: Services) -> Threads:
+    """Apart from the shared ones, so that no import keeps a new document waiting."""
+    return Threads(2, "documents")
+
+
+def _footprint(request: Request, document: Document) -> int:
+    return request.size + len(request.query) + TOKEN_BYTES * document.node.token_count

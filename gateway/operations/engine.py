@@ -1,5 +1,6 @@
 """The one path that every transport's requests take, so that every limit holds on each."""
 
+from collections.abc import Hashable
 from time import perf_counter
 from typing import Any
 
@@ -14,8 +15,9 @@ from datasources.services import Services
 from gateway.executor import execute
 from gateway.live.query import LiveQuery
 from gateway.observing.operations import Observer
-from gateway.operations.documents import Documents, Operation
+from gateway.operations.documents import TOKEN_BYTES, Documents, Operation
 from gateway.operations.errors import Formatted, Refusal, field_errors, request_errors
+from gateway.operations.memory import CallerMemory
 from gateway.operations.mutations import run_mutation
 from gateway.operations.persisted import Persisted
 from gateway.operations.request import Caller, Request
@@ -32,7 +34,8 @@ class Engine:
         self.services = services
         self.persisted = Persisted(services)
         self._observer = Observer(services)
-        self._documents = Documents(api, services.settings)
+        self._documents = Documents(api, services)
+        self._memory = services.part(CallerMemory)
         self._budget = StreamBudget(services)
         self._rate = Rate("requests", services.settings.requests_per_minute)
         # Requests that arrive together share one look at the tokens and one at the rates.
@@ -41,6 +44,7 @@ class Engine:
     async def admit(self, caller: Caller) -> Context:
         """Identifies the caller and counts the request against their rate."""
         viewer = await self._admissions.load(caller)
+        caller.name = viewer.user_id or caller.client.address
         return Context(self.services, viewer, caller.client, token=caller.token)
 
     async def _admit_all(self, callers: list[Caller]) -> list[Viewer | ApiError]:
@@ -62,14 +66,15 @@ class Engine:
             ):
                 return prepared
             raise
-        return await self._operation(request), ctx
+        self._memory.check_unsent(caller.name)
+        return await self._operation(request, caller.name), ctx
 
     async def _prepare_stale(
         self, request: Request, caller: Caller
     ) -> tuple[Operation, Context] | None:
         """The request has been counted against its address, as a visitor's is."""
         try:
-            operation = await self._operation(request)
+            operation = await self._operation(request, caller.client.address)
             ctx = await context_despite(self.services, operation, caller)
         except Refusal:
             return None
@@ -80,12 +85,12 @@ class Engine:
             return None
         return (operation, ctx) if ctx else None
 
-    async def _operation(self, request: Request) -> Operation:
+    async def _operation(self, request: Request, caller: Hashable) -> Operation:
         if request.document_id is None:
             self.persisted.check_text(request.query)
-            return self._documents.operation(request)
+            return await self._documents.operation(request, caller)
         new = await self.persisted.fill_in(request, request.document_id)
-        operation = self._documents.operation(request)
+        operation = await self._documents.operation(request, caller)
         if new:
             await self.persisted.register(request.query)
         return operation
@@ -93,7 +98,9 @@ class Engine:
     async def run(self, operation: Operation, ctx: Context) -> dict[str, Any]:
         """The response to a query or a mutation."""
         started = perf_counter()
-        with self._allowance(operation, ctx), self._observer.span(operation):
+        # The stream budget has counted a live query's memory.
+        memory = self._memory.holding(ctx.caller, 0 if operation.live else operation.footprint)
+        with memory, self._allowance(operation, ctx), self._observer.span(operation):
             if operation.kind is OperationType.MUTATION:
                 data, errors = await run_mutation(operation, ctx)
             else:
@@ -105,7 +112,9 @@ class Engine:
     async def subscribe(self, hub: Hub, operation: Operation, ctx: Context) -> Subscriber:
         """Every transport starts its long-lived operations here, so the budget counts them all."""
         started = perf_counter()
-        give_back = self._budget.take(ctx.caller, operation.cost)
+        # A stream keeps its document and its variables, however little it selects.
+        weight = max(operation.cost, operation.footprint // TOKEN_BYTES)
+        give_back = self._budget.take(ctx.caller, weight)
         live = operation.live and LiveQuery(operation, ctx, self.run)
         with self._observer.span(operation):
             try:

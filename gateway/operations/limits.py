@@ -54,6 +54,7 @@ class Measure:
     OPERATIONS = Reason("TOO_MANY_OPERATIONS", "The number of operations")
     NAME_LENGTH = Reason("NAME_TOO_LONG", "The length of a name")
     FIELD_REPEATS = Reason("FIELD_REPEATED_TOO_OFTEN", "The number of repeats of a field")
+    INTROSPECTION = Reason("INTROSPECTION_TOO_LARGE", "size in bytes of the introspection")
 
 
 def too_complex(what: Reason, limit: int, found: int | None = None) -> ApiError:
@@ -76,14 +77,15 @@ def enforce(size: Size, settings: Settings) -> None:
         raise too_complex(Measure.COST, settings.max_cost, size.cost)
 
 
-def check_variables(variables: Mapping[str, Any], limit: int) -> None:
-    """Comes before they are coerced, which takes far longer for each value than parsing did."""
+def check_variables(variables: Mapping[str, Any], limit: int) -> int:
+    """Counts the values before they are coerced, which takes far longer than parsing did."""
     values = list(variables.values())
     for value in values:
         if isinstance(value, (dict, list)):
             values += value.values() if isinstance(value, dict) else value
         if len(values) > limit:
             raise too_complex(Measure.VARIABLE_VALUES, limit)
+    return len(values)
 
 
 def amounts(variables: Mapping[str, Any]) -> list[tuple[str, int]]:

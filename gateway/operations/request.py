@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from uuid import UUID
 
 import orjson
 
 from core.errors import ApiError, Code, Reason, bad_input
 from core.languages import LANGUAGE, Language
 from gateway.observing.request_ids import current_id
+from gateway.operations.limits import Measure, too_complex
 from permissions.viewer import Viewer
 from resolvers.context import Client
 
 _KEY_LENGTHS = range(16, 256)
+_SHORT_JSON = 32 * 2**10
 _TEXT, _OBJECT = (str, type(None)), (dict, type(None))
 _KINDS = {"query": _TEXT, "operationName": _TEXT, "variables": _OBJECT, "extensions": _OBJECT}
 ID_KEYS = ("documentId", "doc_id", "id")
@@ -23,6 +26,8 @@ class Caller:
     token_digest: bytes | None
     client: Client
     token: str | None = field(default=None, repr=False)
+    name: UUID | str | None = None
+    """Once admitted, the context's `caller`."""
 
     def staying(self, viewer: Viewer) -> "Caller":
         """For a connection that was let in as `viewer`: it stays signed in across renewals."""
@@ -39,6 +44,8 @@ class Request:
     document_id: str | None = None
     id: str = field(default_factory=current_id)
     language: Language = field(default_factory=LANGUAGE.get)
+    size: int = 0
+    """Of the JSON that it came in."""
 
     def checked_key(self) -> str | None:
         key = self.idempotency_key
@@ -53,7 +60,9 @@ def bad_request(message: str) -> ApiError:
     return ApiError(Code.BAD_REQUEST, message)
 
 
-def parse_json(data: bytes | str) -> Any:
+def parse_json(data: bytes | str, max_values: int) -> Any:
+    if len(data) > _SHORT_JSON:
+        _count_values(data.encode() if isinstance(data, str) else data, max_values)
     try:
         return orjson.loads(data.removeprefix(b"\xef\xbb\xbf") if isinstance(data, bytes) else data)
     except orjson.JSONDecodeError as error:
@@ -65,6 +74,20 @@ def parse_json(data: bytes | str) -> Any:
         raise bad_request(
             Reason("INVALID_JSON", "The request is not valid JSON: {detail}.", detail=problem)
         ) from None
+
+
+def _count_values(data: bytes, limit: int) -> None:
+    """Parsed, a megabyte of empty lists takes 25 and holds the loop. This finds gross excess."""
+    most = 4 * limit + 100
+    if _marks(data) > most:
+        parts = data.replace(b"\\\\", b"").replace(b'\\"', b"").split(b'"', 2 * most)
+        if len(parts) > 2 * most or _marks(b"".join(parts[::2])) > most:
+            raise too_complex(Measure.VARIABLE_VALUES, limit)
+
+
+def _marks(json: bytes) -> int:
+    """Outside strings, there are one or two for each value."""
+    return len(json) - len(json.translate(None, b",]}"))
 
 
 def read_request(payload: Any, header_key: str | None = None) -> Request:

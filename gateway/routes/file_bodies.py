@@ -11,8 +11,8 @@ from starlette.requests import ClientDisconnect, Request
 
 from core.errors import ApiError, Code, Reason, bad_input
 from gateway.transports.failures import HttpError
+from gateway.transports.http_protocol import SPOOL_MEMORY_BYTES, SPOOLED
 
-_IN_MEMORY_BYTES = 2**20
 _FORM_OVERHEAD = 16 * 2**10
 
 
@@ -27,6 +27,7 @@ class TooLarge(HttpError):
 @asynccontextmanager
 async def received_file(request: Request, limit: int) -> AsyncIterator[IO[bytes]]:
     """The body, or the one file of a form, refused as soon as it passes the limit."""
+    request.scope["state"][SPOOLED] = True
     form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
     chunks = _chunks(request, limit, _FORM_OVERHEAD if form else 0)
     file = await _from_form(request, chunks) if form else await _from_body(chunks)
@@ -55,7 +56,7 @@ async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator
 
 
 async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:
-    spool: Any = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+    spool: Any = SpooledTemporaryFile(SPOOL_MEMORY_BYTES)  # noqa: SIM115
     file = UploadFile(spool, size=0)
     try:
         async for chunk in chunks:
@@ -81,6 +82,8 @@ async def _from_form(request: Request, chunks: AsyncGenerator[bytes, None]) -> U
 
 class _WholeForm(MultiPartParser):
     """Starlette accepts a form that stops midway, and leaves its last file open."""
+
+    spool_max_size = SPOOL_MEMORY_BYTES
 
     def __init__(self, headers: Headers, chunks: AsyncIterator[bytes]) -> None:
         super().__init__(headers, self._to_the_end(chunks), max_files=1, max_fields=20)

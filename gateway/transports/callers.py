@@ -2,9 +2,11 @@
 
 import ipaddress
 import re
+from collections.abc import Hashable
 from functools import lru_cache
 
 from starlette.requests import HTTPConnection
+from starlette.types import Scope
 
 from core.settings import Settings
 from gateway.operations.request import Caller
@@ -33,7 +35,16 @@ def caller_of(connection: HTTPConnection, authorization: str | None) -> Caller:
         host if len(host) <= _LONGEST_HOST else b"",
         scope["state"]["engine"].services.settings.public_url,
     )
-    return Caller(digest, client, token)
+    caller = scope["state"]["caller"] = Caller(digest, client, token)
+    return caller
+
+
+def owner_of(scope: Scope) -> Hashable:
+    """Whom a connection counts for: its caller once admitted, and until then its address."""
+    caller: Caller | None = scope.get("state", {}).get("caller")
+    if caller and caller.name:
+        return caller.name
+    return "unidentified", _network((scope.get("client") or ("",))[0])
 
 
 @lru_cache(maxsize=4096)
@@ -53,6 +64,7 @@ def origin_allowed(settings: Settings, origin: str) -> bool:
     return origin in settings.allowed_origins or bool(pattern and re.fullmatch(pattern, origin))
 
 
+@lru_cache(maxsize=4096)
 def _network(host: str) -> str:
     """One IPv6 customer holds a whole /64, so that is their address."""
     try:

@@ -67,9 +67,10 @@ async def graphql_endpoint(http: Request) -> Response:
                     )
                 ),
             )
-        payload = await read_payload(http, headers, settings.max_body_bytes)
+        payload, size = await read_payload(http, headers, settings)
         key, authorization = headers.get(b"idempotency-key"), headers.get(b"authorization", b"")
         request = read_request(payload, None if key is None else key.decode("latin-1"))
+        request.size = size
         caller = caller_of(http, authorization.decode("latin-1"))
         operation, ctx = await engine.prepare(request, caller)
         if http.scope["method"] != "POST" and operation.kind is OperationType.MUTATION:

@@ -1,8 +1,11 @@
 """How much a worker has taken on."""
 
 import asyncio
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 
-from core.errors import Reason, unavailable
+from core.errors import ApiError, Code, Reason, unavailable
 from datasources.services import Services
 from gateway.observing.meters import SHED, Meters
 from gateway.transports.failures import HttpError
@@ -22,6 +25,23 @@ class Load:
         self.stopping = False
         self._limit = services.settings.max_pending_requests
         self._meters = services.part(Meters)
+        self._max_caller_sockets = services.settings.max_caller_sockets
+        self._caller_sockets: Counter[Hashable] = Counter()
+
+    @contextmanager
+    def socket_of(self, caller: Hashable) -> Iterator[None]:
+        if self._caller_sockets[caller] >= (limit := self._max_caller_sockets):
+            reason = Reason(
+                "TOO_MANY_SOCKETS", "A caller keeps at most {limit:,} sockets open.", limit=limit
+            )
+            raise ApiError(Code.RATE_LIMITED, reason, limit=limit, retryAfter=1)
+        self._caller_sockets[caller] += 1
+        try:
+            yield
+        finally:
+            self._caller_sockets[caller] -= 1
+            if not self._caller_sockets[caller]:
+                del self._caller_sockets[caller]
 
     def take(self) -> None:
         if self.pending >= self._limit:

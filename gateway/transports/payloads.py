@@ -7,11 +7,13 @@ from typing import Any
 from starlette.requests import Request
 from starlette.types import Receive
 
-from core.errors import ApiError, Reason
+from core.errors import ApiError, Code, Reason
+from core.settings import Settings
 from gateway.operations.request import bad_request, parse_json
 from gateway.transports.failures import HttpError
 from gateway.transports.media import JSON
 
+_JSON_PARAMETERS = ("variables", "extensions")
 _UPLOAD = Reason(
     "UPLOAD_TO_FILES",
     "This endpoint takes no files. POST each to `{path}`, and pass its id to the mutation as JSON.",
@@ -19,19 +21,24 @@ _UPLOAD = Reason(
 )
 
 
-async def read_payload(http: Request, headers: dict[bytes, bytes], limit: int) -> Any:
+async def read_payload(
+    http: Request, headers: dict[bytes, bytes], settings: Settings
+) -> tuple[Any, int]:
+    """The value, and its size as it was sent."""
+    limit, values = settings.max_body_bytes, settings.max_tokens
     try:
         if http.scope["method"] == "POST":
-            return parse_json(await _body(http.receive, headers, limit))
-        if len(http.scope["query_string"]) > limit:
+            body = await _body(http.receive, headers, limit)
+            return parse_json(body, values), len(body)
+        if (size := len(http.scope["query_string"])) > limit:
             raise _too_large(414, limit)
         return {
-            name: parse_json(value or "null") if name in ("variables", "extensions") else value
+            name: parse_json(value or "null", values) if name in _JSON_PARAMETERS else value
             for name, value in http.query_params.items()
-        }
-    except HttpError:
-        raise
+        }, size
     except ApiError as error:
+        if isinstance(error, HttpError) or error.code is Code.QUERY_TOO_COMPLEX:
+            raise
         raise HttpError(400, error) from None
 
 

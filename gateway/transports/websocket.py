@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
@@ -83,6 +83,8 @@ class _Session:
         self._hub: Hub = socket.state.hub
         self._load = self._engine.services.part(Load)
         self._caller: Caller | None = None
+        self._last_size = 0
+        self._held = ExitStack()
         self._running: dict[str, _Running] = {}
         self._tasks: set[asyncio.Task[None]] = set()
         self._keep_alive: asyncio.Task[None] | None = None
@@ -104,6 +106,7 @@ class _Session:
             pass
         finally:
             self._load.sockets -= 1
+            self._held.close()
             if self._keep_alive:
                 self._keep_alive.cancel()
             for operation_id in list(self._running):
@@ -124,8 +127,10 @@ class _Session:
         frame = await self._socket.receive()
         if frame["type"] == "websocket.disconnect":
             raise WebSocketDisconnect
+        text = frame.get("text") or "null"
+        self._last_size = len(text)
         try:
-            message = parse_json(frame.get("text") or "null")
+            message = parse_json(text, self._engine.services.settings.max_tokens)
         except ApiError as error:
             raise _Close(4400, error.message) from None
         if not isinstance(message, dict):
@@ -160,6 +165,7 @@ class _Session:
         try:
             with self._load:
                 ctx = await self._engine.admit(caller)
+            self._held.enter_context(self._load.socket_of(ctx.caller))
         except ApiError as error:
             if error.code is Code.UNAUTHENTICATED:
                 raise _Close(4403, "Forbidden", error) from None
@@ -187,6 +193,7 @@ class _Session:
             running = self._running[name] = _Running(name, read_request(payload), self._protocol)
         except ApiError as error:
             raise _Close(4400, error.message) from None
+        running.request.size = self._last_size
         try:
             await self._check_room()
             with self._load:
@@ -228,8 +235,8 @@ class _Session:
     async def _answer(self, running: _Running, operation: Operation, ctx: Context) -> None:
         try:
             with self._load:
-                result = await self._engine.run(operation, ctx)
-            await self._next(running, orjson.dumps(result))
+                result = orjson.dumps(await self._engine.run(operation, ctx))
+            await self._next(running, result)
         except Exception as error:
             await self._finish(running, error)
         else:
