@@ -1,10 +1,8 @@
-"""A worker's subscriptions, grouped by topic so that each round is one batch."""
+"""A worker's subscriptions, grouped by topic and lane so that each round is one batch."""
 
 import asyncio
-from collections import deque
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
@@ -23,40 +21,29 @@ from gateway.operations.documents import Operation
 from gateway.operations.errors import Refusal
 from gateway.policy.roots import call_root
 from gateway.streams import durable, ephemeral
+from gateway.streams.lanes import Lane, Topic
+from gateway.streams.pacing import Pacer
 from gateway.streams.reader import Reader
-from gateway.streams.replays import Replays
 from gateway.streams.rights import check_rights, is_crowd
 from gateway.streams.roster import Roster
 from resolvers.context import Context
-from resolvers.feeds import Durable, Feed, Notes, Watch
+from resolvers.feeds import Durable, Notes, Watch
 
 _SWEEP_SECONDS = 0.2
 _SWEEPS_PER_WATCH = 10
 # Events are delivered between one such batch and the next.
 _SWEPT_AT_ONCE = 200
-_MOST_NOTES = 1_000
 
 log = structlog.get_logger()
 
 Subscriber = Reader | LiveQuery
 
 
-@dataclass(eq=False)
-class _Topic:
-    feed: Feed
-    readers: dict[Reader, None] = field(default_factory=dict)
-    notes: deque[str] = field(default_factory=lambda: deque(maxlen=_MOST_NOTES))
-    due: bool = False
-    running: bool = False
-    replays: Replays = field(default_factory=Replays)
-    roster: Roster = field(default_factory=Roster)
-    """Of the live readers."""
-
-
 class Hub:
     def __init__(self, services: Services) -> None:
         self._services = services
-        self._topics: dict[str, _Topic] = {}
+        self._topics: dict[str, Topic] = {}
+        self._pacer = Pacer(services.fairness)
         self._tasks: set[asyncio.Task[None]] = set()
         self.live = LiveHub(services)
         services.bus.listener = self._hear
@@ -97,9 +84,10 @@ class Hub:
             if feed.attend:
                 await reader.held.enter_async_context(feed.attend())
         reader.on_end = self._drop
-        self._topics.setdefault(feed.topic, _Topic(feed)).readers[reader] = None
+        topic = self._topics.setdefault(feed.topic, Topic(feed))
+        topic.add(reader)
         if reader.live:
-            self._hear(feed.topic)
+            self._wake(topic.readers[reader])
         return reader
 
     async def open_live(self, query: LiveQuery) -> LiveQuery:
@@ -111,20 +99,19 @@ class Hub:
         """None once the reader was ended without an error. Raises the error otherwise."""
         # A replay goes at its reader's own pace, in rounds apart from those of live readers.
         if isinstance(reader, Reader) and reader.wants_page:
-            topic = self._topics[reader.feed.topic]
-            topic.replays.add(reader)
-            if not topic.replays.running:
-                topic.replays.running = True
-                self._start(self._replay(topic))
+            lane = self._topics[reader.feed.topic].readers[reader]
+            lane.replays.add(reader)
+            if not lane.replays.running:
+                lane.replays.running = True
+                self._start(self._replay(lane))
         return await reader.take()
 
-    async def _replay(self, topic: _Topic) -> None:
-        feed, replays = topic.feed, topic.replays
+    async def _replay(self, lane: Lane) -> None:
+        feed, replays = lane.feed, lane.replays
         assert isinstance(feed, Durable)
         while readers := replays.next_round(self._services):
             try:
-                if not await durable.advance(self._services, feed.stream_id, readers, Roster()):
-                    self._hear(feed.topic)
+                await self._pacer.run(lane, readers, self._replay_page(lane, feed, readers))
             except Outage:
                 for reader in readers:
                     reader.resume(Reason("DATABASE_UNAVAILABLE", "The database was not available."))
@@ -136,37 +123,48 @@ class Hub:
                     replays.add(reader)
         replays.running = False
 
+    async def _replay_page(self, lane: Lane, feed: Durable, readers: list[Reader]) -> None:
+        if not await durable.advance(self._services, feed.stream_id, readers, Roster()):
+            self._wake(lane)
+
     def _hear(self, name: str, note: str = "") -> None:
         self.live.hear(name)
         if topic := self._topics.get(name):
-            if note:
-                topic.notes.append(note)
-            topic.due = True
-            if not topic.running:
-                topic.running = True
-                self._start(self._pump(topic))
+            for lane in topic.lanes.values():
+                if note:
+                    lane.notes.append(note)
+                self._wake(lane)
 
-    async def _pump(self, topic: _Topic) -> None:
+    def _wake(self, lane: Lane) -> None:
+        lane.due = True
+        if not lane.running:
+            lane.running = True
+            self._start(self._pump(lane))
+
+    async def _pump(self, lane: Lane) -> None:
+        name = lane.feed.topic
         try:
-            while topic.due:
-                topic.due = False
-                if readers := [reader for reader in topic.readers if reader.live]:
-                    await self._round(topic, readers)
+            while lane.due:
+                lane.due = False
+                if readers := [reader for reader in lane.readers if reader.live]:
+                    await self._pacer.run(lane, readers, self._round(lane, readers))
+                    if lane.key is None and lane.readers and self._topics[name].move_heavy(lane):
+                        self._hear(name)
         finally:
-            topic.running = False
+            lane.running = False
 
-    async def _round(self, topic: _Topic, readers: list[Reader]) -> None:
-        feed = topic.feed
+    async def _round(self, lane: Lane, readers: list[Reader]) -> None:
+        feed = lane.feed
         try:
             if isinstance(feed, Durable):
-                if await durable.advance(self._services, feed.stream_id, readers, topic.roster):
-                    topic.due = True
+                if await durable.advance(self._services, feed.stream_id, readers, lane.roster):
+                    lane.due = True
             elif isinstance(feed, Notes):
-                notes = list(topic.notes)
-                topic.notes.clear()
-                await ephemeral.pass_notes(self._services, feed, readers, notes, topic.roster)
+                notes = list(lane.notes)
+                lane.notes.clear()
+                await ephemeral.pass_notes(self._services, feed, readers, notes, lane.roster)
             else:
-                await ephemeral.report_changes(self._services, feed, readers, topic.roster)
+                await ephemeral.report_changes(self._services, feed, readers, lane.roster)
         except Outage:
             pass  # No position moved, and the next sweep finds the readers behind.
         except Exception as error:
@@ -186,10 +184,10 @@ class Hub:
     async def _sweep(self, watches: bool) -> None:
         """Finds what no note announces: lost rights, wake-ups that Redis dropped, lapsed seats."""
         # An event's round has just done this for its readers.
-        for topic in list(self._topics.values()):
-            live = [reader for reader in topic.readers if reader.live]
+        for lane in [lane for topic in self._topics.values() for lane in topic.lanes.values()]:
+            live = [reader for reader in lane.readers if reader.live]
             if is_crowd(live) and any(reader.unchecked for reader in live):
-                await self._check_rights(live, topic.roster)
+                await self._check_rights(live, lane.roster)
         due = [reader for reader in self._readers() if reader.unchecked]
         for start in range(0, len(due), _SWEPT_AT_ONCE):
             await self._check_rights(due[start : start + _SWEPT_AT_ONCE], None)
@@ -200,8 +198,10 @@ class Hub:
         for topic, span in zip(streams.values(), spans, strict=True):
             for reader in [r for r in topic.readers if r.position < span.pruned_through]:
                 reader.end(durable.cursor_expired())
-            if any(reader.live and reader.position < span.head for reader in topic.readers):
-                self._hear(topic.feed.topic)
+            for lane in topic.lanes.values():
+                if any(reader.live and reader.position < span.head for reader in lane.readers):
+                    self._wake(lane)
+        self._pacer.forget_paid()
         for name, topic in self._topics.items():
             if watches and isinstance(topic.feed, Watch):
                 self._hear(name)
@@ -220,7 +220,7 @@ class Hub:
 
     def _drop(self, reader: Reader) -> None:
         topic = self._topics[reader.feed.topic]
-        del topic.readers[reader]
+        topic.remove(reader)
         if not topic.readers:
             del self._topics[reader.feed.topic]
         self._start(reader.held.aclose())

@@ -48,6 +48,10 @@ class Reader:
         self.credential = ctx.viewer.credential
         """Each round looks its holder up again."""
         self.client = ctx.client
+        self.caller = ctx.caller
+        self.effort = 0.0
+        """About how many seconds of the worker's time the runs for this reader have taken."""
+        self.longest_result = 0
         self.position = 0
         """The last event of a durable stream that it was given or passed over."""
         self.opened_at = 0

@@ -29,6 +29,8 @@ _MOST_COMPARISONS = 3
 _MOST_COST_AT_ONCE = 20_000
 # What starting a run takes, in the units of a query's cost.
 _RUN_COST = 40
+# Roughly what a run, and each byte of its results, takes of the worker's time.
+_RUN_SECONDS, _BYTE_SECONDS = 2e-4, 4e-8
 
 
 @dataclass(eq=False, slots=True)
@@ -148,12 +150,16 @@ async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dic
         return {}
     if not all(isinstance(cause, ApiError) for cause in causes):
         ctx.personal = True  # A masked error names its reader's request.
-    return {
+    results = {
         id(event): orjson.dumps(
             operation.response(result.data, field_errors(result.errors or (), operation.request))
         )
         for event, result in zip(events, column, strict=True)
     }
+    sizes = list(map(len, results.values()))
+    reader.effort += _RUN_SECONDS + _BYTE_SECONDS * sum(sizes)
+    reader.longest_result = max(reader.longest_result, *sizes)
+    return results
 
 
 def _apart(group: _Group) -> list[_Group]:
