@@ -71,6 +71,7 @@ async def _own_identities(ctx: Context) -> list[Identity]:
     Otherwise whoever found a token, or a device left signed in, could keep the account for good.
     """
     await locked_self(ctx)
+    assert ctx.viewer.token_id
     token = await ctx.reads.one(TOKENS.by_id, ctx.viewer.token_id)
     if token is None:  # It was revoked while this waited for the lock.
         raise unauthenticated()

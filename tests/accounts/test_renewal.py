@@ -113,6 +113,18 @@ async def test_streams_and_sockets_outlive_a_renewal_and_end_with_the_chain(moim
     assert [await works(one) for one in (second, third)] == [False, False]
 
 
+async def test_a_live_query_outlives_a_renewal_and_ends_with_the_chain(moim):
+    old = await moim.user("Before")
+    live = await old.subscribe("query @live { viewer { user { displayName } } }")
+    assert await live.next() == {"user": {"displayName": "Before"}}
+    new = await renewed(old)
+    moim.clock.advance(minutes=2)
+    await new.do("updateProfile", displayName="After")
+    assert await live.next() == {"user": {"displayName": "After"}}
+    await new.do("signOut")
+    assert await live.end() == "UNAUTHENTICATED"
+
+
 async def test_a_revocation_that_races_a_renewal_leaves_no_token(moim, sign_in):
     subject = uuid4().hex
     laptop = await sign_in("google", sub=subject)
