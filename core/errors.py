@@ -15,7 +15,10 @@ To add an error, give a `Reason` wherever a message is taken:
     msgid "Use {most:,} tags."
     msgstr "태그는 {most:,}개까지 쓸 수 있습니다."
 
-A message that is plain text has its code as its reason.
+3. Run `moim schema errors --check`, and `moim schema errors > docs/errors.md`.
+
+A message in plain text has its code as its reason. Only extra areas may have those. To quote one
+message in another, use `Reason.within`, or a `phrase` as the keyword `words`.
 """
 
 from collections.abc import Sequence

@@ -52,7 +52,7 @@ class Reason(str):
 
     def within(self, template: str, /, **values: object) -> "Reason":
         """The same reason with more params, in a template that quotes it as `{message}`."""
-        return Reason(self.name, template, **(self.params | values), message=self)
+        return Reason(self.name, template, **{**self.params, **values, "message": self})
 
     def translated(self, translations: Translations) -> "Reason":
         """In English where there is no translation."""

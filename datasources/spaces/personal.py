@@ -55,6 +55,7 @@ async def erase(db: Session, user_id: UUID, now: datetime) -> None:
     )
     await db.fetch(
         "WITH mentions AS (DELETE FROM chat_notice_mentions WHERE user_id = $1 RETURNING *)"
-        " UPDATE chat_messages t SET content = m.erased_content FROM mentions m WHERE t.id = m.id",
-        user_id,
+        " UPDATE chat_messages t SET content = m.erased_content, notice_name = $2"
+        " FROM mentions m WHERE t.id = m.id",
+        *(user_id, DELETED_NAME),
     )

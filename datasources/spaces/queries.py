@@ -12,6 +12,7 @@ from datasources.spaces.tables import (
     MESSAGES,
     SPACES,
     ChatMessageType,
+    ChatNoticeKind,
     ChatSenderKind,
     Space,
     SpaceAction,
@@ -99,9 +100,9 @@ async def private_message_count(db: Session, space_id: UUID) -> int:
 _NEW_MESSAGE = f"""
     INSERT INTO chat_messages AS t (
         id, space_id, type, content, created_at, target_id, party_id, sender_id, sender_kind,
-        private_number, sender_name, position, number)
+        private_number, notice_kind, notice_name, sender_name, position, number)
     VALUES (
-        $1, $2, $3, $4, $5, $6, $7, $8, $9, $10,
+        $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12,
         coalesce((SELECT display_name FROM users WHERE id = $8), 'Moim'),
         {POSITION},
         coalesce((SELECT number + 1 FROM chat_messages WHERE space_id = $2
@@ -122,7 +123,9 @@ def new_message(
     target_id: UUID | None = None,
     party_id: UUID | None = None,
     private_number: int | None = None,
+    notice_kind: ChatNoticeKind | None = None,
+    notice_name: str | None = None,
 ) -> Query:
     """Stores a message with its event. Its number is right only under the space's lock."""
     args = (message_id, space_id, kind, content, now, target_id, party_id, sender_id, sender_kind)
-    return Query(_NEW_MESSAGE, (*args, private_number), MESSAGES.row)
+    return Query(_NEW_MESSAGE, (*args, private_number, notice_kind, notice_name), MESSAGES.row)

@@ -48,6 +48,12 @@ class ChatSenderKind(Choice):
     SYSTEM = "SYSTEM", "The server."
 
 
+class ChatNoticeKind(Choice):
+    """What a notice from the server is about."""
+
+    OWNER_CHANGED = "OWNER_CHANGED", "The space was handed over. `name` is its new owner's name."
+
+
 class SpaceAuditAction(AuditAction):
     SPACE_OVERRIDDEN = "SPACE_OVERRIDDEN", "A super admin acted in a space that is not theirs."
 
@@ -201,6 +207,9 @@ class ChatMessage(Row, table=True):
     created_at: datetime
     deleted_at: datetime | None = None
     deleted_by: UUID | None = Field(default=None, foreign_key="users.id")
+    notice_kind: ChatNoticeKind | None = Field(default=None, sa_type=Text)
+    # The person's name as it stands in the notice's text, and is erased with it.
+    notice_name: str | None = None
 
     @property
     def private(self) -> bool:

@@ -72,6 +72,27 @@ def access(schema: Schema = _SCHEMA) -> None:
     sys.stdout.buffer.write(access_page(read_schema(schema)).encode())
 
 
+def errors(
+    check: Annotated[bool, typer.Option("--check", help="Look for missing translations.")] = False,
+) -> None:
+    """Print the reasons of errors as Markdown, with those of the extra areas."""
+    from core.areas import areas_from_environment, listed_in
+    from core.languages import LOCALES
+    from gateway.contract.reasons import PACKAGES, Sources
+    from gateway.contract.reasons_page import reasons_page
+
+    packages = tuple(dict.fromkeys(listed_in("MOIM_EXTRA_AREAS")))
+    folders = [LOCALES, *(area.locales for area in areas_from_environment().extra)]
+    if not check:
+        sys.stdout.buffer.write(reasons_page(Sources((*PACKAGES, *packages))).encode())
+        return
+    problems = []
+    for own, folder in zip([PACKAGES, *([one] for one in packages)], folders, strict=True):
+        sources = Sources(own)
+        problems += [*sources.problems, *(sources.catalogue_problems(folder) if folder else ())]
+    _finish(not problems, problems or ["Every message has a reason and its translations."])
+
+
 def check(
     paths: Annotated[list[Path], typer.Argument(help="Files or folders, of GraphQL or scripts.")],
     schema: Schema = _SCHEMA,
@@ -168,6 +189,7 @@ COMMANDS: Commands = [
     Command("schema check", check_schema),
     Command("schema diff", diff),
     Command("schema access", access),
+    Command("schema errors", errors),
     Group("contract", "Hold a frontend or a server to the schema."),
     Command("contract check", check),
     Command("contract verify", verify),

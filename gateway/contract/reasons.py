@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from core.languages import catalogues_in, placeholders, read_catalogue, same_placeholders
+from core.languages import LOCALES, catalogues_in, placeholders, read_catalogue, same_placeholders
 
 PACKAGES = ("core", "datasources", "permissions", "resolvers", "schema", "gateway")
 
@@ -73,7 +73,7 @@ class Sources:
         self.templates.append(Template(reason, text, params, place))
 
     def catalogue_problems(self, folder: Path) -> Iterator[str]:
-        """Each language in `folder` must translate every template, and nothing else."""
+        """Each language in `folder` must translate every template."""
         by_language: dict[str, list[Path]] = {}
         for tag, path in catalogues_in(folder):
             by_language.setdefault(tag, []).append(path)
@@ -83,7 +83,8 @@ class Sources:
             for path in paths:
                 for entry in read_catalogue(path).translated_entries():
                     key, said = (entry.msgctxt, entry.msgid), f"{tag}/{path.name}: {entry.msgid!r}"
-                    if key not in wanted:
+                    # An extra area may also translate Moim's messages.
+                    if key not in wanted and folder == LOCALES:
                         yield f"{said} is not in the source"
                     if found.setdefault(key, entry.msgstr) != entry.msgstr:
                         yield f"{said} is translated twice"

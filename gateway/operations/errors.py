@@ -11,7 +11,7 @@ from graphql import FieldNode, GraphQLError
 from core.clock import time_text
 from core.errors import ApiError, Code, Reason, UserError
 from core.languages import LANGUAGE, Language
-from core.reasons import listed
+from core.reasons import as_reason, listed
 from gateway.operations.request import Request
 
 Formatted = dict[str, Any]
@@ -55,15 +55,16 @@ def field_errors(errors: Sequence[GraphQLError], request: Request) -> list[Forma
 
 def user_errors(errors: Sequence[UserError], request: Request) -> list[SimpleNamespace]:
     """Plain objects, as executors take an exception for a failure even where it is the value."""
+    reasons = [as_reason(error.message, error.code) for error in errors]
     return [
         SimpleNamespace(
             code=error.code,
-            reason=error.message.name,
-            params=listed(error.message.params),
-            message=request.language.say(error.message),
+            reason=reason.name,
+            params=listed(reason.params),
+            message=request.language.say(reason),
             field=error.field,
         )
-        for error in errors
+        for error, reason in zip(errors, reasons, strict=True)
     ]
 
 
@@ -72,7 +73,7 @@ def _shown(error: ApiError, language: Language) -> Formatted:
         name: time_text(value) if isinstance(value, datetime) else value
         for name, value in error.details.items()
     }
-    reason = error.message
+    reason = as_reason(error.message, error.code)  # An extra area may have set it to plain text.
     extensions = {"code": error.code, "reason": reason.name, "params": reason.params, **details}
     return {"message": language.say(reason), "extensions": extensions}
 

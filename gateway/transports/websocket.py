@@ -117,7 +117,8 @@ class _Session:
     async def _close(self, close: _Close) -> None:
         # Legacy clients show their app this message, and never the close code.
         if self._protocol.legacy and close.code != 1000:
-            error = close.error or ApiError(Code.BAD_REQUEST, close.reason)
+            reason = Reason("SOCKET_PROTOCOL_VIOLATED", "{detail}", detail=close.reason)
+            error = close.error or ApiError(Code.BAD_REQUEST, reason)
             (payload,) = request_errors(error, new_id())
             await self._write(orjson.dumps({"type": "connection_error", "payload": payload}))
         with suppress(WebSocketDisconnect, RuntimeError):
@@ -132,7 +133,7 @@ class _Session:
         try:
             message = parse_json(text, self._engine.services.settings.max_tokens)
         except ApiError as error:
-            raise _Close(4400, error.message) from None
+            raise _Close(4400, error.message, error) from None
         if not isinstance(message, dict):
             raise _Close(4400, "A message is a JSON object in a text frame")
         return message
@@ -192,7 +193,7 @@ class _Session:
         try:
             running = self._running[name] = _Running(name, read_request(payload), self._protocol)
         except ApiError as error:
-            raise _Close(4400, error.message) from None
+            raise _Close(4400, error.message, error) from None
         running.request.size = self._last_size
         try:
             await self._check_room()

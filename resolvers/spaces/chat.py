@@ -1,10 +1,11 @@
 """Sending, reading and deleting messages."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
 from core.errors import Reason, UserError, UserErrorCode
+from core.reasons import NamedParam
 from datasources.accounts.tables import DELETED_NAME, User
 from datasources.spaces import events, queries
 from datasources.spaces.tables import (
@@ -13,6 +14,7 @@ from datasources.spaces.tables import (
     MESSAGES,
     ChatMessage,
     ChatMessageType,
+    ChatNoticeKind,
     ChatSenderKind,
     Space,
     SpaceAction,
@@ -21,6 +23,17 @@ from datasources.spaces.tables import (
 )
 from resolvers.context import Context
 from resolvers.spaces.own import require_active
+
+
+class Notice(NamedTuple):
+    kind: ChatNoticeKind
+    params: list[NamedParam]
+
+
+def notice(message: ChatMessage) -> Notice | None:
+    if message.notice_kind is None or message.deleted_at:
+        return None
+    return Notice(message.notice_kind, [NamedParam("name", message.notice_name or "")])
 
 
 async def send(
@@ -66,12 +79,18 @@ async def announce(ctx: Context, space: Space, content: str) -> ChatMessage:
     return message
 
 
-async def post_notice(ctx: Context, space_id: UUID, wording: str, named: User) -> None:
+async def post_notice(
+    ctx: Context, space_id: UUID, kind: ChatNoticeKind, wording: str, named: User
+) -> None:
     """`wording` has `{name}` where the person's name goes, which is erased with their account."""
-    server = {"sender_kind": ChatSenderKind.SYSTEM}
+    server = {
+        "sender_kind": ChatSenderKind.SYSTEM,
+        "notice_kind": kind,
+        "notice_name": named.display_name,
+    }
     text, erased = wording.format(name=named.display_name), wording.format(name=DELETED_NAME)
-    notice = await _post(ctx, space_id, ChatMessageType.SYSTEM, text, server)
-    await MENTIONS.insert(ctx.db, id=notice.id, user_id=named.id, erased_content=erased)
+    posted = await _post(ctx, space_id, ChatMessageType.SYSTEM, text, server)
+    await MENTIONS.insert(ctx.db, id=posted.id, user_id=named.id, erased_content=erased)
 
 
 async def delete(ctx: Context, message: ChatMessage, reason: str | None = None) -> ChatMessage:

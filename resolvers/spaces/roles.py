@@ -7,6 +7,7 @@ from datasources.spaces.tables import (
     AREA,
     MEMBERS,
     SPACES,
+    ChatNoticeKind,
     Space,
     SpaceAction,
     SpaceMember,
@@ -44,7 +45,7 @@ async def transfer(ctx: Context, member: SpaceMember) -> Space | None:
     # Nobody outranks the owner, so nobody could lift the mute later.
     await moderation.unmute(ctx, member)
     await ctx.audit(AREA, member.space_id, SpaceAction.OWNERSHIP_TRANSFERRED, user.id)
-    await chat.post_notice(ctx, member.space_id, _NEW_OWNER, user)
+    await chat.post_notice(ctx, member.space_id, ChatNoticeKind.OWNER_CHANGED, _NEW_OWNER, user)
     return await ctx.reads.one(SPACES.by_id, member.space_id)
 
 

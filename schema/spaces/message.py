@@ -2,13 +2,30 @@ from datetime import datetime
 
 from datasources.accounts.tables import USERS
 from datasources.spaces import queries
-from datasources.spaces.tables import MESSAGES, PARTIES, SPACES, ChatMessageType, ChatSenderKind
+from datasources.spaces.tables import (
+    MESSAGES,
+    PARTIES,
+    SPACES,
+    ChatMessageType,
+    ChatNoticeKind,
+    ChatSenderKind,
+)
 from permissions.spaces.rules import SpaceRule
+from resolvers.spaces import chat
 from schema.accounts.types import User
 from schema.kit.directives import requires
-from schema.kit.fields import NullWith, field, link, related
+from schema.kit.fields import NullWith, field, link, object_type, related
 from schema.kit.relay import Node, entity
+from schema.kit.roots import MessageParam
 from schema.spaces.member import LazySpace, SpaceMember, SpaceParty
+
+
+@object_type()
+class ChatNotice:
+    """What a notice says, for an app to put in its own words."""
+
+    kind: ChatNoticeKind = field("What happened.")
+    params: list[MessageParam] = field("The values in it, which each kind names.")
 
 
 @entity(MESSAGES, requires(SpaceRule.CHAT_READER))
@@ -19,6 +36,9 @@ class ChatMessage(Node):
     type: ChatMessageType = field("What kind of message it is.")
     content: str | None = field(
         "The text as typed. Null once deleted.", get=NullWith("content", "deleted_at")
+    )
+    notice: ChatNotice | None = field(
+        "For a SYSTEM message, whose `content` is in English. Null once deleted.", get=chat.notice
     )
     sender_name: str = field("The sender's name when it was sent.")
     sender_kind: ChatSenderKind = field("Whether the sender was a user or a guest.")

@@ -12,7 +12,8 @@ from tests.support.commands import app
 from tests.support.files import table, upload_table, workbook
 
 SAMPLES = Path(__file__).with_name("samples")
-REPORT = "report { addedCount updatedCount unchangedCount warnings rows { row role change } }"
+REPORT = """report { addedCount updatedCount unchangedCount warnings rows { row role change }
+  warningDetails { reason params { name value } } }"""
 
 
 async def load(club, data, who=None, **more):
@@ -74,6 +75,10 @@ async def test_an_import_is_previewed_repeatable_and_all_or_nothing(club):
     report = (await load(club, workbook([("name", "phone"), ("나은", 1011110002)]))).value["report"]
     assert report["rows"] == [{"row": 2, "role": "PARTICIPANT", "change": "UPDATED"}]
     assert report["warnings"] == ["Row 2, role: This seat has the role GHOST, and loses it."]
+    params = [
+        {"name": k, "value": v} for k, v in (("role", "GHOST"), ("row", "2"), ("column", "role"))
+    ]
+    assert report["warningDetails"] == [{"reason": "ROSTER_ROLE_LOST", "params": params}]
     assert await people(club) == [
         ("가", "+821011110001", "ADMIN"),
         ("나은", "+821011110002", "PARTICIPANT"),

@@ -9,6 +9,12 @@ from datasources.migrations import migrate, migrating
 from resolvers.spaces import roles
 from tests.support.database import empty_database
 
+NOTICE = "notice { kind params { name value } }"
+
+
+def handed_to(name):
+    return {"kind": "OWNER_CHANGED", "params": [{"name": "name", "value": name}]}
+
 
 async def erase(admin, user_id):
     await admin.do("deleteUser", userId=user_id, reason="Asked for it")
@@ -34,6 +40,8 @@ async def test_a_name_goes_whatever_the_wording_and_the_names(room, moim, monkey
     await erase(admin, ann.id)
     gone = "Deleted user"
     assert await room.texts(room.staff) == said(gone, "Ann", "Ann {name} %", gone, "Owner")
+    notices = [one["notice"] for one in await room.nodes(room.staff, "messages", NOTICE)]
+    assert notices == [*map(handed_to, (gone, "Ann", "Ann {name} %", gone, "Owner")), None]
 
 
 async def test_a_name_goes_from_the_log_of_a_deleted_notice(room, moim):
@@ -42,6 +50,8 @@ async def test_a_name_goes_from_the_log_of_a_deleted_notice(room, moim):
         await admin.do("transferSpaceOwnership", memberId=heir.member_id)
     notice, _ = await room.nodes(room.owner, "messages", "id")
     await room.owner.do("deleteChatMessage", messageId=notice["id"])
+    notices = [one["notice"] for one in await room.nodes(room.owner, "messages", NOTICE)]
+    assert notices == [None, handed_to("Owner")]
     await erase(admin, ann.id)
     newest, *_ = await room.nodes(room.owner, "log", "messageText")
     assert newest == {"messageText": "Deleted user now owns this space."}
@@ -98,10 +108,13 @@ async def test_a_name_goes_from_the_notices_that_release_0_1_0_stored(servers, s
     admin = await (await start(database_url=url)).user(role="SUPER_ADMIN")
 
     async def names(space, kind="SYSTEM"):
-        select = f"messages(first: 9, type: {kind}) {{ nodes {{ content }} }}"
+        select = f"messages(first: 9, type: {kind}) {{ nodes {{ content {NOTICE} }} }}"
         found = await admin.query(f'{{ space(id: "{global_id("Space", space)}") {{ {select} }} }}')
         texts = [one["content"] for one in found["messages"]["nodes"]]
-        return [text.removesuffix(" now owns this space.") for text in texts]
+        named = [text.removesuffix(" now owns this space.") for text in texts]
+        notices = [handed_to(name) if kind == "SYSTEM" else None for name in named]
+        assert [one["notice"] for one in found["messages"]["nodes"]] == notices
+        return named
 
     assert await names(first) == [gone, "Ann", "Ann", "Anna"]
     await erase(admin, global_id("User", ann))

@@ -15,6 +15,7 @@ AREA = moim.Area(
     rules=[schema.RULES],
     hooks=[moim.Guard("deletePlace", resolvers.keep_popular_place)],
     access_matrix=Path(__file__).with_name("matrix.toml"),
+    locales=Path(__file__).with_name("locales"),
     tables=[tables.BOOKMARKS],
     migrations=Path(__file__).with_name("migrations"),
     personal_data=[moim.PersonalData("bookmarks", resolvers.export, resolvers.erase)],

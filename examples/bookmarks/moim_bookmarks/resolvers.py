@@ -36,7 +36,9 @@ async def are_bookmarked(ctx: moim.Context, places: Sequence[PlaceRow]) -> list[
 async def keep_popular_place(ctx: moim.Context, place: PlaceRow) -> None:
     ((count,),) = await ctx.db.fetch("SELECT count(*) FROM bookmarks WHERE place_id = $1", place.id)
     if count >= ctx.services.settings.of(BookmarkSettings).bookmarks_keep_place:
-        message = "Many people have bookmarked this place. Hide it instead."
+        message = moim.Reason(
+            "PLACE_BOOKMARKED", "Many people have bookmarked this place. Hide it instead."
+        )
         raise moim.UserError(moim.UserErrorCode.WRONG_STATE, message, "placeId")
 
 

@@ -1,8 +1,11 @@
 from strawberry import ID
 
+from core.languages import LANGUAGE
+from core.reasons import listed
 from datasources.cohorts.rosters import ParticipantRole
 from datasources.cohorts.tables import COHORTS
 from datasources.files.tables import FileKind
+from datasources.sheets.problems import Problem
 from datasources.sheets.table import MOST_ROWS
 from resolvers.cohorts import roster
 from resolvers.cohorts.roster import RosterChange
@@ -10,7 +13,7 @@ from schema.cohorts.access import ADMIN
 from schema.kit.directives import Cost, per_minute
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import subject, upload, value
-from schema.kit.roots import mutation
+from schema.kit.roots import MessageParam, mutation
 
 
 @object_type()
@@ -23,6 +26,21 @@ class RosterImportRow:
     role: ParticipantRole = field("Their role.")
     previous_role: ParticipantRole | None = field("The role they had, if they had a seat.")
     change: RosterChange = field("What the row does.")
+
+
+def _said(warning: Problem) -> str:
+    return LANGUAGE.get().say(warning.message)
+
+
+@object_type()
+class ImportWarning:
+    """Something in a file that did not stop its import."""
+
+    reason: str = field("A stable name, as an error has.", get=lambda one: one.message.name)
+    params: list[MessageParam] = field(
+        "Its values, with `row` and `column`.", get=lambda one: listed(one.message.params)
+    )
+    message: str = field("The same for people.", get=_said)
 
 
 @object_type()
@@ -40,7 +58,10 @@ class RosterImportReport:
     rows: list[RosterImportRow] = field("Each person once.", Cost(items=MOST_ROWS))
     warnings: list[str] = field(
         "Unknown role words, repeated rows, lost roles and reset claims, each with its row.",
-        get=lambda one: list(map(str, one.warnings)),
+        get=lambda one: list(map(_said, one.warnings)),
+    )
+    warning_details: list[ImportWarning] = field(
+        "The same, with reasons and params.", Cost(items=MOST_ROWS), get=lambda one: one.warnings
     )
 
 
