@@ -143,6 +143,13 @@ async def lock(db: Session, key: object) -> None:
         await take_lock(db, BY_TEXT, str(key))
 
 
+async def lock_those_free(db: Session, keys: Sequence[UUID]) -> set[UUID]:
+    """Like `lock` for each key, but waits for none. Returns those that are now held."""
+    taken = "pg_try_advisory_xact_lock(hashtextextended(key::text, 0))"
+    rows = await db.fetch(f"SELECT key FROM unnest($1::uuid[]) key WHERE {taken}", keys)
+    return {row[0] for row in rows}
+
+
 async def take_lock(
     db: Session, kind: LockSql, key: UUID | str, admit: Admit | None = None
 ) -> None:

@@ -71,6 +71,8 @@ class Event(BaseModel):
     """
 
     kinds: ClassVar[dict[str, type["Event"]]] = {}
+    ends_group: ClassVar[bool] = False
+    """Whether it tells only that the group is deleted. Guests get it, though their tokens end."""
     # A slot, as pydantic's private attributes take microseconds to read.
     __slots__ = ("envelope",)
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from datasources.batches import SqlRelation
 from datasources.byte_budget import BudgetValue
 from datasources.connections import LONGEST_PREPARED
+from datasources.deletions import read_once
 from datasources.json_text import MOST_ARGUMENTS, Text
 from datasources.json_values import Unsupported, codec_for, has_short_values
 from datasources.listing import Listing, PageShape
@@ -52,6 +53,7 @@ class CompiledRead:
             source, order = f"unnest({arrays}) WITH ORDINALITY keys({names}, n)", " ORDER BY keys.n"
         # As bytes, it goes to the JSON parser with no decoding in between.
         sql = f"SELECT textsend({value}::text) FROM {source}{self.top.level.joins}{order}"
+        sql = read_once(sql)
         # Postgres wants every parameter to be used.
         used: dict[int, int] = {}
         sql = _PARAMETER.sub(lambda one: f"${used.setdefault(int(one[1]), len(used) + 1)}::", sql)

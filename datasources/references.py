@@ -4,6 +4,8 @@ import re
 
 from sqlmodel import SQLModel
 
+# The `source` of a table that has owners.
+_WITHOUT_DELETED = re.compile(r"\(SELECT \* FROM (\w+) t WHERE \(CASE WHEN .*? END IS NOT NULL\)\)")
 _TABLES = re.compile(r"\b(?:FROM|JOIN)\s+(\w+)(?=\s+(\w+)|)")
 
 
@@ -20,6 +22,7 @@ def referenced_table(table: str, column: str) -> str | None:
 
 def tables_of_key(sql: str, key: str) -> set[str]:
     """The tables whose ids `sql` compares with `k.key`. Empty if that cannot be told."""
+    sql = _WITHOUT_DELETED.sub(r"\1", sql)
     read = _TABLES.findall(sql)
     found = {
         referenced_table(table, column)

@@ -27,6 +27,7 @@ from sqlmodel import Field, SQLModel
 from datasources.batches import find
 from datasources.columns import ListsByColumn, RowByColumn, RowByPair
 from datasources.database import Session, take_lock
+from datasources.deletions import present
 from datasources.json_values import PLAIN, Codec, codec_for
 from datasources.locks import Admit, LockSql
 
@@ -73,11 +74,15 @@ class Table(Generic[R]):
         where: str = "TRUE",
         computed: Mapping[str, str] | None = None,
         closed: bool = False,
+        owners: Sequence[str] | None = None,
     ) -> None:
         """`name` and `where` make the model a narrower view of another model's table.
 
         The rows of a `closed` table refer to no row of another group of the same kind. A compiled
         link then needs no second look at the viewer's standing, and would find no such row.
+
+        No read finds a row while one of its `owners`, which are columns, names something that is
+        being deleted in batches. Unless they are given, the owner is a `group` other than the id.
         """
         self.closed = closed
         self.model = model
@@ -85,8 +90,11 @@ class Table(Generic[R]):
         self.name = name or str(model.__tablename__)
         self.where = f"({where})"
         self._filtered = where != "TRUE"
+        self.owners = tuple(owners if owners is not None else {group} - {"id"})
+        filters = [self.where] if self._filtered else []
+        filters += [present(*(f"t.{one}" for one in self.owners))] if self.owners else []
         self.source = (
-            f"(SELECT * FROM {self.name} t WHERE {self.where})" if self._filtered else self.name
+            f"(SELECT * FROM {self.name} t WHERE {' AND '.join(filters)})" if filters else self.name
         )
         """What follows FROM. A view's filter is inside it, where no clause can get round it."""
         self.computed = dict(computed or {})
@@ -95,7 +103,9 @@ class Table(Generic[R]):
         self.columns = ", ".join(f"{sql} AS {column}" for column, sql in selected.items())
         self.column_names = tuple(selected)
         self.group = group
-        self._lock = LockSql(f"SELECT {group}::text FROM {self.source} t WHERE id = $1")
+        self._lock = LockSql(
+            f"SELECT {group}::text FROM {self.name} t WHERE id = $1 AND {self.where}"
+        )
         readers = {name: self._reader(name, n) for n, name in enumerate(selected)}
         self.row = self._row_class(asyncpg.Record, readers)
         self.row_from = self._row_class(tuple, readers, __whole_row__=self.row)

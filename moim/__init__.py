@@ -20,6 +20,7 @@ from core.errors import (
 from core.ids import global_id
 from datasources.batches import row_for, rows_for, value_for
 from datasources.conditions import all_of, any_of, is_null, is_set, linked, not_
+from datasources.exports import in_pages
 from datasources.listing import BY_AGE, Items, Listing
 from datasources.outbox import Event, head_sql
 from datasources.policies import Clause, allow, need, need_one_of
@@ -32,6 +33,7 @@ from permissions.row_rules import VIEWER, Standing, row_rule, through
 from permissions.rule import Rule, Verdict, at_once, given_facts
 from permissions.viewer import Viewer
 from resolvers.context import Context, as_operator
+from resolvers.deleting import delete_group, erase_rows
 from resolvers.feeds import Durable
 from resolvers.hooks import Guard
 from resolvers.jobs import EventHandler, Schedule, Task
@@ -103,7 +105,9 @@ __all__ = [
     "at_once",
     "bad_input",
     "cursors_of_owners",
+    "delete_group",
     "entity",
+    "erase_rows",
     "extends",
     "field",
     "forbidden",
@@ -111,6 +115,7 @@ __all__ = [
     "global_id",
     "head_sql",
     "id_of",
+    "in_pages",
     "input_type",
     "interface",
     "is_null",

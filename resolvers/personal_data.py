@@ -1,15 +1,21 @@
 """What each area declares so that a person can export their data and delete their account."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterable, Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
 from core.errors import Reason, UserError, UserErrorCode
+from datasources.database import Session
+from datasources.purging import Batch
 from resolvers.context import Context
 
-Export = Mapping[str, Sequence[Mapping[str, Any]]]
-"""Named lists of records that orjson can write. A `File` row in them becomes a link."""
+Records = Sequence[Mapping[str, Any]]
+Export = Mapping[str, Records | AsyncIterable[Records]]
+"""Named lists of records that orjson can write. A `File` row in them becomes a link.
+
+A list that can be long comes in pages, as from `in_pages`.
+"""
 
 
 @dataclass(frozen=True)
@@ -19,12 +25,16 @@ class PersonalData:
     area: str
     export: Callable[[Context, UUID], Awaitable[Export]]
     """A guest's sign-in may be in a classmate's hands: give it nothing that it cannot query."""
-    erase: Callable[[Context, UUID], Awaitable[None]]
-    """Runs as the user, in the deletion's transaction. The `users` row stays, emptied."""
+    erase: Callable[[Context, UUID], Awaitable[None]] | None
+    """Runs once, as the user, in the deletion's transaction. The `users` row stays, emptied."""
     owned_groups: Callable[[Context, UUID], Awaitable[Sequence[str]]] | None = None
     """The names of the groups that they must hand over or delete first."""
     sole_holder: Callable[[Context, UUID], Awaitable[bool]] | None = None
     """Whether nobody else can get this guest's sign-in. If not, an admin confirms the deletion."""
+    groups: Callable[[Session, UUID], Awaitable[Sequence[UUID]]] | None = None
+    """The groups in which `leave` still has work. It must see rows that a deletion hides."""
+    leave: Callable[[Context, UUID, UUID, Batch], Awaitable[None]] | None = None
+    """Erases a batch of what they have in one group, under its lock, until `groups` omits it."""
 
 
 def records(rows: Sequence[Any], *columns: str) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ from core.areas import Areas, federated, listed_in, load_areas, parts_of
 from core.errors import SetupError
 from core.settings.assistant import AssistantSettings
 from core.settings.connections import ConnectionSettings
+from core.settings.deletion import DeletionSettings
 from core.settings.documents import DocumentSettings
 from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
@@ -53,6 +54,7 @@ class OidcProvider(BaseModel):
 class Settings(
     AssistantSettings,
     ConnectionSettings,
+    DeletionSettings,
     DocumentSettings,
     ExplorerSettings,
     FederationSettings,

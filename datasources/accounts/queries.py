@@ -6,8 +6,8 @@ from uuid import UUID
 from datasources.accounts.tables import API_KEYS, IDENTITIES, TOKENS, USERS, AccessToken, User
 from datasources.batches import row_for
 from datasources.database import Session, fetch_value, lock
+from datasources.deletions import present
 from datasources.listing import BY_AGE, Listing
-from datasources.table import Table
 
 LIVE_TOKENS = Listing(
     "tokens",
@@ -40,7 +40,11 @@ class Bearer(NamedTuple):
 
 
 _HELD = "t.id, t.user_id, t.scope_id"
-_ACTIVE_HOLDER = "JOIN users u ON u.id = t.user_id WHERE u.status = 'ACTIVE'"
+# A large group's guests are closed in batches, and the last must not outlive it meanwhile.
+_ACTIVE_HOLDER = (
+    "JOIN users u ON u.id = t.user_id WHERE u.status = 'ACTIVE'"
+    f" AND (u.scope_id IS NULL OR {present('u.scope_id')})"
+)
 _BY_DIGEST = f"""
     SELECT t.digest, {_HELD}, t.expires_at, u.kind, u.role FROM (
         SELECT t.digest, {_HELD}, t.expires_at FROM access_tokens t WHERE t.digest = ANY($1)
@@ -122,16 +126,6 @@ async def has_users(db: Session) -> bool:
 async def revoke_tokens(db: Session, user_id: UUID, but: UUID | None = None) -> None:
     sql = "DELETE FROM access_tokens WHERE user_id = $1 AND id IS DISTINCT FROM $2"
     await db.fetch(sql, user_id, but)
-
-
-async def held(db: Session, table: Table[Any], user_id: UUID) -> list[Any]:
-    """A user's identities, tokens or keys."""
-    return await table.select(db, "t.user_id = $1", user_id)
-
-
-async def drop_credentials(db: Session, user_id: UUID) -> None:
-    for table in ("access_tokens", "api_keys", "identities"):
-        await db.fetch(f"DELETE FROM {table} WHERE user_id = $1", user_id)
 
 
 async def prune_tokens(db: Session, now: datetime, limit: int) -> int:

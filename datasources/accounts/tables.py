@@ -48,6 +48,9 @@ class User(Row, table=True):
     __table_args__ = (
         Index("ix_users_newest", "created_at", "id"),
         Index("ix_users_role", "role", postgresql_where=text("role IS NOT NULL")),
+        Index(
+            "ix_users_scope", "scope_id", "status", postgresql_where=text("scope_id IS NOT NULL")
+        ),
     )
 
     kind: UserKind = Field(sa_type=Text)
@@ -63,6 +66,8 @@ class User(Row, table=True):
         default=AccountStatus.ACTIVE, sa_type=Text, sa_column_kwargs={"server_default": "ACTIVE"}
     )
     deletion_requested_at: datetime | None = None
+    scope_id: UUID | None = None
+    """A guest's one group. They are deleted with it."""
     created_at: datetime
 
     def plan_at(self, now: datetime) -> PlanTier:
@@ -116,7 +121,7 @@ class ApiKey(Row, table=True):
 
 
 USERS = Table(User)
-IDENTITIES = Table(Identity, group="user_id")
-TOKENS = Table(AccessToken, group="user_id")
+IDENTITIES = Table(Identity, group="user_id", owners=())
+TOKENS = Table(AccessToken, group="user_id", owners=())
 REPLACED_TOKENS = Table(ReplacedToken)
-API_KEYS = Table(ApiKey, group="user_id")
+API_KEYS = Table(ApiKey, group="user_id", owners=())

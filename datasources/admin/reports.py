@@ -8,6 +8,7 @@ from datasources.admin.tables import REPORTS, Report
 from datasources.batches import rows_for
 from datasources.database import Session, fetch_value
 from datasources.files.tables import FILES
+from datasources.purging import Batch
 
 
 async def open_reports(db: Session, target_id: UUID) -> list[Report]:
@@ -51,10 +52,19 @@ async def clear_snapshots(db: Session, closed_before: datetime, limit: int) -> i
     return count
 
 
-async def filed_by(db: Session, user_id: UUID) -> list[Report]:
-    return await REPORTS.select(db, "t.reporter_id = $1 ORDER BY t.created_at, t.id", user_id)
+async def may_be_named(db: Session, user_id: UUID) -> bool:
+    """False for a deleted user. Otherwise their deletion waits for this transaction.
+
+    A row lock, as two people who report each other each hold the other's own lock.
+    """
+    sql = "SELECT status <> 'DELETED' FROM users WHERE id = $1 FOR SHARE"
+    return bool(await fetch_value(db, sql, user_id))
 
 
-async def forget_reporter(db: Session, user_id: UUID) -> None:
-    sql = "UPDATE reports SET reporter_id = NULL, note = NULL WHERE reporter_id = $1"
-    await db.fetch(sql, user_id)
+async def forget_reporter(batch: Batch, user_id: UUID) -> None:
+    await batch.change(
+        "UPDATE reports SET reporter_id = NULL, note = NULL WHERE id = ANY(ARRAY("
+        "SELECT id FROM reports WHERE reporter_id = $1 ORDER BY created_at, id LIMIT $2"
+        ")) RETURNING 1",
+        user_id,
+    )

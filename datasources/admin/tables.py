@@ -126,6 +126,6 @@ _GROUPS = """
 """
 
 # Reports on one thing share a lock, so its removal closes them all and happens once.
-REPORTS = Table(Report, group="target_id")
+REPORTS = Table(Report, group="target_id", owners=())
 AUDIT_LOG = Table(AuditLogEntry, name="audit_log", where=f"t.scope_id = '{AUDIT_STREAM}'")
-GROUPS = Table(GroupSummary, name=f"({_GROUPS})")
+GROUPS = Table(GroupSummary, name=f"({_GROUPS})", owners=["id"])

@@ -177,6 +177,6 @@ class Webhook(Row, table=True):
 
 
 ACCOUNTS = Table(BillingAccount)
-ORDERS = Table(Order, group="user_id")
-RECORDS = Table(BillingRecord, group="user_id")
+ORDERS = Table(Order, group="user_id", owners=())
+RECORDS = Table(BillingRecord, group="user_id", owners=())
 WEBHOOKS = Table(Webhook)

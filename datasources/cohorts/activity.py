@@ -28,14 +28,14 @@ conversations = CONVERSATIONS.by_pair("first_tenure", "second_tenure")
 
 last_message = row_for(
     {"conversation_id": "uuid"},
-    f"""SELECT {MESSAGES.columns} FROM direct_messages t
+    f"""SELECT {MESSAGES.columns} FROM {MESSAGES.source} t
         WHERE t.conversation_id = k.conversation_id ORDER BY t.number DESC LIMIT 1""",
     MESSAGES,
 )
 
 unread: Relation[tuple[UUID, UUID | None], int] = value_for(
     {"tenure_id": "uuid", "conversation_id": "uuid"},
-    """SELECT count(*) FROM direct_messages t WHERE t.receiver_tenure = k.tenure_id
+    f"""SELECT count(*) FROM {MESSAGES.source} t WHERE t.receiver_tenure = k.tenure_id
        AND t.read_at IS NULL AND t.conversation_id = coalesce(k.conversation_id, t.conversation_id)
     """,
 )

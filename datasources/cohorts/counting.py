@@ -3,6 +3,8 @@
 from typing import NamedTuple
 from uuid import UUID
 
+from datasources.cohorts.tables import COHORTS
+
 REGULAR = """
     {seat}.role = 'PARTICIPANT' AND {seat}.removed_at IS NULL AND NOT EXISTS (
         SELECT FROM users u WHERE u.id = {seat}.account_id AND u.role = 'SUPER_ADMIN')
@@ -51,6 +53,6 @@ def in_scope(rows: str, name: str) -> str:
     Postgres cannot tell how narrow a range is, and would read the whole table for each scope.
     OFFSET 0 makes it go cohort by cohort, through the index.
     """
-    return f"""cohorts c CROSS JOIN LATERAL (
+    return f"""{COHORTS.source} c CROSS JOIN LATERAL (
         SELECT * FROM {rows} own WHERE own.cohort_id = c.id OFFSET 0
     ) {name} WHERE c.id {IN_SCOPE}"""

@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 
 from datasources.batches import row_for, rows_for, value_for
 from datasources.cohorts.rosters import RosterRow
-from datasources.cohorts.tables import QUESTIONS, SEATS, Participant
+from datasources.cohorts.tables import COHORTS, QUESTIONS, SEATS, Participant
 from datasources.database import Session, fetch_value
 from datasources.reads import Relation
 
@@ -55,14 +55,16 @@ async def set_questions(db: Session, cohort_id: UUID, texts: Mapping[date, str |
 
 async def codes_in_use(db: Session, but: UUID | None) -> dict[str, date]:
     """The last day of the last cohort that has each code."""
-    sql = "SELECT access_code, max(end_date) FROM cohorts WHERE id IS DISTINCT FROM $1 GROUP BY 1"
+    sql = f"""SELECT access_code, max(end_date) FROM {COHORTS.source} t
+        WHERE id IS DISTINCT FROM $1 GROUP BY 1"""
     return dict(await db.fetch(sql, but))
 
 
 async def by_code(db: Session, code: str, phone: str) -> Participant | None:
     """A code opens the cohort that has it and ends last."""
-    clause = """t.phone = $2 AND t.removed_at IS NULL AND t.cohort_id = (
-        SELECT id FROM cohorts WHERE access_code = $1 ORDER BY end_date DESC, id LIMIT 1)"""
+    clause = f"""t.phone = $2 AND t.removed_at IS NULL AND t.cohort_id = (
+        SELECT id FROM {COHORTS.source} c WHERE access_code = $1
+        ORDER BY end_date DESC, id LIMIT 1)"""
     return next(iter(await SEATS.select(db, clause, code, phone)), None)
 
 
@@ -120,12 +122,4 @@ async def vacate(db: Session, ids: Sequence[UUID]) -> None:
         WHERE id = ANY($1)
         """,
         ids,
-    )
-
-
-async def revoke_all(db: Session, cohort_id: UUID) -> None:
-    await db.fetch(
-        "DELETE FROM access_tokens"
-        " WHERE user_id IN (SELECT guest_id FROM cohort_participants WHERE cohort_id = $1)",
-        cohort_id,
     )

@@ -14,7 +14,7 @@ from datasources.cohorts.counting import (
     in_scope,
 )
 from datasources.cohorts.listings import BY_NAME
-from datasources.cohorts.tables import SEATS
+from datasources.cohorts.tables import COHORTS, SEATS
 from datasources.listing import Listing
 from datasources.nesting import opaque
 from datasources.table import Row, Table
@@ -28,7 +28,8 @@ _LISTED = f"t.cohort_id {IN_SCOPE} AND {REGULAR.format(seat='t')}"
 overview = row_for(
     SCOPE_KEYS | {"today": "date"},
     f"""
-    SELECT (SELECT count(*) FROM cohorts c WHERE c.id {IN_SCOPE}) AS cohorts, people.*, work.*
+    SELECT (SELECT count(*) FROM {COHORTS.source} c WHERE c.id {IN_SCOPE}) AS cohorts,
+        people.*, work.*
     FROM (
         SELECT count(*) AS participants, count(p.claimed_at) AS claimed,
             count(*) FILTER (WHERE k.today BETWEEN c.start_date AND c.end_date) AS due_today,

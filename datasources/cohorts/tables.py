@@ -194,6 +194,7 @@ class DirectMessage(Row, table=True):
         ),
         Index("ix_direct_messages_sender", "sender_id", "created_at"),
         Index("ix_direct_messages_receiver", "receiver_id", "created_at"),
+        Index("ix_direct_messages_writer", "written_by", "cohort_id"),
     )
 
     cohort_id: UUID
@@ -203,7 +204,7 @@ class DirectMessage(Row, table=True):
     receiver_id: UUID
     sender_tenure: UUID
     receiver_tenure: UUID
-    written_by: UUID = Field(foreign_key="users.id", index=True)
+    written_by: UUID = Field(foreign_key="users.id")
     content: str
     created_at: dt.datetime
     read_at: dt.datetime | None = None
@@ -247,13 +248,15 @@ class CohortLogEntry(LogEntry):
     action: CohortAction
 
 
-COHORTS = Table(Cohort, computed={"event_head": head_sql()})
+COHORTS = Table(Cohort, owners=["id"], computed={"event_head": head_sql()})
 QUESTIONS = Table(CohortQuestion, group="cohort_id")
 SEATS = Table(Participant, group="cohort_id", computed={"event_head": head_sql("t.tenure_id")})
-NOTICES = Table(CohortNotice, group="cohort_id", closed=True)
-SUBMISSIONS = Table(ReadingSubmission, group="cohort_id", closed=True)
+_OF_WORK = ("cohort_id", "written_by", "author_id", "tenure_id")
+_OF_MESSAGES = ("cohort_id", "written_by", "sender_id", "sender_tenure")
+NOTICES = Table(CohortNotice, group="cohort_id", closed=True, owners=_OF_WORK)
+SUBMISSIONS = Table(ReadingSubmission, group="cohort_id", closed=True, owners=_OF_WORK)
 CONVERSATIONS = Table(Conversation, group="cohort_id", closed=True)
-MESSAGES = Table(DirectMessage, group="cohort_id", closed=True)
-INSPECTED = Table(InspectedMessage, group="cohort_id", name="direct_messages")
+MESSAGES = Table(DirectMessage, group="cohort_id", closed=True, owners=_OF_MESSAGES)
+INSPECTED = Table(InspectedMessage, group="cohort_id", name="direct_messages", owners=_OF_MESSAGES)
 MATCHES = Table(DailyMatch, group="cohort_id", closed=True)
 LOG = GroupLog(CohortLogEntry, AREA, "cohort-log")

@@ -32,4 +32,4 @@ class File(Row, table=True):
     created_at: datetime
 
 
-FILES = Table(File, group="uploader_id")
+FILES = Table(File, group="uploader_id", owners=())

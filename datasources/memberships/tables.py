@@ -96,4 +96,4 @@ class GiftCode(Row, table=True):
 
 GIFT_CODES = Table(GiftCode)
 MEMBERSHIPS = Table(Membership)
-LEDGER = Table(MembershipEntry, group="user_id")
+LEDGER = Table(MembershipEntry, group="user_id", owners=())

@@ -53,7 +53,7 @@ PLACE_PHOTOS = Listing(
     "place-photos",
     FILES,
     keys={"place_id": "uuid"},
-    join="JOIN review_photos p ON p.file_id = t.id JOIN reviews r ON r.id = p.review_id",
+    join=f"JOIN review_photos p ON p.file_id = t.id JOIN {REVIEWS.source} r ON r.id = p.review_id",
     where="r.place_id = k.place_id AND r.hidden_at IS NULL",
     order={"r.created_at": "timestamptz", "r.id": "uuid", "-p.position": "int"},
     descending=True,

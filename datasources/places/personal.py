@@ -1,45 +1,76 @@
 """What one person has in all guides."""
 
+from collections.abc import AsyncIterator
 from typing import Any
 from uuid import UUID
 
 from datasources.accounts.tables import DELETED_NAME
 from datasources.database import Session
-from datasources.places.tables import MEMBERS, GuideMember
+from datasources.exports import in_pages
+from datasources.places import stats
+from datasources.places.tables import GUIDES, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS, Guide
+from datasources.purging import Batch
 
-_THEIRS = "(SELECT id FROM guide_members WHERE user_id = $1)"
-_AT_PLACE = (
-    "SELECT t.id, t.guide_id, p.name AS place, t.created_at, {}"
-    " FROM {} t JOIN places p ON p.id = t.place_id"
-    f" WHERE t.author_id IN {_THEIRS} ORDER BY t.created_at, t.id"
-)
-_EXPORTS = {
-    "memberships": "SELECT m.guide_id, g.name AS guide, m.nickname, m.role, m.joined_at, m.left_at"
-    " FROM guide_members m JOIN guides g ON g.id = m.guide_id"
-    " WHERE m.user_id = $1 ORDER BY m.joined_at, m.id",
-    "places_added": "SELECT guide_id, name, address, category, lat, lng, created_at FROM places"
-    f" WHERE created_by IN {_THEIRS} ORDER BY created_at, id",
-    "reviews": _AT_PLACE.format("t.tier, t.body, t.edited_at, t.hidden_at", "reviews"),
-    "visits": _AT_PLACE.format("t.visited_at, t.companions, t.revisit_intent", "visits"),
-    "change_requests": _AT_PLACE.format(
-        "t.type, t.proposed, t.note, t.status, t.rejection_reason", "place_change_requests"
-    ),
+_THEIRS = "ANY(ARRAY(SELECT id FROM guide_members WHERE user_id = $1))"
+_AT_PLACE = "id, guide_id, (SELECT name FROM places WHERE id = place_id) AS place, created_at"
+_WRITTEN = {
+    "reviews": (REVIEWS, "tier, body, edited_at, hidden_at"),
+    "visits": (VISITS, "visited_at, companions, revisit_intent"),
+    "change_requests": (REQUESTS, "type, proposed, note, status, rejection_reason"),
 }
+_HAS_WRITTEN = " OR ".join(
+    f"EXISTS (SELECT FROM {table.name} WHERE author_id = m.id OFFSET 0)"
+    for table, _ in _WRITTEN.values()
+)
 
 
-async def export(db: Session, user_id: UUID) -> dict[str, list[dict[str, Any]]]:
-    return {name: list(map(dict, await db.fetch(sql, user_id))) for name, sql in _EXPORTS.items()}
+def export(db: Session, user_id: UUID) -> dict[str, AsyncIterator[list[dict[str, Any]]]]:
+    guide = "(SELECT name FROM guides WHERE id = guide_id) AS guide"
+    member = f"guide_id, {guide}, nickname, role, joined_at, left_at"
+    place = "guide_id, name, address, category, lat, lng, created_at"
+    return {
+        "memberships": in_pages(
+            db, MEMBERS, member, "user_id = $1", user_id, order="joined_at, id"
+        ),
+        "places_added": in_pages(db, PLACES, place, f"created_by = {_THEIRS}", user_id),
+    } | {
+        name: in_pages(db, table, f"{_AT_PLACE}, {columns}", f"author_id = {_THEIRS}", user_id)
+        for name, (table, columns) in _WRITTEN.items()
+    }
 
 
-async def members(db: Session, user_id: UUID) -> list[GuideMember]:
-    """In one order for everyone, so that two deletions take their locks without a deadlock."""
-    return await MEMBERS.select(db, "t.user_id = $1 ORDER BY t.guide_id", user_id)
+async def owned(db: Session, user_id: UUID) -> list[Guide]:
+    theirs = "SELECT guide_id FROM guide_members WHERE user_id = $1 AND role = 'OWNER'"
+    return await GUIDES.select(db, f"t.id IN ({theirs}) ORDER BY t.id", user_id)
 
 
-async def erase(db: Session, member_id: UUID) -> list[UUID]:
+async def guides_left(db: Session, user_id: UUID) -> list[UUID]:
+    rows = await db.fetch(
+        "SELECT guide_id FROM guide_members m WHERE user_id = $1"
+        f" AND (left_at IS NULL OR nickname <> $2 OR {_HAS_WRITTEN})",
+        *(user_id, DELETED_NAME),
+    )
+    return [row[0] for row in rows]
+
+
+async def authors_left(db: Session, user_id: UUID) -> list[UUID]:
+    """Those of the user's member records that something is still written under."""
+    sql = f"SELECT id FROM guide_members m WHERE user_id = $1 AND ({_HAS_WRITTEN})"
+    return [row[0] for row in await db.fetch(sql, user_id)]
+
+
+async def erase(batch: Batch, member_id: UUID) -> list[UUID]:
     """The places they added stay with the guide. Returns the open requests that went."""
-    for table in ("reviews", "visits"):
-        await db.fetch(f"DELETE FROM {table} WHERE author_id = $1", member_id)
-    await db.fetch("UPDATE guide_members SET nickname = $2 WHERE id = $1", member_id, DELETED_NAME)
-    sql = "DELETE FROM place_change_requests WHERE author_id = $1 RETURNING id, status"
-    return [key for key, status in await db.fetch(sql, member_id) if status == "OPEN"]
+
+    def deleting(table: str, returning: str) -> str:
+        first = f"SELECT id FROM {table} WHERE author_id = $1 ORDER BY author_id LIMIT $2"
+        return f"DELETE FROM {table} WHERE id = ANY(ARRAY({first})) RETURNING {returning}"
+
+    sql = "UPDATE guide_members SET nickname = $2 WHERE id = $1"
+    await batch.db.fetch(sql, member_id, DELETED_NAME)
+    counted = "place_id, CASE WHEN hidden_at IS NULL THEN tier END, 0"
+    gone = await batch.change(deleting("reviews", counted), member_id)
+    gone += await batch.change(deleting("visits", "place_id, NULL::text, 1"), member_id)
+    await stats.subtract(batch.db, gone)
+    requests = await batch.change(deleting("place_change_requests", "id, status"), member_id)
+    return [key for key, status in requests if status == "OPEN"]

@@ -1,6 +1,6 @@
 """The stored stats of places. Hidden reviews do not count."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from uuid import UUID
 
 from datasources.database import Session
@@ -41,6 +41,24 @@ async def adjust(
     changes = [int(tier is added) - int(tier is removed) for tier in RatingTier]
     if visits or any(changes):
         await db.defer(_ADJUST, place_id, visits, *changes)
+
+
+async def subtract(db: Session, gone: Sequence[tuple[UUID, str | None, int]]) -> None:
+    """Takes each (place, the tier of a review that counted, visits) out of the stats."""
+    if not gone:
+        return
+    left = {tier: f"({column} - gone.{tier})" for tier, column in _COUNTS.items()}
+    await db.fetch(
+        f"""
+        UPDATE places SET ({_COLUMNS}) = ({_values(left, "visit_count - gone.visits")})
+        FROM (
+            SELECT id, {_TALLIES}, sum(visits) AS visits
+            FROM unnest($1::uuid[], $2::text[], $3::int[]) r(id, tier, visits) GROUP BY id
+        ) gone
+        WHERE places.id = gone.id
+        """,
+        *zip(*gone, strict=True),
+    )
 
 
 async def recompute(db: Session, guide_id: UUID) -> int:

@@ -285,11 +285,15 @@ class GuideLogEntry(LogEntry):
     action: GuideAction
 
 
-GUIDES = Table(Guide, computed={"event_head": head_sql(), "queue_head": head_sql("t.queue_id")})
+GUIDES = Table(
+    Guide, owners=["id"], computed={"event_head": head_sql(), "queue_head": head_sql("t.queue_id")}
+)
 MEMBERS = Table(GuideMember, group="guide_id", computed={"event_head": head_sql()})
 AUTHORS = Table(GuideAuthor, group="guide_id", name="guide_members")
 PLACES = Table(Place, group="guide_id", closed=True)
-VISITS = Table(Visit, group="guide_id", closed=True)
-REVIEWS = Table(Review, group="guide_id", closed=True)
-REQUESTS = Table(PlaceChangeRequest, group="guide_id", closed=True)
+VISITS = Table(Visit, group="guide_id", closed=True, owners=("guide_id", "author_id"))
+REVIEWS = Table(Review, group="guide_id", closed=True, owners=("guide_id", "author_id"))
+REQUESTS = Table(
+    PlaceChangeRequest, group="guide_id", closed=True, owners=("guide_id", "author_id")
+)
 LOG = GroupLog(GuideLogEntry, AREA, "guide-log")

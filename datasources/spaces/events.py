@@ -54,4 +54,4 @@ class SpaceUpdated(Event):
 
 
 class SpaceDeleted(Event):
-    pass
+    ends_group = True

@@ -28,7 +28,8 @@ owners = MEMBERS.by_column("space_id", "t.role = 'OWNER'")
 
 
 owned_counts: Relation[UUID, int] = value_for(
-    {"id": "uuid"}, "SELECT count(*) FROM space_members WHERE user_id = k.id AND role = 'OWNER'"
+    {"id": "uuid"},
+    f"SELECT count(*) FROM {MEMBERS.source} t WHERE user_id = k.id AND role = 'OWNER'",
 )
 
 

@@ -6,7 +6,9 @@ from sqlalchemy import BigInteger, Index, Text, UniqueConstraint, text
 from sqlmodel import Field
 
 from core.choice import Choice
+from datasources.accounts.tables import DELETED_NAME
 from datasources.audit import AuditAction
+from datasources.deletions import being_deleted, deleted_since
 from datasources.group_log import GroupLog, LogEntry
 from datasources.outbox import head_sql
 from datasources.table import Row, Table
@@ -157,6 +159,7 @@ class SpaceMember(Row, table=True):
 
 _PRIVATE_TYPES = (ChatMessageType.WHISPER, ChatMessageType.PARTY)
 PRIVATE = "type IN ('WHISPER', 'PARTY')"
+NOT_ERASED = "content <> ''"
 _OPEN = "type <> 'WHISPER' AND type <> 'PARTY'"
 
 
@@ -171,8 +174,12 @@ class ChatMessage(Row, table=True):
     __tablename__ = "chat_messages"
     __table_args__ = (
         UniqueConstraint("space_id", "position"),
-        # Only export and deletion look messages up by sender.
-        Index("ix_chat_messages_sender", "sender_id"),
+        # For export and deletion. An erased message leaves it, so no batch reads it again.
+        Index(
+            "ix_chat_messages_sender",
+            *("sender_id", "space_id", "position"),
+            postgresql_where=text(NOT_ERASED),
+        ),
         Index("ix_chat_messages_day", "space_id", "created_at"),
         Index("ix_chat_messages_private", "space_id", "position", postgresql_where=text(PRIVATE)),
         # One for each branch of the rule for reading, so that nobody scans past others' whispers.
@@ -233,9 +240,15 @@ class SpaceLogEntry(LogEntry):
     action: SpaceAction
 
 
-SPACES = Table(Space, computed={"event_head": head_sql()})
+SPACES = Table(Space, owners=["id"], computed={"event_head": head_sql()})
 PARTIES = Table(SpaceParty, group="space_id")
 MEMBERS = Table(SpaceMember, group="space_id", closed=True)
-MESSAGES = Table(ChatMessage, group="space_id", closed=True)
+# While its sender is being deleted, a message reads as it will when its batch has come.
+_AS_ERASED = {
+    "sender_name": f"CASE WHEN {being_deleted('t.sender_id')} THEN '{DELETED_NAME}'"
+    " ELSE t.sender_name END",
+    "deleted_at": f"coalesce(t.deleted_at, {deleted_since('t.sender_id')})",
+}
+MESSAGES = Table(ChatMessage, group="space_id", closed=True, computed=_AS_ERASED)
 MENTIONS = Table(NoticeMention)
 LOG = GroupLog(SpaceLogEntry, AREA, "space-log")

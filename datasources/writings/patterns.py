@@ -9,7 +9,7 @@ from core.errors import ApiError
 from datasources.database import Session
 from datasources.redis import Store
 from datasources.writings.language.patterns import MOST_WRITINGS, Analysed
-from datasources.writings.tables.writings import SHARED
+from datasources.writings.tables.writings import SHARED, WRITINGS
 
 _CACHE_SECONDS = 3600
 
@@ -26,7 +26,7 @@ def _over_analyses(columns: str, rest: str) -> str:
     def newest(where: str) -> str:
         return f"""(
             SELECT t.id, t.text_hash, t.created_at, t.word_count, a.analyser, a.findings, a.lemmas
-            FROM writings t JOIN writing_analyses a USING (id, text_hash) WHERE {where}
+            FROM {WRITINGS.source} t JOIN writing_analyses a USING (id, text_hash) WHERE {where}
             ORDER BY t.created_at DESC, t.id LIMIT {MOST_WRITINGS}
         )"""
 

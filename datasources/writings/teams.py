@@ -71,7 +71,7 @@ async def student_by_link(db: Session, digest: bytes) -> Student | None:
 
 
 async def has_person(db: Session, team_id: UUID, person_id: UUID) -> bool:
-    sql = "SELECT EXISTS (SELECT FROM students WHERE team_id = $1 AND person_id = $2)"
+    sql = f"SELECT EXISTS (SELECT FROM {STUDENTS.source} t WHERE team_id = $1 AND person_id = $2)"
     return bool(await fetch_value(db, sql, team_id, person_id))
 
 
@@ -105,11 +105,6 @@ async def names_around(db: Session, student_id: UUID) -> list[str]:
         """,
         student_id,
     )
-    return [row[0] for row in rows]
-
-
-async def users_of_team(db: Session, team_id: UUID) -> list[UUID]:
-    rows = await db.fetch("SELECT user_id FROM students WHERE team_id = $1", team_id)
     return [row[0] for row in rows]
 
 

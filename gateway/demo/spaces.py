@@ -13,9 +13,6 @@ async def fill(cast: Cast) -> None:
     participant = await cast.person("Emma Clarke", "space-participant")
     muted = await cast.person("최민재", "space-muted")
     regular = await cast.person("이하은")
-    guest = await USERS.insert(
-        cast.ctx.db, kind=UserKind.GUEST, display_name="Noah", created_at=cast.ctx.now
-    )
     await adjusting.grant_plan(cast.acting(admin), owner, PlanTier.PRO, "A community pilot")
     space = await spaces.create(
         cast.acting(owner),
@@ -23,6 +20,13 @@ async def fill(cast: Cast) -> None:
         "한국어와 영어를 30분씩 연습합니다. Demo data: every person and message here is made up.",
         allow_guests=True,
         branding={"color": "#2f6f5e"},
+    )
+    guest = await USERS.insert(
+        cast.ctx.db,
+        kind=UserKind.GUEST,
+        display_name="Noah",
+        scope_id=space.id,
+        created_at=cast.ctx.now,
     )
     cast.personas["space-guest"] = (guest.id, space.id)
     members = {

@@ -56,6 +56,11 @@ async def lock_subject(ctx: Context, one: Input, global_id: str, rule: Rule | No
             await require(outside.reads, rule, ctx.viewer, row)
         return row.group_id
 
+    if one.accepts.lock:
+        seen = await load_row(ctx, one, global_id)
+        if rule:  # Nobody may hold up the groups of someone on whom they cannot act.
+            await require(ctx.reads, rule, ctx.viewer, seen)
+        await one.accepts.lock(ctx, seen)
     # The read is a statement of its own, so that its snapshot is taken after the lock was won.
     await table.lock_group(ctx.db, key, admit)
     return await _subject(ctx, one, key, rule)

@@ -1,8 +1,7 @@
 """`GET /exports/TICKET` downloads a person's data."""
 
-from collections.abc import Iterator
-from tempfile import SpooledTemporaryFile
-from typing import IO
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import aclosing
 
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
@@ -14,32 +13,34 @@ from gateway.transports.callers import caller_of
 from resolvers.admin import exporting
 
 _RATE = Rate("exports", 10, 3_600)
-_CHUNK = 2**20
+# Up to this size it is made before the first byte is sent, so that a failure is a coded error.
+_WHOLE_BYTES = 2**20
+_ZIP = "application/zip"
 
 
 async def download(request: Request) -> Response:
     digest = exporting.token_behind(request.app.state.services, request.path_params["ticket"])
     ctx = await request.state.engine.admit(Caller(digest, caller_of(request, None).client))
     await ctx.services.rates.spend(_RATE, str(ctx.user_id))
-    # Made whole before the first byte is sent, so a failure is an error and not half a file.
-    archive = SpooledTemporaryFile(_CHUNK)  # noqa: SIM115
-    try:
-        await exporting.write_archive(ctx, archive)
-    except BaseException:
-        archive.close()
-        raise
     headers = {
-        "content-length": str(archive.tell()),
         "content-disposition": 'attachment; filename="moim-export.zip"',
         "x-content-type-options": "nosniff",
     }
-    return StreamingResponse(_chunks(archive), headers=headers, media_type="application/zip")
+    pieces, start = exporting.archive(ctx), bytearray()
+    async for piece in pieces:
+        start += piece
+        if len(start) > _WHOLE_BYTES:
+            return StreamingResponse(_rest(bytes(start), pieces), 200, headers, _ZIP)
+    return Response(bytes(start), 200, headers, _ZIP)
 
 
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        yield from iter(lambda: file.read(_CHUNK), b"")
+async def _rest(start: bytes, pieces: AsyncGenerator[bytes, None]) -> AsyncIterator[bytes]:
+    """A failure now breaks the connection off, so no client takes half a file for a whole one."""
+    async with aclosing(pieces):
+        yield start
+        async for piece in pieces:
+            if piece:
+                yield piece
 
 
 ROUTES = [Route("/exports/{ticket}", download)]

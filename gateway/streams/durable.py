@@ -153,6 +153,8 @@ async def _last_pages(
             events = await outbox.read(services.database, stream_id, start, 2 * _PAGE)
         notice = farewells[reader]
         last = min(reader.position + _PAGE, notice.envelope.position - 1)
+        if lost[reader].code is Code.UNAUTHENTICATED:
+            last = 0
         pages[reader] = [*(one for one in events if one.envelope.position <= last), notice]
     return pages
 
@@ -160,12 +162,8 @@ async def _last_pages(
 async def _farewells(
     services: Services, stream_id: UUID, lost: dict[Reader, ApiError]
 ) -> dict[Reader, Event]:
-    """The notice of each removal, for readers whose token still holds."""
-    removed = {
-        reader: reader.user_id
-        for reader, error in lost.items()
-        if reader.user_id and error.code is not Code.UNAUTHENTICATED
-    }
+    """The notice of each removal. One whose token has ended learns only that the group has."""
+    removed = {reader: reader.user_id for reader in lost if reader.user_id}
     if not removed:
         return {}
     after = min(reader.opened_at for reader in removed)
@@ -174,6 +172,7 @@ async def _farewells(
     for notice in notices:
         envelope = notice.envelope
         for reader, user_id in removed.items():
-            if user_id in envelope.last_for and envelope.position > reader.opened_at:
+            told = notice.ends_group or lost[reader].code is not Code.UNAUTHENTICATED
+            if told and user_id in envelope.last_for and envelope.position > reader.opened_at:
                 found.setdefault(reader, notice)
     return found

@@ -27,13 +27,11 @@ async def own_rows(ctx: Context, viewers: Sequence[Viewer]) -> list[User]:
 
 
 async def locked_self(ctx: Context) -> User:
-    """The viewer's row, for a write that must not land on an account deleted meanwhile."""
+    """The viewer's row, for a write that must not land on an account deleted meanwhile.
+
+    Lock any group first: groups come before people, or two transactions could wait for each other.
+    """
     await lock(ctx.db, ctx.user_id)
-    return await active_self(ctx)
-
-
-async def active_self(ctx: Context) -> User:
-    """The same under a lock that deletion also takes, as that of a group the viewer has been in."""
     user = await ctx.reads.one(USERS.by_id, ctx.user_id)
     if user is None or user.status is not AccountStatus.ACTIVE:
         raise unauthenticated()

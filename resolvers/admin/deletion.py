@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from core.errors import Reason, UserError, UserErrorCode
-from datasources.accounts.tables import DELETED_NAME, USERS, AccountStatus, PlanTier, User
+from datasources.accounts.tables import USERS, User
 from datasources.admin.tables import AdminAction
 from permissions.viewer import Viewer
 from resolvers.accounts.profile import locked_self, own_rows
-from resolvers.admin import audit, personal, roles
+from resolvers.admin import audit, erasing, personal
 from resolvers.admin.users import require_not_deleted
 from resolvers.context import Context
 
@@ -21,7 +21,7 @@ async def delete_own(ctx: Context, user: User) -> bool:
             ctx.db, user, deletion_requested_at=user.deletion_requested_at or ctx.now
         )
         return False
-    await erase(ctx, user)
+    await erasing.erase(ctx, user)
     if user.role:
         await audit.record(ctx, AdminAction.USER_DELETED, user, changes={"role": (user.role, None)})
     return True
@@ -29,7 +29,7 @@ async def delete_own(ctx: Context, user: User) -> bool:
 
 async def delete_user(ctx: Context, user: User, reason: str) -> User:
     require_not_deleted(user)
-    deleted = await erase(ctx, user)
+    deleted = await erasing.erase(ctx, user)
     changes = audit.differences(user, deleted, "status", "role")
     await audit.record(ctx, AdminAction.USER_DELETED, user, changes=changes, reason=reason)
     return deleted
@@ -53,24 +53,6 @@ async def decline_request(ctx: Context, user: User, reason: str) -> User:
     changed = await USERS.update(ctx.db, user, deletion_requested_at=None)
     await audit.record(ctx, AdminAction.DELETION_DECLINED, user, reason=reason)
     return changed
-
-
-async def erase(ctx: Context, user: User) -> User:
-    """Needs the user's lock. Every area commits together, or none does."""
-    await roles.require_successor(ctx, user)
-    await personal.require_no_groups(ctx, user.id)
-    as_user = ctx.as_viewer(Viewer(user.id, user.kind))
-    for area in personal.all_areas(ctx.services.areas):
-        await area.erase(as_user, user.id)
-    cleared = ("email", "phone", "photo_id", "role", "plan_expires_at", "deletion_requested_at")
-    return await USERS.update(
-        ctx.db,
-        user,
-        status=AccountStatus.DELETED,
-        display_name=DELETED_NAME,
-        plan=PlanTier.FREE,
-        **dict.fromkeys(cleared),
-    )
 
 
 async def _proves_identity(ctx: Context, user: User) -> bool:

@@ -1,10 +1,13 @@
 """A person's data as one ZIP file, made when it is fetched and never stored."""
 
 import asyncio
+import io
+from collections import defaultdict
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Callable
 from datetime import UTC, datetime, timedelta
-from typing import IO, Any
+from typing import Any
 from uuid import UUID
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import orjson
 
@@ -15,9 +18,12 @@ from datasources.services import Services
 from permissions.accounts import whole_account
 from resolvers.admin import personal
 from resolvers.context import Context
+from resolvers.personal_data import PersonalData, Records
 
 _LINK_LIFETIME = timedelta(minutes=5)
 _PURPOSE = "data export"
+# So much takes a millisecond or two to compress.
+_SLICE_BYTES = 2**15
 
 
 async def create_link(ctx: Context) -> tuple[str, datetime]:
@@ -42,7 +48,8 @@ def token_behind(services: Services, ticket: str) -> bytes:
     return data[8:]
 
 
-async def write_archive(ctx: Context, out: IO[bytes]) -> None:
+async def archive(ctx: Context) -> AsyncGenerator[bytes, None]:
+    """The ZIP file in pieces. It reads on only as they are taken, a page of records at a time."""
     pictures: dict[UUID, str] = {}
 
     def plain(value: Any) -> Any:
@@ -53,14 +60,61 @@ async def write_archive(ctx: Context, out: IO[bytes]) -> None:
             return str(value)
         return dict(value)
 
-    data: dict[str, Any] = {"exported_at": ctx.now}
-    for area in personal.all_areas(ctx.services.areas):
-        lists = await area.export(ctx, ctx.user_id)
-        if found := {name: rows for name, rows in lists.items() if rows}:
-            data.setdefault(area.area, {}).update(found)
-    text = orjson.dumps(data, plain, orjson.OPT_INDENT_2 | orjson.OPT_NON_STR_KEYS)
-    with ZipFile(out, "w", ZIP_DEFLATED) as archive:
-        await asyncio.to_thread(archive.writestr, "data.json", text)
+    out = _Pipe()
+    with ZipFile(out, "w", ZIP_DEFLATED) as zipped:
+        with zipped.open("data.json", "w", force_zip64=True) as entry:
+            async for text in _json(ctx, plain):
+                for start in range(0, len(text), _SLICE_BYTES):
+                    entry.write(text[start : start + _SLICE_BYTES])
+                    await asyncio.sleep(0)
+                yield out.take()
         for file_id, path in pictures.items():
             if picture := await ctx.services.blobs.get(file_id, FULL):
-                await asyncio.to_thread(archive.writestr, path, picture, ZIP_STORED)
+                zipped.writestr(path, picture, compresslevel=0)
+                yield out.take()
+    yield out.take()
+
+
+async def _json(ctx: Context, plain: Callable[[Any], Any]) -> AsyncIterator[bytes]:
+    """An object for each area, with a list for each name. What is empty is left out."""
+    yield b'{\n  "exported_at": ' + orjson.dumps(ctx.now)
+    by_area: dict[str, list[PersonalData]] = defaultdict(list)
+    for part in personal.all_areas(ctx.services.areas):
+        by_area[part.area].append(part)
+    for area, parts in by_area.items():
+        lists = {k: v for one in parts for k, v in (await one.export(ctx, ctx.user_id)).items()}
+        before_list, area_end = b",\n  %b: {" % orjson.dumps(area), b""
+        for name, rows in lists.items():
+            before_page, list_end = before_list + b"\n    %b: [" % orjson.dumps(name), b""
+            async for page in _pages(rows):
+                text = orjson.dumps(page, plain, orjson.OPT_INDENT_2 | orjson.OPT_NON_STR_KEYS)
+                yield before_page + text[1:-2].replace(b"\n", b"\n    ")
+                before_page, list_end, before_list, area_end = b",", b"\n    ]", b",", b"\n  }"
+                ctx.reads.forget()
+            yield list_end
+        yield area_end
+    yield b"\n}"
+
+
+async def _pages(rows: Records | AsyncIterable[Records]) -> AsyncIterator[list[Any]]:
+    if isinstance(rows, AsyncIterable):
+        async for page in rows:
+            if page:
+                yield list(page)
+    elif rows:
+        yield list(rows)
+
+
+class _Pipe(io.RawIOBase):
+    """It cannot seek, so `ZipFile` puts each entry's sizes after it."""
+
+    def __init__(self) -> None:
+        self._written: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._written.append(bytes(data))
+        return len(data)
+
+    def take(self) -> bytes:
+        taken, self._written = self._written, []
+        return b"".join(taken)

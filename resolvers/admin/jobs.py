@@ -5,7 +5,9 @@ from datetime import timedelta
 from datasources.admin import reports
 from datasources.admin.settings import AdminSettings
 from datasources.services import Services
-from resolvers.jobs import Job, Schedule
+from resolvers import deleting
+from resolvers.admin import erasing
+from resolvers.jobs import Job, Schedule, Task
 
 _BATCH = 1_000
 
@@ -17,4 +19,10 @@ async def clear_snapshots(services: Services) -> None:
         pass
 
 
-JOBS: list[Job] = [Schedule("clear-report-snapshots", "17 * * * *", clear_snapshots)]
+JOBS: list[Job] = [
+    Schedule("clear-report-snapshots", "17 * * * *", clear_snapshots),
+    Task(deleting.FINISH_ROWS, deleting.finish_rows),
+    Task(deleting.FINISH_ACCOUNT, erasing.finish),
+    Task(deleting.ERASE_GUESTS, erasing.erase_guests),
+    Schedule("resume-deletions", "2-59/10 * * * *", erasing.resume),
+]

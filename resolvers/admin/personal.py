@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from core.areas import Area, Areas, parts_of
-from datasources.accounts import queries
 from datasources.accounts.tables import API_KEYS, IDENTITIES, TOKENS, USERS
-from datasources.admin import reports
+from datasources.admin.tables import REPORTS
+from datasources.exports import in_pages
 from datasources.files.tables import FILES
 from resolvers.context import Context
+from resolvers.deleting import erase_rows
 from resolvers.personal_data import Export, PersonalData, records, still_owns
 
 
@@ -22,22 +23,21 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
         [user], "id", "display_name", "kind", "email", "phone", "role", "created_at"
     )
     (photo,) = await ctx.reads.optional(FILES.by_id, [user.photo_id])
-    identities, tokens, keys = [
-        await queries.held(ctx.db, table, user_id) for table in (IDENTITIES, TOKENS, API_KEYS)
-    ]
-    filed = await reports.filed_by(ctx.db, user_id)
+    theirs, filed = ("t.user_id = $1", user_id), ("t.reporter_id = $1", user_id)
     return {
         "profile": [profile | {"plan": user.plan_at(ctx.now), "photo": photo}],
-        "identities": records(identities, "issuer", "subject"),
-        "sign_ins": records(tokens, "label", "created_at", "renewed_at", "expires_at"),
-        "api_keys": records(keys, "label", "created_at"),
-        "reports": records(filed, "target_type", "reason", "note", "status", "created_at"),
+        "identities": in_pages(ctx.db, IDENTITIES, "issuer, subject", *theirs, order="t.id"),
+        "sign_ins": in_pages(ctx.db, TOKENS, "label, created_at, renewed_at, expires_at", *theirs),
+        "api_keys": in_pages(ctx.db, API_KEYS, "label, created_at", *theirs),
+        "reports": in_pages(
+            ctx.db, REPORTS, "target_type, reason, note, status, created_at", *filed
+        ),
     }
 
 
 async def _erase(ctx: Context, user_id: UUID) -> None:
-    await queries.drop_credentials(ctx.db, user_id)
-    await reports.forget_reporter(ctx.db, user_id)
+    for table in (IDENTITIES, API_KEYS, TOKENS):
+        await erase_rows(ctx, table, "user_id", user_id)
 
 
 def all_areas(areas: Areas) -> list[PersonalData]:

@@ -68,10 +68,12 @@ async def file(
     await lock(ctx.db, key)
     row = await _visible(ctx, entities, type_name, key)
     snapshot = await kinds[type_name].snapshot(ctx, row)
+    # If the account was deleted meanwhile, the report stays as their others did.
+    named = await reports.may_be_named(ctx.db, ctx.user_id)
     said = {
-        "reporter_id": ctx.user_id,
+        "reporter_id": ctx.user_id if named else None,
         "reason": reason,
-        "note": note or None,
+        "note": note or None if named else None,
         "snapshot_text": snapshot.text,
     }
     for earlier in await reports.open_reports(ctx.db, key):

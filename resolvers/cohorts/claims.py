@@ -15,7 +15,7 @@ from datasources.database import lock
 from datasources.pins import hash_pin, pin_matches
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
-from resolvers.accounts.profile import active_self
+from resolvers.accounts.profile import locked_self
 from resolvers.cohorts import lockouts, log
 from resolvers.cohorts.participants import require_present
 from resolvers.context import Context
@@ -91,7 +91,11 @@ async def accept_invitation(ctx: Context, invitation: str, pin: str) -> Session:
 async def occupy(ctx: Context, seat: Participant, pin_hash: str) -> Participant:
     """Each claim gets a user of its own, so its tokens never stand for a linked account."""
     guest = await USERS.insert(
-        ctx.db, kind=UserKind.GUEST, display_name=GUEST_NAME, created_at=ctx.now
+        ctx.db,
+        kind=UserKind.GUEST,
+        display_name=GUEST_NAME,
+        scope_id=seat.cohort_id,
+        created_at=ctx.now,
     )
     claimed = {"guest_id": guest.id, "pin_hash": pin_hash, "claimed_at": ctx.now}
     return await SEATS.update(ctx.db, seat, **claimed, invitation_digest=None)
@@ -110,11 +114,9 @@ async def _prove(
         else:
             raise _failed()
         # Hashing is slow, so it comes before the lock, and the seat is read again after it.
-        if linking:
-            await lock(ctx.db, ctx.user_id)
         await lock(ctx.db, seen.cohort_id)
         if linking:
-            await active_self(ctx)  # Or an account that is being deleted could keep a seat.
+            await locked_self(ctx)  # Or an account that is being deleted could keep a seat.
         seat = await seats.by_code(ctx.db, code, phone)
         if seat is None or seat.tenure_id != seen.tenure_id:
             raise _failed()

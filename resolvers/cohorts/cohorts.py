@@ -14,6 +14,7 @@ from datasources.cohorts.tables import COHORTS, MOST_DAYS, Cohort, CohortQuestio
 from datasources.database import lock
 from resolvers.cohorts import log
 from resolvers.context import Context
+from resolvers.deleting import delete_group
 from resolvers.feeds import Durable
 
 Questions = Sequence[Mapping[str, Any]] | None
@@ -85,8 +86,7 @@ async def update(
 
 async def delete(ctx: Context, cohort: Cohort) -> UUID:
     actor = await log.actor(ctx, cohort)
-    await seats.revoke_all(ctx.db, cohort.id)
-    await COHORTS.delete(ctx.db, cohort.id)
+    await delete_group(ctx, COHORTS, cohort)
     await actor.record(CohortAction.COHORT_DELETED, cohort)
     return cohort.id
 

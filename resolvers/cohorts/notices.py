@@ -16,7 +16,11 @@ from resolvers.context import Context
 
 
 async def images(ctx: Context, notices: Sequence[CohortNotice]) -> list[list[File]]:
-    found = await ctx.reads.many(activity.notice_images, [notice.id for notice in notices])
+    return await images_by_id(ctx, [notice.id for notice in notices])
+
+
+async def images_by_id(ctx: Context, notice_ids: Sequence[UUID]) -> list[list[File]]:
+    found = await ctx.reads.many(activity.notice_images, notice_ids)
     position: Any = itemgetter("position")
     return [sorted(files, key=position) for files in found]
 

@@ -9,6 +9,7 @@ from datasources.places import stats
 from datasources.places.tables import GUIDES, MEMBERS, Guide, GuideAction, GuideRole, RatingTier
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
+from resolvers.deleting import delete_group
 from resolvers.places import log
 
 
@@ -65,5 +66,5 @@ async def recompute_stats(ctx: Context, guide: Guide) -> int:
 
 async def delete(ctx: Context, guide: Guide) -> UUID:
     await log.record(ctx, GuideAction.GUIDE_DELETED, guide)
-    await GUIDES.delete(ctx.db, guide.id)
+    await delete_group(ctx, GUIDES, guide)
     return guide.id

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.errors import Reason, UserError, UserErrorCode
-from datasources.accounts.tables import USERS, UserKind
+from datasources.accounts.tables import USERS, AccountStatus, UserKind
 from datasources.places import events, queries
 from datasources.places.tables import (
     AUTHORS,
@@ -15,7 +15,7 @@ from datasources.places.tables import (
     GuideMember,
     GuideRole,
 )
-from resolvers.accounts.profile import active_self, locked_self
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.places import log
 from resolvers.places.live import tell_owner
@@ -32,8 +32,7 @@ async def join(ctx: Context, guide: Guide, nickname: str) -> GuideMember:
     member = await ctx.reads.one(queries.memberships, (guide.id, ctx.user_id))
     if member is not None and member.active:
         return member
-    # Deletion takes the lock of each guide that they have been in. It knows nothing of a new one.
-    await (locked_self if member is None else active_self)(ctx)
+    await locked_self(ctx)  # Or an account that is being deleted could stay a member.
     values = {"nickname": nickname, "role": GuideRole.PENDING, "joined_at": ctx.now}
     if member is None:
         member = await MEMBERS.insert(ctx.db, guide_id=guide.id, user_id=ctx.user_id, **values)
@@ -89,8 +88,8 @@ async def transfer(ctx: Context, member: GuideMember) -> Guide:
             Reason("TARGET_NOT_APPROVED", "Approve this person first."),
             "memberId",
         )
-    user = await ctx.reads.one(USERS.by_id, member.user_id)
-    if user is None or user.kind is not UserKind.ACCOUNT:
+    user = await ctx.locked(USERS, member.user_id)  # Or it could go to one who is being deleted.
+    if user is None or user.kind is not UserKind.ACCOUNT or user.status is AccountStatus.DELETED:
         message = Reason("TARGET_NEEDS_FULL_ACCOUNT", "Only a full account can own a guide.")
         raise UserError(UserErrorCode.FULL_ACCOUNT_REQUIRED, message, "memberId")
     guide, owner = await ctx.row(GUIDES, member.guide_id), await own_member(ctx, member)

@@ -1,43 +1,49 @@
 """A person's reviews, visits and requests, for export and deletion."""
 
+from collections.abc import AsyncIterator
+from typing import Any
 from uuid import UUID
 
-from datasources.database import lock
-from datasources.places import events, personal, queries, stats
-from datasources.places.tables import AREA, GUIDES, GuideRole
+from datasources import deletions
+from datasources.places import events, personal, queries
+from datasources.places.tables import AREA, GUIDES
+from datasources.purging import Batch
 from resolvers.context import Context
-from resolvers.personal_data import Export, PersonalData, still_owns
+from resolvers.personal_data import Export, PersonalData, Records
 from resolvers.places import members
 
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
-    data = await personal.export(ctx.db, user_id)
-    photos = await ctx.reads.many(queries.review_photos, [one["id"] for one in data["reviews"]])
-    for review, own in zip(data["reviews"], photos, strict=True):
-        review["photos"] = own
-    return data
+    async def with_photos(pages: AsyncIterator[list[dict[str, Any]]]) -> AsyncIterator[Records]:
+        async for page in pages:
+            photos = await ctx.reads.many(queries.review_photos, [one["id"] for one in page])
+            yield [one | {"photos": own} for one, own in zip(page, photos, strict=True)]
+
+    lists = personal.export(ctx.db, user_id)
+    return {**lists, "reviews": with_photos(lists["reviews"])}
 
 
-async def _erase(ctx: Context, user_id: UUID) -> None:
-    for member in await personal.members(ctx.db, user_id):
-        await lock(ctx.db, member.guide_id)
-    # Asked again under the locks, as a guide may have been handed to them meanwhile.
-    if owned := await _owned(ctx, user_id):
-        raise still_owns(owned)
-    for member in await personal.members(ctx.db, user_id):
-        guide = await ctx.row(GUIDES, member.guide_id)
-        if member.active:
-            await members.leave(ctx, guide)
-        for request_id in await personal.erase(ctx.db, member.id):
-            closed = events.PlaceChangeRequestClosed(guide_id=guide.id, request_id=request_id)
-            await ctx.emit(guide.queue_id, closed)
-        await stats.recompute(ctx.db, guide.id)
+async def _leave(ctx: Context, user_id: UUID, guide_id: UUID, batch: Batch) -> None:
+    guide = await ctx.row(GUIDES, guide_id)
+    member = await ctx.reads.one(queries.memberships, (guide_id, user_id))
+    assert member
+    if member.active:
+        await members.leave(ctx, guide)
+    for request_id in await personal.erase(batch, member.id):
+        closed = events.PlaceChangeRequestClosed(guide_id=guide.id, request_id=request_id)
+        await ctx.emit(guide.queue_id, closed)
+
+
+async def _hide_the_rest(ctx: Context, user_id: UUID) -> None:
+    """What they wrote names their member record, so hiding the user would not hide it."""
+    if authors := await personal.authors_left(ctx.db, user_id):
+        await deletions.hide_with_account(ctx.db, user_id, authors, ctx.now)
 
 
 async def _owned(ctx: Context, user_id: UUID) -> list[str]:
-    joined = await personal.members(ctx.db, user_id)
-    ids = [member.guide_id for member in joined if member.role is GuideRole.OWNER]
-    return [guide.name for guide in await ctx.reads.many(GUIDES.by_id, ids) if guide]
+    return [guide.name for guide in await personal.owned(ctx.db, user_id)]
 
 
-PERSONAL_DATA = [PersonalData(AREA, _export, _erase, _owned)]
+PERSONAL_DATA = [
+    PersonalData(AREA, _export, _hide_the_rest, _owned, groups=personal.guides_left, leave=_leave)
+]

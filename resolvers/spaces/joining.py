@@ -8,7 +8,7 @@ from datasources.spaces import events, queries
 from datasources.spaces.tables import MEMBERS, Space, SpaceMember, SpaceRole
 from permissions.viewer import identify, token_digest
 from resolvers.accounts import tokens
-from resolvers.accounts.profile import active_self, locked_self
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.spaces import invites, parties
 from resolvers.spaces.own import own_member
@@ -20,8 +20,7 @@ async def join(ctx: Context, space: Space, invite_code: str | None = None) -> Sp
         return member
     if not ctx.viewer.super_admin:
         invites.require_invite(space, invite_code)
-    # Deletion takes the lock of each space that they have been in. It knows nothing of a new one.
-    await (locked_self if member is None else active_self)(ctx)
+    await locked_self(ctx)  # Or an account that is being deleted could stay a member.
     if member is None:
         member = await MEMBERS.insert(
             ctx.db, space_id=space.id, user_id=ctx.user_id, joined_at=ctx.now
@@ -35,7 +34,9 @@ async def join(ctx: Context, space: Space, invite_code: str | None = None) -> Sp
 async def join_as_guest(
     ctx: Context, space: Space, name: str, invite_code: str | None = None
 ) -> tuple[str, datetime, SpaceMember]:
-    user = await USERS.insert(ctx.db, kind=UserKind.GUEST, display_name=name, created_at=ctx.now)
+    user = await USERS.insert(
+        ctx.db, kind=UserKind.GUEST, display_name=name, scope_id=space.id, created_at=ctx.now
+    )
     signed_in = await tokens.issue(ctx, user, scope_id=space.id)
     # From here on, and in the payload, the caller is the new guest.
     ctx.viewer = await identify(ctx.reads, token_digest(signed_in.token))

@@ -10,6 +10,7 @@ from datasources.spaces import events, queries
 from datasources.spaces.tables import AREA, MEMBERS, SPACES, Space, SpaceAction, SpaceRole
 from resolvers.accounts.plans import PlanFeature
 from resolvers.context import Context
+from resolvers.deleting import delete_group
 from resolvers.spaces import invites, plans
 
 _BRANDING_COLUMNS = ("logo_id", "logo_url", "color")
@@ -78,7 +79,7 @@ async def delete(ctx: Context, space: Space) -> UUID:
     members = await queries.member_user_ids(ctx.db, space.id)
     await ctx.audit(AREA, space.id, SpaceAction.SPACE_DELETED)
     await ctx.emit(space.id, events.SpaceDeleted(), last_for=members)
-    await SPACES.delete(ctx.db, space.id)
+    await delete_group(ctx, SPACES, space)
     return space.id
 
 

@@ -1,8 +1,9 @@
 from datasources.services import Services
 from datasources.writings import assistance, codes
+from resolvers.admin import erasing
 from resolvers.jobs import Job, Schedule, Task
 from resolvers.writings.analysis import analysing, hints, pictures
-from resolvers.writings.teams import forgetting, roster
+from resolvers.writings.teams import roster
 
 
 async def _prune(services: Services) -> None:
@@ -14,6 +15,6 @@ JOBS: list[Job] = [
     Task(analysing.ANALYSE, analysing.analyse),
     Task(hints.GIVE_HINT, hints.give),
     Task(pictures.DRAW, pictures.draw),
-    Task(roster.FORGET, forgetting.forget),
+    Task(roster.FORGET, erasing.erase_guest),
     Schedule("prune-writings", "17 * * * *", _prune),
 ]

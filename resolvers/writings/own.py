@@ -12,7 +12,7 @@ from permissions.checks import require
 from permissions.viewer import Viewer
 from permissions.writings.rules import WritingRule
 from permissions.writings.teams import STANDING, whole_user
-from resolvers.accounts.profile import active_self, locked_self
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 
 
@@ -43,7 +43,7 @@ async def writer(ctx: Context) -> Student:
     student = await ctx.reads.one(students_of_users, ctx.user_id)
     if student:
         return student
-    user = await (locked_self if ctx.viewer.scope_id else active_self)(ctx)
+    user = await locked_self(ctx)
     return await STUDENTS.insert(
         ctx.db,
         home_id=user.id,

@@ -1,37 +1,35 @@
 """A person's data in teams and writings."""
 
+from collections.abc import AsyncIterator
+from typing import Any
 from uuid import UUID
 
-from datasources.database import lock
 from datasources.files.tables import FILES
+from datasources.purging import Batch
 from datasources.writings import personal
-from datasources.writings.tables.teams import AREA, STUDENTS, TEAMS, Student, TeamSecurityMode
+from datasources.writings.tables.teams import AREA, TEAMS, Student, TeamSecurityMode
 from datasources.writings.teams import students_of_users
 from resolvers.context import Context
-from resolvers.personal_data import Export, PersonalData
+from resolvers.personal_data import Export, PersonalData, Records
 from resolvers.writings.teams import links, roster
 
 
 async def _export(ctx: Context, user_id: UUID) -> Export:
     """A linked account gets the work that it may read."""
-    records = await personal.records(ctx.db, user_id)
-    keys = [picture.pop("file_id") for picture in records["pictures"]]
-    files = await ctx.reads.optional(FILES.by_id, keys)
-    for picture, file in zip(records["pictures"], files, strict=True):
-        picture["image"] = file
-    return records
+
+    async def with_images(pages: AsyncIterator[list[dict[str, Any]]]) -> AsyncIterator[Records]:
+        async for page in pages:
+            files = await ctx.reads.optional(FILES.by_id, [one.pop("file_id") for one in page])
+            yield [one | {"image": file} for one, file in zip(page, files, strict=True)]
+
+    lists = personal.records(ctx.db, user_id)
+    return {**lists, "pictures": with_images(lists["pictures"])}
 
 
-async def _erase(ctx: Context, user_id: UUID) -> None:
-    await lock(ctx.db, user_id)
-    for seen in await personal.students(ctx.db, user_id):
-        student = await ctx.locked(STUDENTS, seen.id)
-        if student is None or user_id not in (student.user_id, student.account_id):
-            continue
-        if student.user_id == user_id:
-            await STUDENTS.delete(ctx.db, student.id)
-        elif await _is_the_account(ctx, student):
-            await roster.delete(ctx, student)
+async def _leave(ctx: Context, user_id: UUID, home_id: UUID, batch: Batch) -> None:
+    for student in await personal.students(ctx.db, user_id, home_id):
+        if student.user_id == user_id or await _is_the_account(ctx, student):
+            await roster.delete(ctx, student, batch)
         else:
             await links.end(ctx, student)
 
@@ -52,4 +50,6 @@ async def _signs_in_with_pin(ctx: Context, user_id: UUID) -> bool:
     return team is not None and team.require_pin
 
 
-PERSONAL_DATA = [PersonalData(AREA, _export, _erase, _owned_teams, sole_holder=_signs_in_with_pin)]
+PERSONAL_DATA = [
+    PersonalData(AREA, _export, None, _owned_teams, _signs_in_with_pin, personal.homes_left, _leave)
+]

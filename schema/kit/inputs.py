@@ -1,7 +1,7 @@
 """Input fields and arguments. Each declaration both documents its limits and enforces them."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -29,6 +29,8 @@ class Accepts:
     subject: bool = False
     unseen: bool = False
     any_group: bool = False
+    lock: Callable[[Any, Any], Awaitable[None]] | None = None
+    """Given the context and the subject, takes the locks that must precede its group's."""
     clearable: bool = True
     most_items: int | None = None
     upload: FileKind | None = None
@@ -103,12 +105,18 @@ def number(
     return _field(f"{description} From {least:,} to {most:,}.", accepts, default)
 
 
-def subject(table: Table[Any], description: str, *, unseen: bool = False) -> Any:
+def subject(
+    table: Table[Any],
+    description: str,
+    *,
+    unseen: bool = False,
+    lock: Callable[[Any, Any], Awaitable[None]] | None = None,
+) -> Any:
     """The id that a root field acts on. Its group is locked and the field's rule is asked about it.
 
     The caller must pass the rule of its type too, unless it is `unseen`.
     """
-    return _field(description, Accepts(table=table, subject=True, unseen=unseen))
+    return _field(description, Accepts(table=table, subject=True, unseen=unseen, lock=lock))
 
 
 def ref(table: Table[Any], description: str, *, any_group: bool = False) -> Any:

@@ -1,6 +1,5 @@
 """Deletion forgets no table. The demo's people are exported and deleted, and then rolled back."""
 
-import io
 import re
 from contextlib import suppress
 
@@ -8,7 +7,7 @@ from core.errors import UserError
 from datasources.accounts.tables import USERS
 from gateway.demo.setup import _fill
 from permissions.viewer import Viewer
-from resolvers.admin import deletion, exporting
+from resolvers.admin import erasing, exporting
 from resolvers.context import as_operator
 
 REFERENCES = """
@@ -55,10 +54,10 @@ async def test_every_column_that_names_a_user_is_erased_or_kept_for_a_reason(moi
         for user in await USERS.select(db, "t.id <> ALL($1)", earlier):
             own = ctx.on(db)
             own.viewer = Viewer(user.id, user.kind)
-            await exporting.write_archive(own, io.BytesIO())
+            assert [piece async for piece in exporting.archive(own)]
             with suppress(UserError):  # An owner is refused.
                 async with db.attempt(UserError):
-                    deleted.append((await deletion.erase(own, user)).id)
+                    deleted.append((await erasing.erase(own, user)).id)
 
         written.update(name for (name,) in await fetch(CASCADES, list(emptied)))
         references = {f"{table}.{column}": table for table, column in await fetch(REFERENCES)}

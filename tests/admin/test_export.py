@@ -3,8 +3,11 @@
 import io
 import json
 
+import httpx2
+import pytest
 from PIL import Image
 
+from core.errors import unavailable
 from datasources.accounts.tables import USERS
 from resolvers.accounts import tokens
 from resolvers.context import as_operator
@@ -73,3 +76,34 @@ async def test_a_weak_sign_in_gets_only_what_it_reaches(moim, room):
         limited = moim.client((await tokens.issue(ctx, user, scope_id=key(room.id))).token)
     assert (await limited.attempt("createDataExport")).outcome == "FORBIDDEN"
     assert (await limited.attempt("deleteAccount", userId=room.staff.id)).outcome == "FORBIDDEN"
+
+
+async def test_a_long_export_is_sent_while_it_is_read(moim, room, monkeypatch):
+    me, count = room.participant, 450
+    await room.say(me, "first")
+    await moim.database.fetch(
+        """
+        INSERT INTO chat_messages (
+            id, space_id, position, number, type, content, sender_id, sender_name, sender_kind,
+            created_at)
+        SELECT gen_random_uuid(), $1, 100 + n, 1 + n, 'MESSAGE',
+            n || ' ' || (SELECT string_agg(md5(n || ' ' || m), '') FROM generate_series(1, 30) m),
+            $2, 'Me', 'USER', now()
+        FROM generate_series(1, $3) n
+        """,
+        *(key(room.id), key(me.id), count),
+    )
+    monkeypatch.setattr("gateway.routes.exports._WHOLE_BYTES", 1_000)
+    first, *rest = (await export(me))[0]["spaces"]["messages"]
+    assert first["content"] == "first"
+    assert [int(one["content"].split()[0]) for one in rest] == list(range(1, count + 1))
+
+    def failing(db, user_id):
+        raise unavailable("The database has gone.")
+
+    # An area that comes later fails, by when the messages have been sent.
+    monkeypatch.setattr("datasources.writings.personal.records", failing)
+    async with moim.http.stream("GET", (await me.do("createDataExport", "url"))["url"]) as response:
+        assert response.status_code == 200
+        with pytest.raises(httpx2.RemoteProtocolError):
+            await response.aread()

@@ -120,6 +120,6 @@ class CardReview(Row, table=True):
     reviewed_at: datetime
 
 
-CARDS = Table(Card, group="user_id")
-SESSIONS = Table(StudySession, group="user_id")
-REVIEWS = Table(CardReview, group="user_id")
+CARDS = Table(Card, group="user_id", owners=())
+SESSIONS = Table(StudySession, group="user_id", owners=())
+REVIEWS = Table(CardReview, group="user_id", owners=())

@@ -105,7 +105,7 @@ class ArchivedAnswers(Row, table=True):
     correct: int
 
 
-QUIZZES = Table(Quiz, group="user_id")
-QUESTIONS = Table(QuizQuestion, group="user_id")
-ITEM_STATS = Table(QuizItemStats, group="user_id")
-ARCHIVE = Table(ArchivedAnswers, group="user_id")
+QUIZZES = Table(Quiz, group="user_id", owners=())
+QUESTIONS = Table(QuizQuestion, group="user_id", owners=())
+ITEM_STATS = Table(QuizItemStats, group="user_id", owners=())
+ARCHIVE = Table(ArchivedAnswers, group="user_id", owners=())

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from datasources.database import Session
+from datasources.deletions import present
 from datasources.listing import BY_AGE, Listing
 from datasources.study.shares.tables import SHARES, Share
 
@@ -28,7 +29,7 @@ async def count_views(db: Session, tokens: Sequence[str], now: datetime) -> list
     rows = await db.fetch(
         f"""
         UPDATE shares t SET view_count = view_count + 1 WHERE id = ANY(ARRAY(
-            SELECT id FROM shares WHERE token = ANY($1) AND $2 < expires_at
+            SELECT id FROM shares WHERE token = ANY($1) AND $2 < expires_at AND {present("user_id")}
                 AND (max_views IS NULL OR view_count < max_views)
             ORDER BY id FOR UPDATE))
         RETURNING {SHARES.columns}

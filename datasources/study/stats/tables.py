@@ -58,5 +58,5 @@ class ShelfCount(Row, table=True):
 
 
 PROFILES = Table(StudyProfile)
-DAYS = Table(DayTally, group="user_id")
-SHELF_COUNTS = Table(ShelfCount, group="user_id")
+DAYS = Table(DayTally, group="user_id", owners=())
+SHELF_COUNTS = Table(ShelfCount, group="user_id", owners=())

@@ -8,6 +8,7 @@ from sqlmodel import Field, SQLModel
 
 from core.choice import Choice
 from datasources.table import Row, Table
+from datasources.writings.tables.teams import OF_A_STUDENT
 
 
 class LessonCategory(Choice):
@@ -130,6 +131,6 @@ class Credit(SQLModel, table=True):
 
 
 LESSONS = Table(Lesson)
-ATTEMPTS = Table(LessonAttempt, group="home_id")
+ATTEMPTS = Table(LessonAttempt, group="home_id", owners=OF_A_STUDENT)
 STICKERS = Table(Sticker)
 UNLOCKS = Table(StickerUnlock, group="student_id")

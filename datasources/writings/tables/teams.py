@@ -130,6 +130,9 @@ class TeamLogEntry(LogEntry):
     action: TeamAction
 
 
-TEAMS = Table(Team, computed={"event_head": head_sql()})
-STUDENTS = Table(Student, group="home_id", computed={"event_head": head_sql()})
+OF_A_STUDENT = ("home_id", "student_id")
+TEAMS = Table(Team, owners=["id"], computed={"event_head": head_sql()})
+STUDENTS = Table(
+    Student, group="home_id", owners=("home_id", "id"), computed={"event_head": head_sql()}
+)
 LOG = GroupLog(TeamLogEntry, AREA, "team-log")

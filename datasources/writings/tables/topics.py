@@ -7,6 +7,7 @@ from sqlmodel import Field
 
 from core.choice import Choice
 from datasources.table import Row, Table
+from datasources.writings.tables.teams import OF_A_STUDENT
 
 SYSTEM_HOME = UUID(int=0)
 
@@ -61,4 +62,4 @@ class Topic(Row, table=True):
     created_at: datetime
 
 
-TOPICS = Table(Topic, group="home_id")
+TOPICS = Table(Topic, group="home_id", owners=OF_A_STUDENT)

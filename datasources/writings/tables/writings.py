@@ -8,6 +8,7 @@ from sqlmodel import Field, SQLModel
 
 from core.choice import Choice
 from datasources.table import Row, Table
+from datasources.writings.tables.teams import OF_A_STUDENT
 
 SHARED = "t.status = 'PUBLISHED' AND t.on_team_topic"
 """`Writing.shared` in SQL."""
@@ -133,10 +134,10 @@ class AssistantUse(SQLModel, table=True):
     used: int
 
 
-WRITINGS = Table(Writing, group="home_id")
+WRITINGS = Table(Writing, group="home_id", owners=OF_A_STUDENT)
 ANALYSES = Table(WritingAnalysis)
-COMMENTS = Table(WritingComment, group="home_id", closed=True)
-HINTS = Table(WritingHint, group="home_id")
-PICTURES = Table(WritingPicture, group="home_id")
+COMMENTS = Table(WritingComment, group="home_id", closed=True, owners=(*OF_A_STUDENT, "user_id"))
+HINTS = Table(WritingHint, group="home_id", owners=OF_A_STUDENT)
+PICTURES = Table(WritingPicture, group="home_id", owners=OF_A_STUDENT)
 
 analysis_of_text = ANALYSES.by_pair("id", "text_hash")

@@ -51,12 +51,13 @@ async def note_review(services: moim.Services, event: ReviewPosted) -> None:
 
 
 async def export(ctx: moim.Context, user_id: UUID) -> moim.Export:
-    own = [] if ctx.viewer.scope_id else await BOOKMARKS.select(ctx.db, "t.user_id = $1", user_id)
-    return {"bookmarks": moim.records(own, "place_id", "created_at", "reviewed_at")}
+    columns = "place_id, created_at, reviewed_at"
+    own = moim.in_pages(ctx.db, BOOKMARKS, columns, "t.user_id = $1", user_id)
+    return {"bookmarks": [] if ctx.viewer.scope_id else own}
 
 
 async def erase(ctx: moim.Context, user_id: UUID) -> None:
-    await ctx.db.fetch("DELETE FROM bookmarks WHERE user_id = $1", user_id)
+    await moim.erase_rows(ctx, BOOKMARKS, "user_id", user_id)
 
 
 async def fill_demo(cast: moim.Cast) -> None:

@@ -30,10 +30,10 @@ async def issue_code(ctx: Context, student: Student) -> tuple[str, datetime]:
 
 
 async def link(ctx: Context, code: str) -> Student:
-    await locked_self(ctx)
     digest = _digest(ctx, code)
     seen = await queries.student_by_link(ctx.db, digest)
     student = await ctx.locked(STUDENTS, seen.id) if seen else None
+    await locked_self(ctx)
     if not student or student.link_digest != digest:
         raise UserError(
             UserErrorCode.NOT_FOUND,

@@ -7,6 +7,7 @@ from core.errors import Reason, UserError, UserErrorCode, forbidden
 from datasources.accounts.queries import revoke_tokens
 from datasources.accounts.tables import USERS, UserKind
 from datasources.pins import hash_pin
+from datasources.purging import Batch
 from datasources.writings import teams as queries
 from datasources.writings.events import StudentJoined
 from datasources.writings.language.codes import name_key, new_pin
@@ -21,6 +22,7 @@ from datasources.writings.tables.teams import (
     TeamSecurityMode,
 )
 from resolvers.context import Context
+from resolvers.deleting import delete_group
 from resolvers.writings import own
 
 # A user's profile is public, so a child's name stays on the student.
@@ -31,7 +33,7 @@ FORGET = "forget-student-user"
 async def enrol(ctx: Context, team: Team, name: str, **values: Any) -> Student:
     """The caller holds the team's lock, and has checked the name and the room."""
     user = await USERS.insert(
-        ctx.db, kind=UserKind.GUEST, display_name=_PUBLIC_NAME, created_at=ctx.now
+        ctx.db, kind=UserKind.GUEST, display_name=_PUBLIC_NAME, scope_id=team.id, created_at=ctx.now
     )
     student = await STUDENTS.insert(
         ctx.db,
@@ -126,7 +128,11 @@ async def erase(ctx: Context, student: Student) -> UUID:
     return student.id
 
 
-async def delete(ctx: Context, student: Student) -> None:
-    await revoke_tokens(ctx.db, student.user_id)
-    await STUDENTS.delete(ctx.db, student.id)
-    await ctx.enqueue(FORGET, student.user_id)
+async def delete(ctx: Context, student: Student, batch: Batch | None = None) -> None:
+    """With all their work. Their guest user follows, unless its deletion is what asks."""
+    # Rosters and links go by these, and must be right while the rest is deleted in batches.
+    await STUDENTS.update(ctx.db, student, removed_at=ctx.now, account_id=None, link_digest=None)
+    await delete_group(ctx, STUDENTS, student, batch)
+    if student.user_id != ctx.viewer.user_id:
+        await revoke_tokens(ctx.db, student.user_id)
+        await ctx.enqueue(FORGET, student.user_id)

@@ -11,7 +11,7 @@ from datasources.writings.tables.teams import TEAMS, Student, Team, TeamSecurity
 from permissions.viewer import identify, token_digest
 from permissions.writings.teams import whole_user
 from resolvers.accounts import tokens
-from resolvers.accounts.profile import active_self
+from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
 from resolvers.writings import own
 from resolvers.writings.progress import earning
@@ -40,11 +40,10 @@ async def sign_in(
         # Before the lock, so that a class does not queue for each other's hashes.
         if not (proven := await pins.holder(ctx, seen, name, pin)):
             raise _failed()
+    await lock(ctx.db, seen.id)
     if ctx.viewer.full_account:
-        await lock(ctx.db, ctx.user_id)
-    team = await ctx.locked(TEAMS, seen.id)
-    if ctx.viewer.full_account:
-        await active_self(ctx)  # Or an account that is being deleted could keep a student.
+        await locked_self(ctx)  # Or an account that is being deleted could keep a student.
+    team = await ctx.reads.one(TEAMS.by_id, seen.id)
     if not team or not team.is_active or team.code != seen.code:
         raise _failed()
     student = await _admit(ctx, team, name, proven)

@@ -18,7 +18,8 @@ from datasources.writings.tables.teams import (
 )
 from resolvers.accounts.profile import locked_self
 from resolvers.context import Context
-from resolvers.writings.teams import codes, roster
+from resolvers.deleting import delete_group
+from resolvers.writings.teams import codes
 
 
 async def are_own(ctx: Context, teams: Sequence[Team]) -> list[bool]:
@@ -83,9 +84,6 @@ async def change_code(
 
 
 async def delete(ctx: Context, team: Team) -> UUID:
-    await queries.sign_out_team(ctx.db, team.id)
-    for user_id in await queries.users_of_team(ctx.db, team.id):
-        await ctx.enqueue(roster.FORGET, user_id)
     await ctx.audit(AREA, team.id, TeamAction.TEAM_DELETED)
-    await TEAMS.delete(ctx.db, team.id)
+    await delete_group(ctx, TEAMS, team)
     return team.id

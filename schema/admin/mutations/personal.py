@@ -4,7 +4,7 @@ from strawberry import ID
 
 from datasources.accounts.tables import USERS
 from permissions.accounts import AccountRule
-from resolvers.admin import deletion, exporting
+from resolvers.admin import deletion, erasing, exporting
 from schema.accounts.access import SIGNED_IN
 from schema.kit.directives import requires
 from schema.kit.fields import field
@@ -29,7 +29,9 @@ class DeleteAccount:
     """
 
     class Input:
-        user_id: ID = subject(USERS, "The viewer's own id, as a guard against a stray call.")
+        user_id: ID = subject(
+            USERS, "The viewer's own id, as a guard against a stray call.", lock=erasing.lock_all
+        )
 
     class Payload:
         deleted: bool | None = field("False if nothing is erased until an admin confirms.")

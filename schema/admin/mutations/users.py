@@ -6,7 +6,7 @@ from core.text import email_address, phone_number
 from datasources.accounts.tables import NAME_LENGTH, USERS, PlatformRole
 from permissions.admin.rules import AdminRule
 from resolvers.accounts.profile import EMAIL_LENGTH
-from resolvers.admin import deletion, roles, users
+from resolvers.admin import deletion, erasing, roles, users
 from schema.admin.accounts import UserAccount
 from schema.kit.directives import requires
 from schema.kit.fields import field
@@ -66,7 +66,7 @@ class DeleteUser:
     """Deletes an account for someone who cannot do so alone. It cannot be undone."""
 
     class Input:
-        user_id: ID = subject(USERS, "The user to delete.")
+        user_id: ID = subject(USERS, "The user to delete.", lock=erasing.lock_all)
         reason: str = why()
 
     class Payload:
