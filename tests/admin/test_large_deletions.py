@@ -181,6 +181,7 @@ async def test_a_team_and_a_student_are_gone_at_once(moim):
 async def test_a_cohort_and_a_participant_are_gone_at_once(moim):
     mark, club = uuid4().hex, await Club.create(moim)
     me, friend, third = await club.people("Me", "Friend", "Third")
+    me.id = (await me.query(WHO))["user"]["id"]
     kept = await club.write(friend, me, "kept")
     sent = [(await club.write(me, friend, mark))["id"] for _ in range(5)]
     assert (await me.do("deleteAccount", "deleted", userId=me.id))["deleted"]

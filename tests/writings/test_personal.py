@@ -40,23 +40,23 @@ async def test_what_can_be_read_can_be_reported_and_taken_down(moim, team):
 async def test_an_export_holds_ones_own_work_and_deletion_leaves_none(start, assistant):
     moim = await start(**assistant.settings | {"ai_text_model": None})
     team = await new_class(await moim.user(), "NORMAL", shareWithClassmates=True)
-    for name in ("ERASED name", "시우"):
+    for name in ("WIPED name", "시우"):
         await team.add(name, pin="1234")
-    child, classmate = await team.child("ERASED name", "1234"), await team.child("시우", "1234")
+    child, classmate = await team.child("WIPED name", "1234"), await team.child("시우", "1234")
     parent = await team.link(child, await moim.user())
     theirs = (await write(classmate, "THEIRS", team.topic, publish=True))["id"]
-    id = (await write(child, 'A "ERASED line"', await new_topic(child, title="ERASED topic")))["id"]
-    await child.do("addWritingComment", writingId=theirs, body="ERASED comment")
-    await child.do("requestWritingHint", writingId=id, question="ERASED question")
+    id = (await write(child, 'A "WIPED line"', await new_topic(child, title="WIPED topic")))["id"]
+    await child.do("addWritingComment", writingId=theirs, body="WIPED comment")
+    await child.do("requestWritingHint", writingId=id, question="WIPED question")
     await child.do("requestWritingPicture", writingId=id)
-    answers = [{"choice": 0}, {"text": "ERASED answer"}]
+    answers = [{"choice": 0}, {"text": "WIPED answer"}]
     await child.do("submitLessonAttempt", lessonId=starter("Lesson", "words-en"), answers=answers)
     await moim.run_queued()
 
     data, archive = await export(child)
     text = json.dumps(data["writings"])
     for word in ("name", "line", "topic", "comment", "question", "answer"):
-        assert f"ERASED {word}" in text
+        assert f"WIPED {word}" in text
     assert archive.read(data["writings"]["pictures"][0]["image"])
     assert "THEIRS" not in text
     assert "argon2" not in text
@@ -74,7 +74,7 @@ async def test_an_export_holds_ones_own_work_and_deletion_leaves_none(start, ass
         "writings": {"totalCount": 1},
     }
     assert await delete(child) == "OK"
-    assert await tables_holding(moim, "ERASED") == set()
+    assert await tables_holding(moim, "WIPED") == set()
     assert await read(classmate, theirs, "commentCount") == {"commentCount": 0}
 
 
