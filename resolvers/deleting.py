@@ -1,5 +1,6 @@
 """Deleting any number of rows: one batch now, and the rest in the background, hidden meanwhile."""
 
+from typing import Any
 from uuid import UUID
 
 from datasources import deletions
@@ -25,7 +26,7 @@ async def delete_group(ctx: Context, table: Table[R], row: R, batch: Batch | Non
     await delete_rows(ctx, Rows(table.name, {"id": row.id}), row.group_id, batch)
 
 
-async def erase_rows(ctx: Context, table: Table[R], column: str, user_id: UUID) -> None:
+async def erase_rows(ctx: Context, table: Table[Any], column: str, user_id: UUID) -> None:
     """For the `erase` of a `PersonalData`: deletes the rows whose `column` names the user."""
     (column,) = table.known([column])
     await delete_rows(ctx, Rows(table.name, {column: user_id}), user_id)

@@ -10,10 +10,11 @@ from datasources.exports import in_pages
 from datasources.places import stats
 from datasources.places.tables import GUIDES, MEMBERS, PLACES, REQUESTS, REVIEWS, VISITS, Guide
 from datasources.purging import Batch
+from datasources.table import Table
 
 _THEIRS = "ANY(ARRAY(SELECT id FROM guide_members WHERE user_id = $1))"
 _AT_PLACE = "id, guide_id, (SELECT name FROM places WHERE id = place_id) AS place, created_at"
-_WRITTEN = {
+_WRITTEN: dict[str, tuple[Table[Any], str]] = {
     "reviews": (REVIEWS, "tier, body, edited_at, hidden_at"),
     "visits": (VISITS, "visited_at, companions, revisit_intent"),
     "change_requests": (REQUESTS, "type, proposed, note, status, rejection_reason"),
