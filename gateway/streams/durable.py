@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from uuid import UUID
 
-from core.errors import ApiError, Code, Reason, forbidden
+from core.errors import ApiError, Code, Reason, forbidden, not_found
 from datasources import outbox
 from datasources.outbox import Event
 from datasources.reads import Reads
@@ -114,6 +114,8 @@ def _deliveries(
             own, final = _share(reader, events)
         if final:
             viewer = dataclasses.replace(viewer, parting=True)
+            if own[-1].ends_group:
+                endings[reader] = not_found()
             endings.setdefault(reader, forbidden(Reason("REMOVED_FROM_GROUP", "You were removed.")))
         deliveries.append(Delivery(reader, viewer, own))
     return deliveries, endings

@@ -44,9 +44,9 @@ async def test_a_space_is_gone_at_once_and_its_guests_with_it(moim, room):
     assert "chat_messages" in await tables_holding(moim, mark)
     for reader in (room.owner, root):
         assert await gone(reader, room.id, party, room.staff.member_id, *said)
-    for stream, code in zip(streams, ["NOT_FOUND", *["UNAUTHENTICATED"] * 2], strict=True):
+    for stream in streams:
         assert (await stream.next())["__typename"] == "SpaceDeleted"
-        assert await stream.end() == code
+        assert await stream.end() == "NOT_FOUND"
     assert await room.staff.query("{ viewer { spaces { totalCount nodes { id } } } }") == {
         "spaces": {"totalCount": 0, "nodes": []}
     }
