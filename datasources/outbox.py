@@ -18,6 +18,8 @@ from datasources.database import Session, fetch_value
 from datasources.deferred import Write, shifted
 
 KEPT_FOR = timedelta(days=7)
+# In Postgres's own spelling, by which the model is compared with the database.
+_RANDOM = "((random() * ('9000000000000000'::numeric)::double precision))::bigint"
 
 
 class Stream(SQLModel, table=True):
@@ -41,7 +43,7 @@ class StoredEvent(SQLModel, table=True):
     created_at: datetime = Field(index=True)
     # A database that is put back gives its positions out again, but never with the same stamps.
     stamp: int | None = Field(
-        sa_type=BigInteger, sa_column_kwargs={"server_default": text("(random() * 9e15)::bigint")}
+        sa_type=BigInteger, sa_column_kwargs={"server_default": text(_RANDOM)}
     )
 
 
