@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from random import Random
 
 import pytest
-from graphql import get_named_type, is_abstract_type, is_leaf_type
+from graphql import get_named_type, is_abstract_type, is_leaf_type, parse
 
 from core.areas import parts_of
 from core.ids import id_of_row
@@ -35,6 +35,7 @@ SETTINGS = {
     "live_rechecks_per_second": 1_000,
 }
 SIGNED = re.compile(r"http://127\.0\.0\.1:\d+|\?expires=\d+&signature=\w+")
+FAULTS = {"INTERNAL", "GRAPHQL_PARSE_FAILED", "GRAPHQL_VALIDATION_FAILED", "QUERY_TOO_COMPLEX"}
 LAST = ("delete", "signOut", "leave", "suspend", "revoke", "remove", "kick", "renew")
 
 
@@ -84,8 +85,18 @@ class Open:
 def comparable(result):
     """Executors may differ in the errors that they keep below a null."""
     codes = {error["extensions"]["code"] for error in result.get("errors", ())}
-    assert not codes & {"INTERNAL", "GRAPHQL_VALIDATION_FAILED", "QUERY_TOO_COMPLEX"}, result
-    return SIGNED.sub("", json.dumps(result.get("data"))), codes
+    assert not codes & FAULTS, result
+    return {"data": json.loads(SIGNED.sub("", json.dumps(result.get("data")))), "ok": not codes}
+
+
+def differences(last, fresh, path=""):
+    if type(last) is type(fresh) is list and len(last) == len(fresh):
+        last, fresh = dict(enumerate(last)), dict(enumerate(fresh))
+    if type(last) is type(fresh) is dict and last.keys() == fresh.keys():
+        for key in last:
+            yield from differences(last[key], fresh[key], f"{path}.{key}")
+    elif last != fresh:
+        yield f"{path} is {last!r:.100}, not {fresh!r:.100}"
 
 
 class Trial:
@@ -104,7 +115,8 @@ class Trial:
             client = client.at(self.random.choice(self.workers))
             if (key := (client.endpoint, client.token)) not in self._sockets:
                 self._sockets[key] = await client.socket()
-            live = query.replace(" {", " @live(throttle: 100) {", 1)
+            body = parse(query).definitions[0].selection_set.loc.start
+            live = f"{query[:body]} @live(throttle: 100) {query[body:]}"
             stream = await self._sockets[key].subscribe(live, variables)
             self.open.append(Open(client, query, variables, Watched(stream)))
         for worker in self.workers:
@@ -170,16 +182,15 @@ class Trial:
         return worked
 
     async def stale(self, polls=2):
-        """Once things are quiet: the queries whose last result is not what they give now."""
+        """Once things are quiet: where a last result is not what its query gives now."""
         await asyncio.gather(*(settled(worker, polls) for worker in self.workers))
         found = []
         for one in self.open:
             await one.read()
             # The first worker compiles its reads, which a live query never does.
             fresh = await one.client.at(self.workers[0]).send(one.query, one.variables)
-            (data, codes), (expected, its_codes) = comparable(one.last), comparable(fresh)
-            if data != expected or bool(codes) != bool(its_codes):
-                found.append((one.client.name, one.query, one.variables, one.last, fresh))
+            for difference in differences(comparable(one.last), comparable(fresh)):
+                found.append(f"{one.client.name}: {difference}")
         return found
 
     async def _someone_for(self, binding):
