@@ -18,7 +18,7 @@ _PLACES = 20 * _GUIDES
 _PER_SECOND = 10
 _OPENED_AT_ONCE = 10
 _METRICS = "only-for-this-benchmark"
-_QUIET_SECONDS = 15
+_QUIET_SECONDS = 10
 _SELECTION = """{ guide(id: $id) { name places(first: 20) {
     nodes { id name stats { reviewCount } reviews(first: 5) { nodes { id body } } } } } }"""
 _LIVE = f"query($id: ID!) @live {_SELECTION}"
@@ -63,12 +63,17 @@ async def measure(rig: Rig) -> None:
         wires += await _open(server, range(_FEW, _QUERIES))
         many = await _statements_at_rest(server)
         each = (server.megabytes - before) * 1000 / (_QUERIES - _FEW)
+        cpu, postgres = server.cpu_seconds, rig.postgres_seconds
         sent, load = await _write(rig, server)
+        results = sum(len(wire.frames) - 1 for wire in wires)
+        cpu = (server.cpu_seconds - cpu) * 1000 / results
+        postgres = (rig.postgres_seconds - postgres) * 1000 / results
         delays, stale = await _delays(server, wires, sent)
     p50, p99 = percentile(delays, 0.5), percentile(delays, 0.99)
     print(f"  {server.name:<34} {p50:>7.1f} {p99:>7.1f} {stale:>7} {load:>7.0f}")
     print(f"  At rest: {few:.1f} statements a second for {_FEW}, and {many:.1f} for {_QUERIES:,}.")
-    print(f"  Each takes {each:.0f} KB, with its socket.")
+    print(f"  A result takes {cpu:.2f} ms of the worker and {postgres:.2f} of Postgres, all told.")
+    print(f"  A query takes {each:.0f} KB, with its socket.")
     rig.at_most("live queries, p99 ms from a write to its result", p99, 500)
     rig.at_most("live queries left stale", stale, 0)
     # The slack is for where the count's ends fall between two polls.
@@ -92,7 +97,7 @@ async def _open(server: servers.Server, users: range) -> list[Wire]:
 
 
 async def _statements_at_rest(server: servers.Server) -> float:
-    """A second, by the worker's own count, which it adds to the metrics every few seconds."""
+    """A second, by the worker's own count."""
 
     async def total() -> float:
         page = await server.http.get("/metrics", headers={"authorization": f"Bearer {_METRICS}"})

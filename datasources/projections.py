@@ -107,6 +107,14 @@ class Projection:
         for name in table.column_names if columns is None else columns:
             self._attributes[name] = self.column(name)
 
+    def identify(self) -> None:
+        """Puts the row's id and its group's in the record, although no field may show them."""
+        table = self.level.table
+        assert table
+        for name in ("id", table.group):
+            if name in table.column_names:
+                self.column(name)
+
     def row_class(self) -> Callable[[Any], Any] | None:
         """What turns a record into a row with the exposed columns, if there are any."""
         table, columns = self.level.table, tuple(sorted(self._attributes.items()))

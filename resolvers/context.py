@@ -40,6 +40,8 @@ class Context:
     shares_reads: ClassVar[bool] = False
     """Whether its result may go to other viewers too. Rows must then come from the loaders, and
     every rule must be asked through `verdicts`."""
+    notes_ids: ClassVar[bool] = False
+    """Whether it notes the rows that it reads. A compiled statement must then give their ids."""
 
     def __init__(
         self,

@@ -93,7 +93,7 @@ class Planner:
             binding = replace(step.binding, result_rule=lambda _: rule_of(kind))
             step = replace(step, binding=binding, output=replace(step.output, type=kind))
         written = None
-        if compiled.text:
+        if compiled.text and not self._inputs.ctx.notes_ids:
             with suppress(Unsupported):
                 query, output = read.finish(compiled.text.sql()), texts.OUTPUTS
                 written = Plan(query, replace(step, output=output[step.output.required]))
@@ -102,6 +102,8 @@ class Planner:
     async def _selection(self, step: Step, kind: Any, parent: Projection) -> Selection:
         selection = self._inputs.operation.below(step, kind)
         self._fields += len(selection.steps)
+        if self._inputs.ctx.notes_ids:
+            parent.identify()
         steps = [await self._field(one, parent) for one in selection.steps]
         return Selection(selection.keys, steps)
 

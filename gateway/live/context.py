@@ -20,14 +20,13 @@ P = TypeVar("P")
 
 
 class LiveContext(Context):
-    # The loaders read whole rows, whose ids and times a compiled statement would leave out.
-    shares_reads = True
+    notes_ids = True
 
     def __init__(
         self, services: Services, viewer: Viewer, client: Client, paid: set[Hashable]
     ) -> None:
         """`paid` lasts from run to run."""
-        self.footprint = footprint = Footprint(WatchedClock(services.clock))
+        self.footprint = footprint = Footprint(WatchedClock(services.clock), viewer)
         self.session = _Session(services.database, footprint)
         watched: dict[str, Any] = {
             **{one.name: getattr(services, one.name) for one in fields(services)},

@@ -1,5 +1,6 @@
 """What one run of a live query read, and so which changes can reach its result."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -10,9 +11,11 @@ from uuid import UUID
 from datasources.changes import keys_in
 from datasources.effects import EVERYTHING, NOTHING, Effects, Tables
 from gateway.live.clock import Now, WatchedClock
+from permissions.viewer import Viewer
 
 _MOST_KEYS = 4_000
 _DRIFT = timedelta(seconds=5)
+_ID_IN_JSON = re.compile(rb'"([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"')
 
 
 @dataclass(slots=True)
@@ -20,6 +23,7 @@ class Footprint:
     """The tables decide whether a query runs again. The keys decide only how soon."""
 
     clock: WatchedClock
+    viewer: Viewer
     tables: Tables = NOTHING
     unkeyed: Tables = NOTHING
     """The tables of statements that named no id, such as that of a list of everything."""
@@ -30,11 +34,15 @@ class Footprint:
     def add(self, effects: Effects, sql: str, args: tuple[Any, ...], rows: list[Any]) -> None:
         given = keys_in(args)
         self.tables = _union(self.tables, effects.read(sql))
-        if not given:
+        # What an admin reads with no id but their own may be a list of everything, too.
+        if not given or (self.viewer.role and given == {hash(self.viewer.user_id)}):
             self.unkeyed = _union(self.unkeyed, effects.read(sql))
         if len(self.keys) < _MOST_KEYS:
             self.keys |= given
             self.keys.update(map(hash, _values_of(UUID, rows)))
+            for record in _values_of(bytes, rows):  # Those of a compiled statement.
+                ids = set(_ID_IN_JSON.findall(record))
+                self.keys.update(hash(int(one.replace(b"-", b""), 16)) for one in ids)
         if _holds_now(args):
             # Postgres does not say what it compared the time with. The rows that it gave may.
             self.clock.drifts = True

@@ -14,7 +14,7 @@ from datasources.database import Outage
 from datasources.presence import presence_topic
 from datasources.reads import Reads
 from datasources.services import Services
-from gateway.live.query import LiveQuery
+from gateway.live.query import PASSING, LiveQuery
 from gateway.live.scheduler import Scheduler
 from permissions.viewer import Viewer, identify_all
 
@@ -119,12 +119,12 @@ class LiveHub:
         viewers = dict(zip(credentials, await self._identify_all(credentials), strict=True))
         now = self._services.clock.now()
         for query in list(self.queries):
-            viewer, footprint = viewers.get(query.credential, query.viewer), query.footprint
+            viewer, footprint = viewers.get(query.credential), query.footprint
             if isinstance(viewer, ApiError):
                 query.end(viewer)
-            elif footprint is None or query in self._missed:
+            elif viewer is None or footprint is None or query in self._missed:
                 continue
-            elif viewer != query.viewer or footprint.has_expired(now):
+            elif viewer != footprint.viewer or footprint.has_expired(now):
                 self.scheduler.wake(query)
             elif footprint.has_drifted(now):
                 self.scheduler.recheck(query)
@@ -157,8 +157,9 @@ class LiveHub:
         self._missed[query] = []
         try:
             return await query.run(await self._viewers.load(query.credential))
-        except Outage as error:
-            if query.footprint is None:  # Its reader has nothing to go on with.
+        except ApiError as error:
+            # A reader who has a result keeps it until the trouble has passed.
+            if error.code not in PASSING or query.footprint is None:
                 query.end(error)
         except Exception as error:
             query.end(error)

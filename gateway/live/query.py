@@ -21,7 +21,7 @@ from resolvers.files.links import without_signatures
 Run = Callable[[Operation, Context], Awaitable[dict[str, Any]]]
 
 _DENIALS = (Code.UNAUTHENTICATED, Code.FORBIDDEN, Code.NOT_FOUND)
-_PASSING = (Code.UNAVAILABLE, Code.RATE_LIMITED)
+PASSING = (Code.UNAVAILABLE, Code.RATE_LIMITED)
 _STOPPING = Reason("LIVE_QUERY_INTERRUPTED", "The server is stopping. Send the query again.")
 
 
@@ -34,8 +34,6 @@ class LiveQuery:
         self.throttle = operation.live.throttle_ms / 1000
         self.caller = ctx.caller
         self.credential = ctx.viewer.credential
-        self.viewer = ctx.viewer
-        """Who they were at the last run."""
         self.footprint: Footprint | None = None
         """That of the last run."""
         self.variables = copy_context()
@@ -59,7 +57,7 @@ class LiveQuery:
         response = await self._run(self.operation, ctx)
         if ctx.session.outage:  # Half a result is worse than the last whole one.
             raise ctx.session.outage
-        self.viewer, self.footprint = viewer, ctx.footprint
+        self.footprint = ctx.footprint
         self._offer(response)
         return not any(map(_is_passing, response.get("errors", ())))
 
@@ -68,9 +66,7 @@ class LiveQuery:
             return
         errors = [(one.get("path"), one["extensions"]) for one in response.get("errors", ())]
         # An error that passes says how long to wait, and that alone is no news.
-        shown = [
-            (path, more["code"] if more["code"] in _PASSING else more) for path, more in errors
-        ]
+        shown = [(path, more["code"] if more["code"] in PASSING else more) for path, more in errors]
         data = orjson.dumps(response["data"])
         digest = _digest(without_signatures(data), sorted(map(orjson.dumps, shown)))
         if digest == self._sent:
@@ -113,7 +109,7 @@ class LiveQuery:
 
 
 def _is_passing(error: dict[str, Any]) -> bool:
-    return error["extensions"]["code"] in _PASSING
+    return error["extensions"]["code"] in PASSING
 
 
 def _digest(data: bytes, errors: list[bytes]) -> bytes:

@@ -9,7 +9,6 @@ from core.settings import Settings
 from core.tasks import stop_all
 from gateway.live.query import LiveQuery
 
-_AT_ONCE = 4
 # A longer throttle holds results back instead, as a lost right must be found within a second.
 _LONGEST_PAUSE = 0.5
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 30.0
@@ -45,6 +44,7 @@ class Scheduler:
         """`run` never raises. It returns False for a query that should be tried again."""
         self._run = run
         self._recheck_gap = 1 / settings.live_rechecks_per_second
+        self._at_once = max(2, settings.pool_size // 2)
         self._loop = asyncio.get_running_loop()
         self._states: dict[LiveQuery, _State] = {}
         self._callers: dict[Hashable, _Caller] = {}
@@ -125,7 +125,7 @@ class Scheduler:
         self._start()
 
     def _start(self) -> None:
-        while self._turns and len(self._tasks) < _AT_ONCE:
+        while self._turns and len(self._tasks) < self._at_once:
             caller = self._turns.popleft()
             if not caller.due:
                 caller.busy = False

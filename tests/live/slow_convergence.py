@@ -187,7 +187,7 @@ class Trial:
         found = []
         for one in self.open:
             await one.read()
-            # The first worker compiles its reads, which a live query never does.
+            # The first worker's executor checks the second's too.
             fresh = await one.client.at(self.workers[0]).send(one.query, one.variables)
             for difference in differences(comparable(one.last), comparable(fresh)):
                 found.append(f"{one.client.name}: {difference}")
@@ -206,6 +206,7 @@ async def trial(start, start_demo, monkeypatch):
     return await Trial.begin(start, start_demo)
 
 
+@pytest.mark.timeout(300)
 async def test_every_live_query_ends_up_equal_to_a_fresh_one(trial):
     await trial.watch(trial.root_queries())
     await trial.watch(trial.entity_queries())
