@@ -22,8 +22,10 @@ def unsealed(answer: Any, name: str = "") -> Any:
     if isinstance(answer, str):
         if name.lower().endswith("cursor"):
             return "a cursor"
-        if signed := re.fullmatch(r"http://[^/]+(/files/.+)\?expires=\d+&signature=.+", answer):
-            return signed[1]
+        if address := re.fullmatch(
+            r"http://[^/]+(/files/[^?]+)(\?expires=\d+&signature=.+)?", answer
+        ):
+            return address[1]
     return answer
 
 

@@ -40,6 +40,7 @@ from resolvers.jobs import EventHandler, Schedule, Task
 from resolvers.personal_data import Export, PersonalData, records
 from resolvers.reportable import Reportable, Snapshot
 from resolvers.streams import cursors_of_owners
+from schema.kit.cache_ids import by_id, by_value
 from schema.kit.directives import NOT_LIVE, PUBLIC, Cost, RateScope, per_minute, requires
 from schema.kit.events import StreamEvent, after
 from schema.kit.extending import extends
@@ -104,6 +105,8 @@ __all__ = [
     "as_operator",
     "at_once",
     "bad_input",
+    "by_id",
+    "by_value",
     "cursors_of_owners",
     "delete_group",
     "entity",

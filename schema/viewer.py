@@ -7,7 +7,7 @@ from schema.kit.fields import object_type
 from schema.kit.roots import root
 
 
-@object_type(of=viewer.Viewer)
+@object_type(of=viewer.Viewer, cache_key=lambda viewer: viewer.user_id)
 class Viewer:
     """The caller, and what is theirs alone."""
 

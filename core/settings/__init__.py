@@ -24,6 +24,7 @@ from core.settings.explorer import ExplorerSettings
 from core.settings.fairness import FairnessSettings
 from core.settings.federation import FederationSettings
 from core.settings.forms import Folder, Listed, Network, Origin, SecureUrl, split, with_scheme
+from core.settings.images import ImageSettings
 from core.settings.live import LiveSettings
 from core.settings.observing import ObservingSettings
 from core.settings.sign_in import SignInSettings
@@ -59,6 +60,7 @@ class Settings(
     ExplorerSettings,
     FederationSettings,
     FairnessSettings,
+    ImageSettings,
     LiveSettings,
     ObservingSettings,
     SignInSettings,

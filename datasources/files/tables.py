@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import ClassVar
 from uuid import UUID
 
 from sqlalchemy import BigInteger, Text
@@ -19,6 +20,7 @@ class File(Row, table=True):
     """A file is in use while some foreign key points at it. The sweep finds those keys itself."""
 
     __tablename__ = "files"
+    public: ClassVar[bool] = False
 
     # No foreign key: the row must outlive its uploader until the sweep has removed the bytes.
     uploader_id: UUID = Field(index=True)

@@ -1,8 +1,9 @@
-"""`POST /files` takes an upload; `GET /files/...` serves an image to a signed address."""
+"""`POST /files` takes an upload; `GET /files/...` serves an image that is public or signed for."""
 
 import re
 from uuid import UUID
 
+from starlette.datastructures import QueryParams
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -10,8 +11,10 @@ from starlette.routing import Route
 from core.errors import Reason, bad_input, forbidden, not_found, unauthenticated
 from core.ids import global_id
 from datasources.files.blobs import FULL, THUMBNAIL
-from datasources.files.tables import FileKind
+from datasources.files.public import is_public
+from datasources.files.tables import FILES, FileKind
 from datasources.rates import Rate
+from datasources.services import Services
 from datasources.sheets.table import MOST_BYTES
 from gateway.routes.file_bodies import received_file
 from gateway.transports.callers import caller_of
@@ -42,21 +45,36 @@ async def upload(request: Request) -> Response:
 async def download(request: Request) -> Response:
     services = request.app.state.services
     name, part = request.path_params["file"], request.path_params["part"]
-    expires, signature = (request.query_params.get(key, "") for key in ("expires", "signature"))
     if not re.fullmatch("[0-9a-f]{32}", name) or part not in (FULL, THUMBNAIL):
         raise not_found()
-    until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
-    if not (seconds := links.seconds_left(services, UUID(name), part, until, signature)):
-        raise forbidden(
-            Reason(
-                "FILE_ADDRESS_EXPIRED",
-                "This address has expired or is not signed. Query for a new one.",
-            )
-        )
+    caching = await _caching(services, UUID(name), part, request.query_params)
+    headers = {"cache-control": caching, "x-content-type-options": "nosniff"}
+    # The bytes of a file never change.
+    headers["etag"] = etag = f'"{name}-{part}"'
+    if etag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
     if (data := await services.blobs.get(UUID(name), part)) is None:
         raise not_found()
-    headers = {"cache-control": f"private, max-age={seconds}", "x-content-type-options": "nosniff"}
     return Response(data, headers=headers, media_type="image/webp")
+
+
+async def _caching(services: Services, file_id: UUID, part: str, query: QueryParams) -> str:
+    """The `Cache-Control` of an address. Raises unless it opens the picture."""
+    if "signature" in query:
+        expires = query.get("expires", "")
+        until = int(expires) if re.fullmatch("[0-9]{1,12}", expires) else 0
+        if seconds := links.seconds_left(services, file_id, part, until, query["signature"]):
+            return f"private, max-age={seconds}"
+    elif await is_public(services.database, file_id):
+        return f"public, max-age={services.settings.public_image_cache_seconds}, immutable"
+    elif await FILES.by_id(services.database, [file_id]) == [None]:
+        raise not_found()
+    raise forbidden(
+        Reason(
+            "FILE_ADDRESS_EXPIRED",
+            "This address has expired or is not signed. Query for a new one.",
+        )
+    )
 
 
 ROUTES = [Route("/files", upload, methods=["POST"]), Route("/files/{file}/{part}", download)]

@@ -1,4 +1,4 @@
-"""Signed addresses of images. Only a field that its rule has admitted hands one out."""
+"""Addresses of images. Only a field that its rule has admitted hands one out."""
 
 import re
 from collections.abc import Sequence
@@ -9,17 +9,15 @@ from datasources.files.tables import File
 from datasources.services import Services
 from resolvers.context import Context
 
-# Expiry moves in steps, so an address stays the same long enough for a browser's cache to help.
-_STEP_SECONDS = 300
 _SIGNATURE = re.compile(rb'(/files/[0-9a-f]{32}/[\w.]+)\?expires=\d+&signature=[\w-]+"')
 
 
 async def urls(ctx: Context, files: Sequence[File]) -> list[str]:
-    return _signed(ctx, files, FULL)
+    return _addresses(ctx, files, FULL)
 
 
 async def thumbnail_urls(ctx: Context, files: Sequence[File]) -> list[str]:
-    return _signed(ctx, files, THUMBNAIL)
+    return _addresses(ctx, files, THUMBNAIL)
 
 
 def seconds_left(services: Services, file_id: UUID, part: str, expires: int, signature: str) -> int:
@@ -33,12 +31,17 @@ def without_signatures(json: bytes) -> bytes:
     return _SIGNATURE.sub(rb'\1"', json)
 
 
-def _signed(ctx: Context, files: Sequence[File], part: str) -> list[str]:
+def _addresses(ctx: Context, files: Sequence[File], part: str) -> list[str]:
     services = ctx.services
-    expires = (services.clock.unwatched.millis() // 1000 // _STEP_SECONDS + 2) * _STEP_SECONDS
+    # Expiry moves in steps, so an address stays the same long enough for a browser's cache to help.
+    step = services.settings.private_image_seconds // 2
+    expires = (services.clock.unwatched.millis() // 1000 // step + 2) * step
+
+    def signed(file: File) -> str:
+        return f"?expires={expires}&signature={services.keys.sign(*_parts(file.id, part, expires))}"
+
     return [
-        f"{ctx.client.base_url}/files/{file.id.hex}/{part}"
-        f"?expires={expires}&signature={services.keys.sign(*_parts(file.id, part, expires))}"
+        f"{ctx.client.base_url}/files/{file.id.hex}/{part}{'' if file.public else signed(file)}"
         for file in files
     ]
 

@@ -3,7 +3,7 @@ from resolvers.accounts.plans import PlanFeature
 from schema.kit.fields import field, object_type
 
 
-@object_type()
+@object_type(cache_key=lambda plan: plan.tier)
 class Plan:
     """What a plan costs and allows."""
 

@@ -2,11 +2,10 @@ from datetime import datetime
 
 from datasources.accounts import queries
 from datasources.accounts.tables import API_KEYS, TOKENS, USERS, PlatformRole, UserKind
-from datasources.files.tables import FILES
 from permissions.accounts import AccountRule
 from resolvers.accounts import linking, profile, sign_in, tokens
 from schema.accounts.access import ACCOUNT, FULL_ACCOUNT
-from schema.files import Image
+from schema.files import Image, public_image
 from schema.kit.directives import PUBLIC, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, link, related
@@ -20,7 +19,7 @@ class User(Node):
     """A person's public profile."""
 
     display_name: str = field("The name that others see.")
-    photo: Image | None = link(FILES, "photo_id", "Their public photo.")
+    photo: Image | None = public_image(USERS, "photo_id", "Their public photo.")
     kind: UserKind = field("Whether this is a full account.")
 
 

@@ -10,11 +10,12 @@ from permissions.admin.roles import PlatformPermission
 from permissions.admin.rules import AdminRule
 from resolvers.admin import roles, users
 from schema.accounts.types import User
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 
 
-@object_type(requires(AdminRule.USERS_READ))
+@object_type(requires(AdminRule.USERS_READ), cache_key=by_id)
 class UserAccount:
     """A user as admins see them."""
 

@@ -10,6 +10,7 @@ from permissions.admin.rules import AdminRule
 from resolvers import streams
 from resolvers.admin import log
 from schema.accounts.types import User
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import requires
 from schema.kit.extending import open_enum
 from schema.kit.fields import field, link, object_type, related
@@ -55,7 +56,7 @@ class _Filter:
     until: datetime | None = value("Only acts before this moment.")
 
 
-@object_type(AUDITOR)
+@object_type(AUDITOR, cache_key=by_id)
 class AuditLog:
     """The record of every admin act."""
 

@@ -10,6 +10,7 @@ from resolvers import streams
 from resolvers.admin import moderation
 from schema.accounts.types import User
 from schema.files import Image
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, id_of, link, object_type, related
 from schema.kit.inputs import ref, value
@@ -20,7 +21,7 @@ READER = requires(AdminRule.REPORTS_READ)
 HANDLER = requires(AdminRule.REPORT_HANDLER)
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class ReportSnapshot:
     """What the reporter saw. Later edits and deletions do not change it."""
 
@@ -75,7 +76,7 @@ class _Filter:
     author_id: ID | None = ref(USERS, "Only reports about this user or what they wrote.")
 
 
-@object_type(READER)
+@object_type(READER, cache_key=by_id)
 class ModerationQueue:
     """Every area's reports."""
 

@@ -15,6 +15,7 @@ from permissions.memberships.billing import BillingOwner
 from permissions.memberships.rules import MembershipRule
 from resolvers.billing import reading
 from schema.accounts.plans import Plan
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Connection, paged
@@ -32,7 +33,7 @@ class Payment:
     occurred_at: datetime = field("When it was paid, or else when it was due.")
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class PaidSubscription:
     """A recurring payment that has not ended."""
 
@@ -50,7 +51,9 @@ class PaidSubscription:
     )
 
 
-@object_type(requires(MembershipRule.BILLING_READER), of=BillingOwner)
+@object_type(
+    requires(MembershipRule.BILLING_READER), of=BillingOwner, cache_key=lambda owner: owner.user_id
+)
 class Billing:
     """What one user pays and holds."""
 

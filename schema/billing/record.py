@@ -5,11 +5,12 @@ from datasources.billing.tables import RECORDS, PaymentProvider, PaymentStatus, 
 from resolvers.billing import records
 from schema.accounts.access import ADMIN
 from schema.accounts.types import User
+from schema.kit.cache_ids import by_value
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class BillingReferences:
     """A provider's ids, masked: the first and last 4 characters, or none of 8 or fewer."""
 

@@ -4,6 +4,7 @@ from core.text import web_url
 from datasources.cohorts.books import AUTHOR_LENGTH, DESCRIPTION_LENGTH, TITLE_LENGTH, URL_LENGTH
 from datasources.cohorts.kakao import MOST_RESULTS
 from resolvers.cohorts.books import BookCatalogueStatus
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type
 from schema.kit.inputs import input_type, line, text
@@ -14,7 +15,7 @@ def keyed(key: str, description: str) -> Any:
     return field(description, get=lambda source: source.get(key))
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class Book:
     """A book, as a search found it or a person gave it."""
 
@@ -36,7 +37,7 @@ class BookInput:
     description: str | None = text("What it is about.", most=DESCRIPTION_LENGTH, least=0)
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class BookSearch:
     """The result of a book search."""
 

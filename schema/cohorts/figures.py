@@ -9,6 +9,7 @@ from datasources.cohorts.tables import MOST_DAYS, SUBMISSIONS
 from resolvers.cohorts import stats
 from schema.cohorts.book import Book, keyed
 from schema.cohorts.participant import Participant
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, id_of, object_type, related
 from schema.kit.inputs import number, value
@@ -46,7 +47,7 @@ class ReviewLengthBucket:
     submission_count: int = field("How many.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class ReviewLengths:
     """How long reviews are, in characters. The figures are null without submissions."""
 
@@ -99,7 +100,7 @@ class SubmissionBoardRow:
     )
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class BookListFile:
     """A file for the client to save."""
 

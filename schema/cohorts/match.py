@@ -7,6 +7,7 @@ from resolvers.cohorts.matching import library
 from resolvers.cohorts.matching.library import MatchOutcome
 from resolvers.cohorts.matching.local import Pair
 from schema.cohorts.participant import Participant
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, object_type, related
 from schema.kit.relay import Node, entity
@@ -14,7 +15,7 @@ from schema.kit.relay import Node, entity
 _ELIGIBLE = "How many regular participants have submitted on or before the day."
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class MatchPair:
     """Two people whom the day's library puts side by side."""
 
@@ -39,7 +40,9 @@ class DailyMatch(Node):
     confirmed_at: dt.datetime = field("When it was confirmed.")
 
 
-@object_type()
+@object_type(
+    cache_key=lambda day: (day.date, day.outcome, day.eligible_count, day.match and day.match.id)
+)
 class DailyLibrary:
     """A day's match, or why there is none."""
 
@@ -49,7 +52,7 @@ class DailyLibrary:
     match: DailyMatch | None = field("The match, if the outcome is MATCHED.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class DailyMatchPreview:
     """Proposed pairs. Nothing is stored until they are confirmed."""
 

@@ -9,6 +9,7 @@ from datasources.cohorts.tables import CONVERSATIONS, MESSAGES, SEATS
 from resolvers.cohorts import messages
 from schema.cohorts.access import ADMIN, PARTY
 from schema.cohorts.lazy import LazyParticipant
+from schema.kit.cache_ids import by_value
 from schema.kit.fields import field, id_of, link, object_type, related
 from schema.kit.relay import Connection, Node, entity, paged
 
@@ -59,7 +60,7 @@ class InspectedMessage(_Message):
     )
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class MessageInspection:
     """One audited look at a cohort's direct messages."""
 

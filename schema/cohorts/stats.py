@@ -15,6 +15,7 @@ from schema.cohorts.figures import (
     Window,
 )
 from schema.cohorts.participant import Participant
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import object_type, related
 from schema.kit.inputs import number, value
@@ -37,7 +38,7 @@ class _Format:
     format: BookListFormat = value("The kind of file.", default=BookListFormat.CSV)
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class CohortStats:
     """The figures of one cohort, or of all. Only regular participants and their approved
     submissions count: no admins, super admins, ghosts, removed people or drafts.

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
+from inspect import get_annotations
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -13,11 +14,13 @@ from core.ids import global_id
 from datasources.batches import SqlRelation
 from datasources.table import Table
 from resolvers.context import Context
+from schema.kit.cache_ids import CacheKey, cache_id_getter
 from schema.kit.directives import Access, Directive
 from schema.kit.inputs import describe
 from schema.kit.keys import By, Column, KeySource, key_sources, key_values
 
 SOURCE = "source"
+_CACHE_ID = "A key for a client's cache. It may change with the value. It is not for `node`."
 T = TypeVar("T", bound=type)
 
 Batch = Callable[..., Awaitable[Sequence[Any]]]
@@ -84,9 +87,22 @@ class Shape:
     table: Table[Any] | None = None
 
 
-def object_type(*access: Access, of: type | None = None) -> Callable[[T], T]:
-    """`of` is the class of its sources. Rules and interfaces need it."""
-    return lambda cls: declare(cls, Shape(of), *access)
+def object_type(
+    *access: Access, of: type | None = None, cache_key: CacheKey | None = None
+) -> Callable[[T], T]:
+    """`of` is the class of its sources. Rules and interfaces need it.
+
+    A `cache_key` gives it an `id`. Objects with equal keys must have equal fields.
+    """
+
+    def wrap(cls: T) -> T:
+        if cache_key:
+            get = cache_id_getter(cls.__name__, cache_key)
+            cls.id = field(_CACHE_ID, get=get)  # type: ignore[attr-defined]
+            cls.__annotations__ = {"id": strawberry.ID, **get_annotations(cls)}
+        return declare(cls, Shape(of), *access)
+
+    return wrap
 
 
 def declare(cls: T, shape: Shape, *access: Access) -> T:

@@ -10,11 +10,12 @@ from datasources.memberships.tables import (
 from resolvers.billing.prices import PaidMembershipType
 from resolvers.memberships.ledger import DAY
 from schema.accounts.access import ADMIN
+from schema.kit.cache_ids import by_id
 from schema.kit.fields import field, object_type
 from schema.kit.relay import Node, entity
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class Membership:
     """What a ledger adds up to. Its type and source are those of the grant that runs last."""
 

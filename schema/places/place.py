@@ -5,6 +5,7 @@ from datasources.places.tables import AUTHORS, GUIDES, PLACES, PlaceSource, Plac
 from permissions.places.rules import GuideRule
 from resolvers.places import finding
 from schema.files import Image
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import Cost, requires
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import value
@@ -23,7 +24,7 @@ class TierCount:
     count: int = field("How many gave it.")
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class PlaceStats:
     """A place's public figures. Hidden reviews do not count."""
 

@@ -9,6 +9,7 @@ from datasources.places.tables import (
 )
 from permissions.places.rules import GuideRule
 from resolvers.places import requests
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import requires
 from schema.kit.fields import field, link, object_type
 from schema.kit.relay import Node, entity
@@ -16,7 +17,7 @@ from schema.places.member import GuideAuthor
 from schema.places.place import Place
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class PlaceProposal:
     """The values that a request would change. Null stands for no change."""
 

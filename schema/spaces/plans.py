@@ -1,7 +1,8 @@
+from schema.kit.cache_ids import by_value
 from schema.kit.fields import field, object_type
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class PlanUsage:
     """How much of their plan someone uses."""
 

@@ -6,6 +6,7 @@ from permissions.accounts import AccountRule
 from resolvers.spaces import invites, plans
 from schema.accounts.access import FULL_ACCOUNT, SIGNED_IN
 from schema.accounts.plans import Plan
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import PUBLIC, guess_limit, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, id_of, object_type, related
@@ -17,7 +18,7 @@ from schema.spaces.plans import PlanUsage
 from schema.spaces.space import Space
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class SpaceInvite:
     """What the holder of an invite code may know before joining."""
 

@@ -1,15 +1,15 @@
 from datetime import datetime
 
-from datasources.files.tables import FILES
 from datasources.spaces import listings, queries
 from datasources.spaces.tables import LOG, SPACES, ChatMessageType, SpaceAction, SpaceRole
 from permissions.spaces.roles import SpacePermission
 from permissions.spaces.rules import SpaceRule
 from resolvers import streams
 from resolvers.spaces import invites, live, members, spaces, stats
-from schema.files import Image
+from schema.files import Image, public_image
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import requires
-from schema.kit.fields import field, link, object_type, related
+from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import value
 from schema.kit.keys import NOW
 from schema.kit.relay import Connection, Node, entity, paged
@@ -20,11 +20,11 @@ from schema.spaces.message import ChatMessage
 from schema.spaces.stats import SpaceStats
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class SpaceBranding:
     """How a space looks."""
 
-    logo: Image | None = link(FILES, "logo_id", "Its uploaded logo.")
+    logo: Image | None = public_image(SPACES, "logo_id", "Its uploaded logo.")
     logo_url: str | None = field("The address of a logo kept elsewhere.")
     color: str | None = field("Its colour, as #rrggbb.")
 

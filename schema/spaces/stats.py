@@ -2,6 +2,7 @@ import datetime
 
 from datasources.spaces import tables
 from resolvers.spaces import live, members, stats
+from schema.kit.cache_ids import by_id, by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.inputs import number
@@ -18,7 +19,7 @@ class DailyCount:
     count: int = field("The count.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class SpaceModerationCounts:
     """Moderation since the space was created."""
 
@@ -32,7 +33,7 @@ class _Days:
     days: int = number("How many days, ending today.", 1, MAX_DAYS, default=30)
 
 
-@object_type(VIEW_LIMITED_STATS, of=tables.Space)
+@object_type(VIEW_LIMITED_STATS, of=tables.Space, cache_key=by_id)
 class SpaceStats:
     """A space's figures."""
 

@@ -7,6 +7,7 @@ from permissions.study import owners
 from resolvers.study import learners
 from resolvers.study.cards import cards, queue, sessions
 from resolvers.study.stats import activity, progress
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import Cost
 from schema.kit.fields import object_type, related
 from schema.kit.inputs import number, value
@@ -45,7 +46,7 @@ class _Ended:
     ended: bool | None = value("Only quizzes that have ended, or only open ones.")
 
 
-@object_type(OWNER_OR_ADMIN, of=owners.Learner)
+@object_type(OWNER_OR_ADMIN, of=owners.Learner, cache_key=by_id)
 class Learner:
     """One user's cards, stats and quizzes."""
 

@@ -5,6 +5,7 @@ from datasources.study.quizzes import queries, tables
 from datasources.study.quizzes.tables import QUESTIONS, QUIZZES, QuizQuestionType
 from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.quizzes import quizzes
+from schema.kit.cache_ids import by_id
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
@@ -47,7 +48,7 @@ class Quiz(Node):
     )
 
 
-@object_type(OWNER, of=tables.QuizItemStats)
+@object_type(OWNER, of=tables.QuizItemStats, cache_key=by_id)
 class QuizItemStats:
     """How a learner has done on one item in all quizzes."""
 

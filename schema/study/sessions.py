@@ -5,6 +5,7 @@ from datasources.study.cards.tables import SESSIONS, CardState
 from datasources.study.catalogue.tables import ITEMS
 from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.cards import queue, sessions
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.inputs import number
@@ -28,7 +29,7 @@ class _First:
     first: int = number("How many to take.", 1, 100, default=20)
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyQueue:
     """What is left to study today. A review takes its card off, so read it again for more."""
 
@@ -59,7 +60,7 @@ class StudySession(Node):
     )
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyAllowance:
     """How many study sessions the viewer may start today."""
 

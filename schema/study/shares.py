@@ -6,6 +6,7 @@ import strawberry
 from datasources.study.shares.tables import SHARES, ShareType
 from datasources.study.words.entry import JlptLevel, StudyItemKind
 from resolvers.study.shares import shares, snapshots
+from schema.kit.cache_ids import by_id, by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type, related
 from schema.kit.relay import Node, entity
@@ -13,7 +14,7 @@ from schema.study.access import OWNER, OWNER_OR_ADMIN
 from schema.study.stats import StudyHeatmap, StudyProgress, StudyStreak, StudySummary
 
 
-@object_type(of=snapshots.StatsSnapshot)
+@object_type(of=snapshots.StatsSnapshot, cache_key=by_value)
 class StatsSnapshot:
     """What a STATS share holds."""
 
@@ -22,7 +23,7 @@ class StatsSnapshot:
     heatmap: StudyHeatmap = field("The 365 days up to then.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class SharedQuizResult:
     """A quiz that has ended, without its questions."""
 
@@ -34,7 +35,7 @@ class SharedQuizResult:
     ended_at: datetime = field("When it ended.")
 
 
-@object_type(of=snapshots.QuizSnapshot)
+@object_type(of=snapshots.QuizSnapshot, cache_key=by_value)
 class QuizSnapshot:
     """What a QUIZ share holds."""
 
@@ -46,7 +47,7 @@ class QuizSnapshot:
     accuracy: float | None = field("The share of right answers in all quizzes, from 0 to 1.")
 
 
-@object_type(of=snapshots.ProgressSnapshot)
+@object_type(of=snapshots.ProgressSnapshot, cache_key=by_value)
 class ProgressSnapshot:
     """What a PROGRESS share holds."""
 
@@ -59,7 +60,7 @@ ShareSnapshot = Annotated[
 ]
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class SharedContent:
     """What anyone with a share's token sees. It has no user id and no email address."""
 

@@ -1,6 +1,7 @@
 import datetime
 
 from datasources.study.words.entry import JlptLevel, StudyItemKind
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import Cost
 from schema.kit.fields import field, object_type
 
@@ -18,7 +19,7 @@ class StudyProgress:
     suspended: int = field("Suspended, in any state.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyActivity:
     """What a learner did in some span of time."""
 
@@ -34,7 +35,7 @@ class StudyActivity:
     quiz_accuracy: float | None = field("The share of right answers, from 0 to 1.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudySummary:
     """All levels and all time."""
 
@@ -45,7 +46,7 @@ class StudySummary:
     activity: StudyActivity = field("Everything done so far.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyDay:
     """One calendar day in the server's time zone."""
 
@@ -53,7 +54,7 @@ class StudyDay:
     activity: StudyActivity = field("What was done on it.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyWeek:
     """Monday to Sunday."""
 
@@ -70,7 +71,7 @@ class StudyHeatmapDay:
     shade: int = field("0 for none, then 1 to 4 in quarters of the heatmap's busiest day.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyHeatmap:
     """A year of activity."""
 
@@ -78,7 +79,7 @@ class StudyHeatmap:
     active_days: int = field("How many of them have any.")
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class StudyStreak:
     """Runs of days that each have a review or a quiz answer."""
 

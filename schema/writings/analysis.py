@@ -8,6 +8,7 @@ from datasources.files.tables import FILES
 from datasources.writings.language.findings import Findings
 from datasources.writings.tables.writings import HINTS, PICTURES, WritingHelpStatus
 from schema.files import Image
+from schema.kit.cache_ids import by_id
 from schema.kit.fields import field, link, object_type
 from schema.kit.relay import Node, entity
 from schema.writings.access import SELF
@@ -26,7 +27,7 @@ class SpellingError:
     reason: str = field("Why, in words for a child.")
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class WritingAnalysis:
     """How vivid one text is, and how it is spelled."""
 
@@ -63,7 +64,7 @@ class WritingHint(Node):
     created_at: datetime = field("When it was asked for.")
 
 
-@object_type(SELF, of=PICTURES.model)
+@object_type(SELF, of=PICTURES.model, cache_key=by_id)
 class WritingPicture:
     """A request for a picture of a writing, and its result."""
 

@@ -37,7 +37,7 @@ class RepeatedSpellingError:
     count: int = field("How often.")
 
 
-@object_type()
+@object_type(cache_key=lambda patterns: patterns.content_hash)
 class WritingPatterns:
     """What the newest 200 analysed writings show together."""
 

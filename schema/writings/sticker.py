@@ -14,6 +14,7 @@ from datasources.writings.tables.learning import (
 )
 from resolvers.writings.progress import stickers
 from schema.accounts.access import SIGNED_IN
+from schema.kit.cache_ids import by_id
 from schema.kit.fields import field, link, object_type, related
 from schema.kit.relay import Node, entity
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 LazyLesson = Annotated["Lesson", strawberry.lazy("schema.writings.lesson")]
 
 
-@object_type()
+@object_type(cache_key=by_id)
 class StickerCondition:
     """What unlocks a sticker."""
 
@@ -39,7 +40,7 @@ class Sticker(Node):
     name: str = field("Its name.")
     description: str = field("What it is for.")
     image_url: str = related(
-        stickers.image_urls, "Its picture. An uploaded one's address works for 5 to 10 minutes."
+        stickers.image_urls, "Its picture. An uploaded one's address expires, like an `Image`'s."
     )
     category: StickerCategory = field("What kind of thing it rewards.")
     rarity: StickerRarity = field("How hard it is to get.")

@@ -8,6 +8,19 @@ from tests.support.places import Circle, faults, look, read
 from tests.support.spaces import Room
 
 
+async def reviewer(moim):
+    """A user, and a way to get the address of their upload as a review's photo."""
+    circle = await Circle.with_people(moim)
+    review = await circle.review(circle.member, await circle.place())
+
+    async def photo_of(file):
+        select = "review { photos { url } }"
+        changed = await circle.member.do("updateReview", select, reviewId=review, photoIds=[file])
+        return changed["review"]["photos"][0]["url"]
+
+    return circle.member, photo_of
+
+
 async def test_only_its_uploader_can_attach_a_picture(moim):
     circle, room = await Circle.with_people(moim), await Room.create(moim)
     user, place = room.owner, await circle.place()
@@ -45,11 +58,11 @@ async def test_being_signed_in_or_knowing_the_id_gives_no_address(moim):
 
 
 async def test_an_address_opens_one_picture_for_5_to_10_minutes(moim):
-    user = await moim.user()
+    user, photo_of = await reviewer(moim)
     other = await upload_image(user)
     moim.clock.advance(seconds=300 - moim.clock.now().timestamp() % 300)
     file = await upload_image(user)
-    url = (await as_photo(user, file))["url"]
+    url = await photo_of(file)
     response = await moim.http.get(url)
     names = ("content-type", "cache-control", "x-content-type-options")
     assert [response.headers[name] for name in names] == [
@@ -71,12 +84,44 @@ async def test_an_address_opens_one_picture_for_5_to_10_minutes(moim):
         assert (await moim.http.get(changed)).status_code == status, changed
 
     moim.clock.advance(seconds=299)
-    assert (await as_photo(user, file))["url"] == url
+    assert await photo_of(file) == url
     moim.clock.advance(seconds=300)
     assert (await moim.http.get(url)).headers["cache-control"] == "private, max-age=1"
     moim.clock.advance(seconds=1)
     assert refusal(await moim.http.get(url)) == (403, "FORBIDDEN")
-    await fetch_image(moim, (await as_photo(user, file))["url"])
+    await fetch_image(moim, await photo_of(file))
+
+
+async def test_the_lifetime_of_a_private_address_is_a_setting(start):
+    moim = await start(private_image_seconds=7_200)
+    user, photo_of = await reviewer(moim)
+    url = await photo_of(await upload_image(user))
+    moim.clock.advance(seconds=3_599)
+    await fetch_image(moim, url)
+    moim.clock.advance(seconds=3_601)
+    assert refusal(await moim.http.get(url)) == (403, "FORBIDDEN")
+
+
+async def test_an_avatar_has_a_stable_address_until_it_is_replaced(moim):
+    user, photo_of = await reviewer(moim)
+    file = await upload_image(user)
+    photo, private = await as_photo(user, file), await photo_of(file)
+    assert photo["id"] == file
+    assert private.startswith(photo["url"] + "?expires=")
+    moim.clock.advance(days=10)
+    shown = await read(moim.visitor, user.id, "photo { url thumbnailUrl }")
+    assert shown["photo"].items() <= photo.items()
+    for url in shown["photo"].values():
+        response = await moim.http.get(url)
+        assert response.headers["cache-control"] == "public, max-age=86400, immutable"
+        known = {"if-none-match": response.headers["etag"]}
+        assert (await moim.http.get(url, headers=known)).status_code == 304
+
+    # The review still holds the file, which is private again.
+    await as_photo(user, None)
+    assert refusal(await moim.http.get(url)) == (403, "FORBIDDEN")
+    assert refusal(await moim.http.get(url, headers=known)) == (403, "FORBIDDEN")
+    await fetch_image(moim, await photo_of(file))
 
 
 async def test_a_profile_photo_is_public_and_its_address_works_on_every_server(start):
@@ -95,5 +140,7 @@ async def test_a_logo_is_seen_by_those_who_see_its_space(moim):
     await room.owner.do("updateSpace", spaceId=room.id, branding={"logoId": logo})
     select = "branding { logo { url } }"
     shown = await room.read(await room.join(), select)
+    moim.clock.advance(days=1)
+    assert await room.read(room.owner, select) == shown
     assert (await fetch_image(moim, shown["branding"]["logo"]["url"])).size == (40, 10)
     assert (await room.look(outsider, select)).codes == ["NOT_FOUND"]

@@ -11,9 +11,9 @@ export const SCHEMA = readFileSync(fromRoot("schema.graphql"), "utf8");
 
 /**
  * `strict-id-in-types` wants an `id: ID!` on every object, for the sake of normalising caches.
- * Entities have one, through `Node`. Payloads, pages, events and figures are values that belong to
- * their parent, and an id would make a cache merge two that differ. So a type may have no `id` at
- * all, but one that has it must have it right.
+ * Entities have one, through `Node`, and so has whatever else a field gives singly. Payloads,
+ * pages, events and the items of small lists are read whole. So a type may have no `id` at all,
+ * but one that has it must have it right.
  */
 const values = Object.values(buildSchema(SCHEMA).getTypeMap())
   .filter((type) => isObjectType(type) && !type.getFields().id)

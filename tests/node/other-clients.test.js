@@ -1,4 +1,4 @@
-// gql, urql, Relay's runtime and subscriptions-transport-ws, as they come, against a real Moim.
+// Apollo's cache, gql, urql, Relay's runtime and subscriptions-transport-ws, as they come.
 
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
@@ -7,6 +7,7 @@ import { after, before, describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 
+import { ApolloClient, gql, HttpLink, InMemoryCache } from "@apollo/client";
 import { createFetchMultipartSubscription } from "@apollo/client/utilities/subscriptions/relay";
 import { Client, fetchExchange } from "@urql/core";
 import Relay from "relay-runtime";
@@ -52,6 +53,28 @@ for (const major of [4, 3]) {
     });
   }
 }
+
+test("Apollo's default cache keeps two reads of an object that is no entity", PATIENCE, async (t) => {
+  const warnings = t.mock.method(console, "warn");
+  const link = new HttpLink({ uri: demo.url, headers: bearer("guide-member") });
+  const client = new ApolloClient({ link, cache: new InMemoryCache() });
+  const reading = (viewer, streak, stats) => gql`{
+    viewer { id ${viewer} study { id streak { id ${streak} } } }
+    guide(id: "${demo.ids.guide}") { id places(first: 3) { nodes { id stats { id ${stats} } } } }
+  }`;
+  const query = reading("user { id displayName }", "current", "reviewCount");
+  const { data } = await client.query({ query });
+  await client.query({ query: reading("email", "longest", "visitCount") });
+  assert.deepEqual(client.readQuery({ query }), data);
+  assert.equal(warnings.mock.callCount(), 0);
+
+  await client.mutate({
+    mutation: gql`mutation {
+      updateProfile(input: { displayName: "Renamed" }) { viewer { id user { id displayName } } }
+    }`,
+  });
+  assert.equal(client.readQuery({ query }).viewer.user.displayName, "Renamed");
+});
 
 describe("urql", () => {
   const urql = (headers) =>
