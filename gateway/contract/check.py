@@ -1,6 +1,6 @@
 """Holds a frontend's operations to the schema and to the server's limits."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
@@ -28,6 +28,7 @@ from graphql import (
 from core.errors import ApiError
 from core.pages import MAX_PAGE
 from core.settings import Settings
+from gateway.contract.arguments import is_live, known_variables, refusals
 from gateway.contract.clients import Sent
 from gateway.contract.diff import cost_of
 from gateway.contract.documents import Documents, Finding, finding
@@ -50,8 +51,11 @@ class Checked:
     rules: dict[str, list[str]]
     """Each rule that it meets, and where."""
     document: str
+    live: bool = False
     denied: list[dict[str, str]] | None = None
-    """Set once it has been run as a persona."""
+    """Set once it has been run as a persona, unless it failed and no field was denied."""
+    failed: list[str] = field(default_factory=list)
+    """The codes of that run's other errors."""
 
 
 @dataclass
@@ -70,7 +74,11 @@ def check(
         try:
             sent = Sent(schema, documents, node)
             reached |= {name for name, _ in sent.copies}
-            if _valid(sent, found):
+            if not _valid(sent, found):
+                continue
+            if refused := refusals(sent, known_variables(sent, variables)):
+                found |= _findings(sent, "error", refused)
+            else:
                 report.operations.append(_measured(sent, api, settings, variables, found))
         except RecursionError:
             found.add(finding(node, "error", "The operation nests too deeply."))
@@ -83,14 +91,18 @@ def check(
 
 
 def _valid(sent: Sent, found: set[Finding]) -> bool:
+    errors = validate(sent.schema, sent.document, _RULES)
+    found |= _findings(sent, "error", errors)
+    old = validate(sent.schema, sent.document, [NoDeprecatedCustomRule])
+    found |= _findings(sent, "warning", old)
+    return not errors
+
+
+def _findings(sent: Sent, severity: Any, errors: Iterable[GraphQLError]) -> set[Finding]:
     def place(error: GraphQLError) -> Any:
         return next((node for node in error.nodes or () if node.loc), sent.node)
 
-    errors = validate(sent.schema, sent.document, _RULES)
-    found |= {finding(place(error), "error", error.message) for error in errors}
-    old = validate(sent.schema, sent.document, [NoDeprecatedCustomRule])
-    found |= {finding(place(error), "warning", error.message) for error in old}
-    return not errors
+    return {finding(place(error), severity, str(error.message)) for error in errors}
 
 
 def _measured(
@@ -121,7 +133,8 @@ def _measured(
     visit(sent.document, TypeInfoVisitor(types, rules))
     name = sent.node.name.value if sent.node.name else "(anonymous)"
     met = {rule: sorted(places) for rule, places in sorted(rules.met.items())}
-    return Checked(name, sent.node.operation.value, place.file, place.line, most, met, text)
+    kind, live = sent.node.operation.value, is_live(sent, known_variables(sent, given))
+    return Checked(name, kind, place.file, place.line, most, met, text, live)
 
 
 class _Rules(Visitor):

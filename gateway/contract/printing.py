@@ -27,10 +27,12 @@ def diff_lines(changes: Sequence["Change"]) -> Iterator[str]:
 def check_lines(report: "Report", persona: str | None) -> Iterator[str]:
     for one in report.operations:
         cost = f"cost {one.cost:,} of {report.cost_limit:,}"
-        yield f"{one.file}:{one.line}: {one.type} {one.name}, {cost}"
+        yield f"{one.file}:{one.line}: {'live ' * one.live}{one.type} {one.name}, {cost}"
         yield from (f"  needs {rule}: {', '.join(places)}" for rule, places in one.rules.items())
         for denial in one.denied or ():
             yield f"  denied to {persona}: {denial['path']} ({denial['code']})"
+        if one.failed:
+            yield f"  fails for {persona}: {', '.join(one.failed)}"
         if one.denied == []:
             yield f"  nothing is denied to {persona}"
     yield from map(str, report.findings)

@@ -48,6 +48,16 @@ class Remote:
         request = self._request(token, query, variables, "application/json")
         return self._result((await self._http.send(request)).content)
 
+    async def first_result(
+        self, token: str | None, query: str, variables: Mapping[str, Any]
+    ) -> Result:
+        """Of a live query."""
+        async with self.subscribe(token, query, variables) as results:
+            async for result in results:
+                if result:
+                    return result
+        raise SetupError(f"{self._base}/graphql ended a live query without a result")
+
     @asynccontextmanager
     async def subscribe(
         self, token: str | None, query: str, variables: Mapping[str, Any]

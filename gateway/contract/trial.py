@@ -54,7 +54,8 @@ async def run_as(
                     message = f"Not run: give {', '.join(missing)} with --variables."
                     report.findings.append(_at(operation, "warning", message))
                 else:
-                    result = await remote.ask(token, operation.document, variables)
+                    ask = remote.first_result if operation.live else remote.ask
+                    result = await ask(token, operation.document, variables)
                     _note(report, operation, result.get("errors", []))
     report.findings.sort()
 
@@ -65,9 +66,13 @@ def _note(report: Report, operation: Checked, errors: list[dict[str, Any]]) -> N
         path = ".".join(step for step in error.get("path") or () if isinstance(step, str))
         if path and code_of(error) in {*DENIALS, "PLAN_REQUIRED"}:
             denied.setdefault(path, {"path": path, "code": code_of(error)})
-        elif (found := _at(operation, "error", error["message"])) not in report.findings:
+            continue
+        if code_of(error) not in operation.failed:
+            operation.failed.append(code_of(error))
+        if (found := _at(operation, "error", error["message"])) not in report.findings:
             report.findings.append(found)
-    operation.denied = list(denied.values())
+    # What did not run cannot show that nothing is denied.
+    operation.denied = list(denied.values()) if denied or not operation.failed else None
 
 
 def _at(operation: Checked, severity: Any, message: str) -> Finding:

@@ -13,6 +13,7 @@ from datasources.spaces.tables import (
 from permissions.spaces.rules import SpaceRule
 from resolvers.spaces import chat
 from schema.accounts.types import User
+from schema.kit.cache_ids import by_value
 from schema.kit.directives import requires
 from schema.kit.fields import NullWith, field, link, object_type, related
 from schema.kit.relay import Node, entity
@@ -20,7 +21,7 @@ from schema.kit.roots import MessageParam
 from schema.spaces.member import LazySpace, SpaceMember, SpaceParty
 
 
-@object_type()
+@object_type(cache_key=by_value)
 class ChatNotice:
     """What a notice says, for an app to put in its own words."""
 

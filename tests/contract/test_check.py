@@ -1,15 +1,21 @@
 import json
+from functools import partial
 
 import pytest
+from graphql import get_named_type
 
-from core.errors import SetupError
+from core.errors import SetupError, UserError
 from core.settings import Settings
+from gateway.contract.arguments import limits_in
 from gateway.contract.check import check
 from gateway.contract.documents import read_documents
 from gateway.contract.sdl import schema_from
+from gateway.policy.startup import load_api
 from tests.contract.stages import ROOT, SCHEMA, SDL
 from tests.support import manual
 
+PLACES = '{ guide(id: "G") { places(%s) { totalCount } } }'
+SHARED = 'fragment S on Query { shared(token: "t") { type } }'
 APOLLO = """
 query Chat($id: ID!, $local: Boolean) {
   space(id: $id) {
@@ -79,6 +85,19 @@ def test_an_error_in_a_shared_fragment_is_reported_once_where_it_is(checked):
         ("{ viewer { ...A } } fragment A on Viewer { ...A }", "error: Cannot spread fragment"),
         ("# 안녕".encode("cp949"), "1:1: error: cannot read a.graphql: it is not in UTF-8"),
         ("{ a" * 500, "too deeply"),
+        (PLACES % "first: 500", "1:27: error: `first` is 500. Use 1 to 100."),
+        (PLACES % "last: 0", "`last` is 0. Use 1 to 100."),
+        (PLACES % "first: 1, last: 1", "Give `first` or `last`, not both."),
+        ("query($n: Int = 101) " + PLACES % "first: $n", "`first` is 101."),
+        ("{ nodes(ids: [%s]) { id } }" % ('"a" ' * 101), "`ids` has 101 items. Give at most 100."),
+        (
+            'mutation { updateProfile(input: {displayName: "%s"}) { __typename } }' % ("가" * 999),
+            "`input.displayName` has 999 characters. Use at most",
+        ),
+        ("query @live(throttle: 60001) { __typename }", "`throttle` is 60,001. Use 0 to 60,000."),
+        ("query @live { ...S } " + SHARED, "1:44: error: `shared` has a side effect"),
+        ("query($on: Boolean!) @live(if: $on) { ...S } " + SHARED, "`shared` has a side effect"),
+        ("mutation @live { __typename }", "may not be used on mutation"),
         ("{" + " ".join(f"a{n}: __typename" for n in range(31)) + "}", "number of aliases (31)"),
     ],
     ids=lambda value: ascii(value)[:30],
@@ -86,6 +105,51 @@ def test_an_error_in_a_shared_fragment_is_reported_once_where_it_is(checked):
 def test_a_mistake_is_named(checked, content, finding):
     (found,) = said(checked(a=content))
     assert finding in found
+
+
+def test_values_at_their_limits_and_unknown_ones_pass(checked):
+    report = checked(
+        a="query A @live(throttle: 60000) " + PLACES % "first: 100, last: null",
+        b="query B($n: Int, $m: Int) " + PLACES % "first: $n, last: $m",
+        c="query C @live(if: false) { ...S } " + SHARED,
+    )
+    assert (said(report), [one.live for one in report.operations]) == ([], [True, False, False])
+    assert said(checked(variables={"n": 500})) == [
+        "b.graphql:1:53: error: `first` is 500. Use 1 to 100."
+    ]
+
+
+def test_the_limits_read_from_the_sdl_are_those_that_the_server_enforces():
+    def inputs(elements, declared):
+        for name, one in declared.items():
+            yield limits_in(elements[name].description), one.accepts
+            if one.fields:
+                yield from inputs(get_named_type(elements[name].type).fields, one.fields)
+
+    def problem(accepts, value):
+        try:
+            accepts.check(value)
+        except UserError as error:
+            return error.code.name
+
+    fields = [one for kind in load_api().bindings.values() for one in kind.values()]
+    found = [pair for one in fields for pair in inputs(one.field.args, one.inputs)]
+    for limits, accepts in found:
+        assert limits.items == accepts.most_items
+        if accepts.check and accepts.check.__class__ is partial:
+            assert limits.lengths[1] == accepts.check.keywords["most"]
+        if "number." in getattr(accepts.check, "__qualname__", ""):
+            assert limits.values
+        if limits.values:
+            least, most = limits.values
+            given = [problem(accepts, n) for n in (least - 0.01, least, most, most + 0.01)]
+            assert given == ["OUT_OF_RANGE", None, None, "OUT_OF_RANGE"]
+        if limits.lengths:
+            least, most = limits.lengths
+            assert problem(accepts, "1" * (most + 1))
+            assert problem(accepts, "1" * most) != "TOO_LONG"
+            assert not least or problem(accepts, "1" * (least - 1))
+    assert sum(bool(limits.values or limits.lengths) for limits, _ in found) > 200
 
 
 def test_empty_files_and_node_modules_are_passed_over(checked, tmp_path):
@@ -199,3 +263,18 @@ async def test_the_command_as_a_persona(run, start_demo, tmp_path):
         "Not run: give $token with --variables."
     ]
     assert await moim.personas["space-staff"].query("{ viewer { user { id } } }")
+
+    (tmp_path / "src/chat.graphql").unlink()
+    (tmp_path / "src/more.graphql").write_text(
+        "query Live($id: ID!) @live { space(id: $id) { inviteCode } }\n"
+        "query Refused($day: Date!) { viewer { study { week(of: $day) { __typename } } } }\n"
+        'query Failing { space(id: "nonsense") { name } }'
+    )
+    (tmp_path / "values.json").write_text('{"day": "never"}')
+    refused = trying("space-participant", "--variables", "values.json")
+    assert await refused.status() == 1
+    assert "live query Live" in refused.stdout
+    assert [line for line in refused.stdout.splitlines() if "space-participant" in line] == [
+        "  denied to space-participant: space.inviteCode (FORBIDDEN)",
+        *["  fails for space-participant: BAD_USER_INPUT"] * 2,
+    ]

@@ -7,7 +7,7 @@ from gateway.policy.bindings import shape_of
 from gateway.policy.startup import load_api
 from tests.support.generator import World
 
-PERSONAS = ("visitor", "super-admin", "space-owner", "learner", "team-owner", "guide-owner")
+PERSONAS = ("visitor", "super-admin", "space-owner", "learner", "team-student", "cohort-admin")
 
 
 def parts_of(api, kind):
