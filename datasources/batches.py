@@ -7,16 +7,16 @@ tuple, and with one it is the value itself.
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from datasources.database import Lookup, Session
-from datasources.reads import Relation
 
 if TYPE_CHECKING:
     from datasources.table import Table
 
 V = TypeVar("V")
+_FEW_KEYS = 16
 
 
 class SqlRelation(ABC, Generic[V]):
@@ -39,9 +39,26 @@ class SqlRelation(ABC, Generic[V]):
         """The columns that have the value of the key of the same name in every row."""
         self.statement = statement
         """The query for all keys. It takes one array for each name."""
+        self.is_shared = False
+
+    def shared(self) -> Self:
+        """For a hot relation whose every key is quick: callers who ask together share a read."""
+        self.is_shared = True
+        return self
+
+    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[V]:
+        if self.is_shared and len(wanted) <= _FEW_KEYS:
+            found: list[V] = await db.look_up(self._read_for_each, wanted)
+            return found
+        return await self._read(db, wanted)
 
     @abstractmethod
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[V]: ...
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[V]: ...
+
+    async def _read_for_each(self, db: Session, callers: Sequence[Sequence[Any]]) -> list[list[V]]:
+        keys = list(dict.fromkeys(chain.from_iterable(callers)))
+        found = dict(zip(keys, await self._read(db, keys), strict=True))
+        return [[found[key] for key in wanted] for wanted in callers]
 
     async def _fetch(self, db: Session, wanted: Sequence[Any]) -> list[Any]:
         arrays: Iterable[Any] = zip(*wanted, strict=True) if len(self.keys) > 1 else [wanted]
@@ -49,14 +66,14 @@ class SqlRelation(ABC, Generic[V]):
 
 
 class ValueFor(SqlRelation[Any]):
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[Any]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[Any]:
         return [one[0] for one in await self._fetch(db, wanted)]
 
 
 class RowsFor(SqlRelation[list[Any]]):
     many = True
 
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[list[Any]]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[list[Any]]:
         found: list[list[Any]] = [[] for _ in wanted]
         for one in await self._fetch(db, wanted):
             found[one[-1] - 1].append(one)
@@ -64,16 +81,11 @@ class RowsFor(SqlRelation[list[Any]]):
 
 
 class RowFor(SqlRelation[Any]):
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[Any]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[Any]:
         found: list[Any] = [None] * len(wanted)
         for one in reversed(await self._fetch(db, wanted)):
             found[one[-1] - 1] = one
         return found
-
-
-class SharedRowFor(RowFor):
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[Any]:
-        return await find(super().__call__, db, wanted)
 
 
 def value_for(keys: Mapping[str, str], sql: str) -> ValueFor:
@@ -89,16 +101,6 @@ def rows_for(keys: Mapping[str, str], sql: str, table: "Table[Any] | None" = Non
 def row_for(keys: Mapping[str, str], sql: str, table: "Table[Any] | None" = None) -> RowFor:
     """For a query of at most one row."""
     return RowFor(keys, sql, table, _for_each(keys, sql))
-
-
-def shared_row_for(keys: Mapping[str, str], sql: str, table: "Table[Any]") -> RowFor:
-    """Like `row_for`, for a hot query: callers that each ask for one key share a statement."""
-    return SharedRowFor(keys, sql, table, _for_each(keys, sql))
-
-
-def shared(rows: Lookup) -> Relation[Any, Any]:
-    """For a hot `Lookup`: callers that each ask for one key at the same time share a statement."""
-    return partial(find, rows)
 
 
 async def find(rows: Lookup, db: Session, keys: Sequence[Any]) -> list[Any]:

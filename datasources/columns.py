@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, get_args
 from uuid import UUID
 
-from datasources.batches import SqlRelation, V, find
+from datasources.batches import SqlRelation, V
 from datasources.database import Session
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class ByColumns(SqlRelation[V]):
 class ListsByColumn(ByColumns[list[V]]):
     many = True
 
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[list[V]]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[list[V]]:
         found: dict[Any, list[V]] = {key: [] for key in wanted}
         for row in await self._fetch(db, wanted):
             found[self._key_of(row)].append(row)
@@ -55,25 +55,21 @@ class ListsByColumn(ByColumns[list[V]]):
 
 
 class RowByColumn(ByColumns[V | None]):
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[V | None]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[V | None]:
         rows = await self._fetch(db, wanted)
         return list(map(dict(zip(map(self._key_of, rows), rows, strict=True)).get, wanted))
 
 
 class RowByPair(RowByColumn[V]):
-    """Callers that each ask for one pair at the same time share a statement."""
-
     def __init__(self, table: "Table[Any]", first: str, second: str, where: str) -> None:
         super().__init__(table, (first, second), where)
         self._only = table.query(f"t.{first} = $1 AND t.{second} = $2 AND ({where})")
+        self.shared()
 
-    async def __call__(self, db: Session, wanted: Sequence[Any], /) -> list[V | None]:
-        return await find(self._rows, db, wanted)
-
-    async def _rows(self, db: Session, wanted: Sequence[Any]) -> list[V | None]:
+    async def _read(self, db: Session, wanted: Sequence[Any]) -> list[V | None]:
         if len(wanted) == 1:
             return [next(iter(await db.fetch(self._only, *wanted[0], row=self.table.row)), None)]
-        return await super().__call__(db, wanted)
+        return await super()._read(db, wanted)
 
 
 def _sql_type(table: "Table[Any]", column: str) -> str:

@@ -24,6 +24,8 @@ class Origin(Enum):
     ROW = "The row that is asked about."
     ASKER = "The viewer and the clock, as an `Asker`."
 
+    __hash__ = object.__hash__  # Enum's own runs Python code, and every rule looks these up.
+
 
 @dataclass(frozen=True)
 class StandingFact:

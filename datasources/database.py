@@ -17,8 +17,8 @@ from uuid import UUID
 from weakref import ref
 
 import asyncpg
-from aiodataloader import DataLoader
 
+from core.batching import Batcher
 from core.errors import ApiError, Code, Reason, SetupError
 from core.tasks import stop_all
 from datasources.byte_budget import BUDGET
@@ -185,7 +185,8 @@ class Database:
         """What each connection took from its caller's allowance, by its `id`."""
         self.lock_queues = LockQueues(pool.get_max_size())
         self._closing = False
-        self._lookups: dict[Lookup, DataLoader[Any, Any]] = {}
+        self._lookups: dict[Lookup, Batcher[Any, Any]] = {}
+        """The batches that are being gathered."""
 
     @classmethod
     @asynccontextmanager
@@ -242,12 +243,14 @@ class Database:
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         if rows not in self._lookups:
-            self._lookups[rows] = DataLoader(partial(self._look_up_all, rows), cache=False)
+            self._lookups[rows] = Batcher(partial(self._look_up_all, rows))
         return await self._lookups[rows].load(key)
 
     async def _look_up_all(self, rows: Lookup, keys: Sequence[Any]) -> list[Any]:
+        del self._lookups[rows]  # A compiled one lasts only as long as its document.
+        # This runs in a copy of the first caller's context, but for them all.
         charge_nobody()
-        BUDGET.set(None)  # It runs in a copy of the first caller's context, but for them all.
+        BUDGET.set(None)
         return await rows(self, keys)
 
     def usage(self) -> tuple[int, int, int]:

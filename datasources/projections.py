@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from datasources.batches import SqlRelation
+from datasources.batches import SqlRelation, unnest
 from datasources.byte_budget import BudgetValue
 from datasources.connections import LONGEST_PREPARED
+from datasources.database import Lookup, Session
 from datasources.deletions import read_once
 from datasources.json_text import MOST_ARGUMENTS, Text
 from datasources.json_values import Unsupported, codec_for, has_short_values
@@ -23,6 +24,8 @@ class Query(NamedTuple):
     sql: str
     parameters: list[Hashable]
     """What each stands for."""
+    look_up: Lookup | None = None
+    """If the query is always quick: runs it for several lists of parameters at once."""
 
 
 class CompiledRead:
@@ -30,10 +33,14 @@ class CompiledRead:
 
     def __init__(self) -> None:
         self._parameters: dict[Hashable, int] = {}
+        self._types: dict[Hashable, str] = {}
         self._arrays: dict[str, str] = {}
+        self.quick = True
+        """Whether all that it reads is one row for each of a few keys."""
         self.top = Projection(self, Level(Statement(self.parameter), alias="keys"))
 
     def parameter(self, value: Hashable, sql_type: str) -> str:
+        self._types[value] = sql_type
         return f"${self._parameters.setdefault(value, len(self._parameters))}::{sql_type}"
 
     def shared_value(self, value: Hashable, sql_type: str) -> Value:
@@ -41,7 +48,7 @@ class CompiledRead:
 
     def key_value(self, values: Hashable, sql_type: str) -> Value:
         """A value that differs from key to key. Its parameter is an array."""
-        name, self.top.repeated = f"key{len(self._arrays)}", True
+        name, self.top.repeated, self.quick = f"key{len(self._arrays)}", True, False
         self._arrays[name] = self.parameter(values, f"{sql_type}[]")
         return Value(f"keys.{name}", self.top.level)
 
@@ -60,7 +67,23 @@ class CompiledRead:
         if len(sql) > LONGEST_PREPARED:
             raise Unsupported("The statement is too long.")
         values = list(self._parameters)
-        return Query(sql, [values[number] for number in used])
+        parameters = [values[number] for number in used]
+        types = [self._types[one] for one in parameters]
+        shareable = self.quick and types and not any("[" in one for one in types)
+        return Query(sql, parameters, _for_many(sql, types) if shareable else None)
+
+
+def _for_many(sql: str, types: Sequence[str]) -> Lookup:
+    source = unnest({f"p{number}": one for number, one in enumerate(types, 1)})
+    each = _PARAMETER.sub(r"asked.p\1::", sql)
+    many = f"SELECT ({each}) FROM (SELECT * FROM {source}) asked ORDER BY asked.n"
+
+    async def rows(db: Session, callers: Sequence[Sequence[Any]]) -> list[Any]:
+        if len(callers) == 1:
+            return await db.fetch(sql, *callers[0])
+        return await db.fetch(many, *zip(*callers, strict=True))
+
+    return rows
 
 
 class Projection:
@@ -121,6 +144,7 @@ class Projection:
         return table.partial_row(columns) if table and columns else None
 
     def below(self, table: Table[Any], same: Mapping[str, Value], many: bool) -> "Projection":
+        self.read.quick &= not many
         return Projection(self.read, self.level.below(table, same), many or self.repeated)
 
     def guard(self, verdict: str) -> None:

@@ -4,13 +4,14 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import chain, filterfalse
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from core.clock import Clock
 from datasources.database import Lookup, Session, Transaction, report_changes_to
 from datasources.deferred import Write
-from datasources.effects import EVERYTHING, NOTHING, Tables
+from datasources.effects import EVERYTHING, NOTHING, Effects, Tables
 
 if TYPE_CHECKING:
     from datasources.table import Table
@@ -51,6 +52,8 @@ class Reads:
         A batch in flight keeps the old dictionary, so no later reader gets its values.
         """
         self._changes += 1
+        if not (self._known or self._seen or self._outdated):
+            return
         self._seen.clear()
         for relation in self._known.keys() - self._writers:
             source = self._sources.get(relation)
@@ -179,14 +182,17 @@ class _Source:
 
     def words(self, without: str) -> Tables:
         """The names of tables and columns in its statements, apart from one piece of their text."""
-        reads = [
-            self._transaction.effects.read(sql.replace(without, "")) for sql in self.statements
-        ]
-        return EVERYTHING if not reads or EVERYTHING in reads else NOTHING.union(*reads)
+        return _words(self._transaction.effects, frozenset(self.statements), without)
 
     def may_have_read(self, tables: Tables) -> bool:
         reads = list(map(self._transaction.effects.read, self.statements))
         return not reads or any(one is EVERYTHING or one & tables for one in reads)
+
+
+@lru_cache(maxsize=1_024)
+def _words(effects: Effects, statements: frozenset[str], without: str) -> Tables:
+    reads = [effects.read(sql.replace(without, "")) for sql in statements]
+    return EVERYTHING if not reads or EVERYTHING in reads else NOTHING.union(*reads)
 
 
 class _Outdated(NamedTuple):
@@ -202,8 +208,8 @@ class _Outdated(NamedTuple):
         picking = self.source.words(without=table.columns)
         if picking is EVERYTHING or not all(key is None or key in self.values for key in keys):
             return False
-        used = picking.union(names)
-        return used.isdisjoint(self.changed) and used.isdisjoint(table.computed)
+        doubtful = self.changed.union(table.computed)
+        return doubtful.isdisjoint(picking) and doubtful.isdisjoint(names)
 
 
 class _Failure(NamedTuple):

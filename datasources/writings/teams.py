@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from datasources.batches import shared_row_for, unnest, value_for
+from datasources.batches import row_for, unnest, value_for
 from datasources.database import Session, fetch_value
 from datasources.table import Row, Table
 from datasources.writings.tables.teams import STUDENTS, TEAMS, Student, Team
@@ -35,11 +35,11 @@ _STANDINGS = Table(
         LEFT JOIN students linked ON linked.account_id = k.user_id AND linked.home_id = k.home_id
     )""",
 )
-standings = shared_row_for(
+standings = row_for(
     {"home_id": "uuid", "user_id": "uuid"},
     _STANDINGS.query("t.owner OR t.student_id IS NOT NULL"),
     _STANDINGS,
-)
+).shared()
 """A stranger has none."""
 
 student_names = value_for(

@@ -2,15 +2,17 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import orjson
-from graphql import GraphQLError
+from graphql import GraphQLError, GraphQLObjectType
 
 from core.errors import ApiError, not_found
 from core.ids import split_id
 from datasources.json_values import Unsupported
 from datasources.listing import Items
+from datasources.table import Table
 from gateway.executor import texts
 from gateway.executor.inputs import FieldInput, Inputs
 from gateway.executor.outputs import Column
@@ -31,6 +33,8 @@ STARTS = (Lookup, Link, Related, Paged, PagedByArguments, PagedByResolver)
 
 # The rest of such a request runs on the loaders, and a later one plans more.
 _MOST_PLANNED_AT_ONCE = 12
+# A shared statement is outside each caller's share of the pool, so only small operations get one.
+_MOST_SHARED_COST = 100
 
 Fetched = tuple[Step, Column]
 """The step with which to complete the field, and a value or an error for each parent."""
@@ -82,11 +86,12 @@ class Compiler:
             name, key = split_id(self.inputs.operation.arguments(step)["id"])
         except ApiError:
             return None
-        kind: Any = api.entities.get(name)
-        wanted = source.table is None or (kind and shape_of(kind).table is source.table)
-        if not kind or not wanted or needs_sign_in(rule_of(kind), ctx.viewer):
+        if (kind := api.entities.get(name)) is None:
             return None
-        fetched = await self._run(step, shape_of(kind).table, kind, [(key,)])
+        table, rule = _entity(kind)
+        if source.table not in (None, table) or needs_sign_in(rule, ctx.viewer):
+            return None
+        fetched = await self._run(step, table, kind, [(key,)])
         return (fetched[0], [not_found()]) if fetched and fetched[1][0] is None else fetched
 
     async def _pages(
@@ -143,8 +148,11 @@ class Compiler:
         return plan.step, for_each_key(plan.step.compiled.values(inputs, records))
 
     async def _rows(self, plan: Plan) -> list[bytes]:
-        values = map(self.inputs.parameter, plan.query.parameters)
-        return [row[0] for row in await self.inputs.ctx.db.fetch(plan.query.sql, *values)]
+        db, query = self.inputs.ctx.db, plan.query
+        values = list(map(self.inputs.parameter, query.parameters))
+        if query.look_up and self.inputs.operation.cost <= _MOST_SHARED_COST:
+            return [(await db.look_up(query.look_up, values))[0]]
+        return [row[0] for row in await db.fetch(query.sql, *values)]
 
     async def _plan(
         self, step: Step, start: tuple[Any, Any, bool], given: FieldInput, top_key: object
@@ -180,3 +188,8 @@ class Compiler:
             plans.by_shape[tuple(shapes.values())] = plan
             document.sql_room -= plan.size if plan else 0
         return plan
+
+
+@lru_cache(maxsize=256)
+def _entity(kind: GraphQLObjectType) -> tuple[Table[Any] | None, Rule | None]:
+    return shape_of(kind).table, rule_of(kind)

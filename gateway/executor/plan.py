@@ -9,13 +9,8 @@ from graphql import (
     FieldNode,
     FragmentDefinitionNode,
     GraphQLObjectType,
-    ListValueNode,
-    ObjectValueNode,
     OperationDefinitionNode,
     TokenKind,
-    ValueNode,
-    VariableNode,
-    get_argument_values,
 )
 from graphql.execution import VariableValues
 from graphql.execution.collect_fields import (
@@ -26,6 +21,7 @@ from graphql.execution.collect_fields import (
 )
 
 from datasources.json_text import Text
+from gateway.executor.arguments import Arguments
 from gateway.executor.outputs import Output, output_of
 from gateway.policy.bindings import Api, Binding
 
@@ -40,8 +36,7 @@ class Step:
     binding: Binding | None
     """None for `__typename` and introspection."""
     output: Output
-    constant: Mapping[str, Any] | None
-    """Its arguments, unless they depend on variables."""
+    arguments: Arguments
     compiled: "Compiled | None" = None
     """Set on the planner's copy of a step, whose parents are the records of a statement."""
     plans: dict[Any, Any] = field(default_factory=dict)
@@ -129,10 +124,7 @@ class Executable:
         return found
 
     def arguments(self, step: Step) -> Mapping[str, Any]:
-        if step.constant is not None:
-            return step.constant
-        assert step.binding
-        return get_argument_values(step.binding.field, step.nodes[0], self.variables)
+        return step.arguments.given(self.variables)
 
     def _scope(self) -> tuple[Any, dict[str, FragmentDetails], VariableValues]:
         fragments = {name: FragmentDetails(node) for name, node in self.document.fragments.items()}
@@ -146,20 +138,9 @@ class Executable:
             nodes = [one.node for one in group]
             declared = self.api.schema.get_field(kind, nodes[0].name.value)
             assert declared
-            values = [argument.value for argument in nodes[0].arguments or ()]
-            fixed = not any(map(_has_variable, values))
-            constant = get_argument_values(declared, nodes[0]) if fixed else None
+            arguments = Arguments(declared, nodes[0], self.variables)
             binding = self.api.bindings[kind.name].get(nodes[0].name.value)
-            steps.append(Step(name, nodes, kind, binding, output_of(declared.type), constant))
+            steps.append(Step(name, nodes, kind, binding, output_of(declared.type), arguments))
         selection = Selection(tuple(groups), steps)
         self.document.keep(key, selection, 1 + sum(len(step.nodes) for step in steps))
         return selection
-
-
-def _has_variable(value: ValueNode) -> bool:
-    """graphql-core's `is_const_value_node` says yes as soon as one part is constant."""
-    if isinstance(value, ListValueNode):
-        return any(map(_has_variable, value.values))
-    if isinstance(value, ObjectValueNode):
-        return any(_has_variable(one.value) for one in value.fields)
-    return isinstance(value, VariableNode)

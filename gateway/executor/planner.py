@@ -55,7 +55,8 @@ class Plan(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.query.sql) + (self.written.size if self.written else 0)
+        copies = 2 if self.query.look_up else 1
+        return copies * len(self.query.sql) + (self.written.size if self.written else 0)
 
 
 class Planner:
@@ -229,6 +230,7 @@ class Planner:
     ) -> Compiled:
         """The value is null where one of the parent's `own` keys is."""
         typed = {name: f"{keys[name].sql}::{one}" for name, one in relation.keys.items()}
+        self._read.quick &= relation.is_shared
         if relation.table is None:
             self._subqueries += 1
             value = unless_null(own, value_sql(relation.sql, typed))

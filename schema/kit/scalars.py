@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime
+from functools import lru_cache
 from typing import Any
 
 import strawberry
@@ -24,11 +25,17 @@ def _parse_time(given: Any) -> datetime:
     return datetime.fromisoformat(given.upper()).astimezone(UTC)
 
 
+@lru_cache(maxsize=2_048)
+def _date_text(day: date) -> str:
+    """The same few days are shown again and again, and a lookup is several times as quick."""
+    return date.isoformat(day)
+
+
 SCALARS: dict[object, Any] = {
     date: strawberry.scalar(
         name="Date",
         description="A calendar day in ISO 8601, such as 2026-03-01.",
-        serialize=date.isoformat,
+        serialize=_date_text,
         parse_value=_parse_date,
     ),
     datetime: strawberry.scalar(

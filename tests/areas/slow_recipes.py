@@ -60,6 +60,9 @@ def test_adding_a_field(tmp_path):
     subprocess.run(["git", "init", "-q"], cwd=copy, check=True)
     subprocess.run(["git", "add", "."], cwd=copy, check=True)
     subprocess.run(["scripts/install", "dev"], cwd=copy, check=True)
-    assert re.search(r"\d+ passed", follow("Adding a field to Moim itself", copy))
+    # The rest of the suite has its own turn. These are the tests that a new field can trip.
+    chosen = "-k 'last_visit or matrix or joints or sdl or release'"
+    ran = follow("Adding a field to Moim itself", copy, PYTEST_ADDOPTS=chosen)
+    assert re.search(r"\d+ passed", ran)
     changed = subprocess.check_output(["git", "diff", "--name-only", "*.py"], cwd=copy, text=True)
     assert changed.split() == ["datasources/places/queries.py", "schema/places/place.py"]

@@ -1,6 +1,7 @@
 import asyncio
 from uuid import uuid4
 
+import orjson
 import pytest
 
 from core.ids import key_of
@@ -8,6 +9,12 @@ from datasources.accounts.tables import USERS, User
 from datasources.database import Outage
 from datasources.reads import Reads
 from datasources.table import Table
+from gateway.operations.engine import Engine
+from gateway.operations.request import Caller, read_request
+from gateway.policy.startup import load_api
+from permissions.viewer import token_digest
+from resolvers.context import Client
+from tests.support.places import Circle
 
 
 async def test_callers_that_ask_together_share_a_statement(moim):
@@ -121,3 +128,32 @@ async def test_a_transaction_with_a_cancelled_statement_does_not_seem_to_commit(
 
     with pytest.raises(Outage):
         await write_and_give_up()
+
+
+async def test_small_compiled_reads_share_a_statement_and_keep_their_own_viewers(start):
+    moim = await start(executor="breadth-first")
+    circle = await Circle.with_people(moim)
+    reviews = [
+        await circle.review(circle.member, await circle.place(f"{n}"), body=f"{n}")
+        for n in range(3)
+    ]
+    outsider = await moim.user()
+    query = "query($id: ID!) { node(id: $id) { ... on Review { text: body author { nickname } } } }"
+    asks = [(who, one) for who in (circle.member, outsider, circle.owner) for one in reviews]
+    asks.append((circle.member, f"Review_{'0' * 32}"))
+    alone = [await who.send(query, {"id": one}) for who, one in asks]
+    assert [one.value["text"] for one in alone[:3]] == ["0", "1", "2"]
+    assert [one.codes for one in (alone[3], alone[-1])] == [["FORBIDDEN"], ["NOT_FOUND"]]
+
+    # Requests that are admitted together reach their statement in the same turn.
+    engine = Engine(load_api(moim.services.areas), moim.services)
+
+    async def run(who, one):
+        request = read_request({"query": query, "variables": {"id": one}}, None)
+        prepared = await engine.prepare(request, Caller(token_digest(who.token), Client()))
+        return orjson.loads(orjson.dumps(await engine.run(*prepared)))
+
+    await run(*asks[0])
+    before = moim.database.statements
+    assert await asyncio.gather(*(run(*ask) for ask in asks)) == alone
+    assert moim.database.statements - before == 3  # The tokens, the text, and the denied records.

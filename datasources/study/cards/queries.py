@@ -45,13 +45,13 @@ latest_sessions: Relation[UUID, StudySession | None] = row_for(
     f"""SELECT {SESSIONS.columns} FROM study_sessions t
         WHERE t.user_id = k.user_id ORDER BY t.number DESC LIMIT 1""",
     SESSIONS,
-)
+).shared()
 
 
 sessions_started: Relation[tuple[UUID, date], int] = value_for(
     {"user_id": "uuid", "day": "date"},
     "SELECT count(*) FROM study_sessions WHERE user_id = k.user_id AND day = k.day",
-)
+).shared()
 
 
 async def next_number(db: Session, table: Table[Any], user_id: UUID) -> int:

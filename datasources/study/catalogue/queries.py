@@ -34,7 +34,7 @@ async def everything(db: Session) -> list[StudyItem]:
 shelf_sizes: Relation[Shelf, int] = value_for(
     {"level": "text", "kind": "text"},
     "SELECT coalesce(max(position), 0) FROM study_items WHERE level = k.level AND kind = k.kind",
-)
+).shared()
 
 
 async def save(db: Session, items: Sequence[Mapping[str, Any]]) -> None:

@@ -11,13 +11,13 @@ from datasources.study.stats.tables import SHELF_COUNTS, TALLIES
 _ACTS = "again + hard + good + easy + quiz_answers"
 
 
-shelf_counts = SHELF_COUNTS.lists_by("user_id")
+shelf_counts = SHELF_COUNTS.lists_by("user_id").shared()
 
 
 cards_begun: Relation[tuple[UUID, date], int] = value_for(
     {"user_id": "uuid", "day": "date"},
     "coalesce((SELECT new_cards FROM study_days WHERE user_id = k.user_id AND day = k.day), 0)",
-)
+).shared()
 
 
 def _spans(values: str) -> Relation[tuple[UUID, date, date], list[list[int]]]:

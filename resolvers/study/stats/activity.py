@@ -93,8 +93,8 @@ async def _cached(
     # The version is read first, so a value is never older than the version it is kept under.
     profiles = await ctx.reads.many(PROFILES.by_id, [learner.id for learner in learners])
     versions = {profile.id: profile.version for profile in profiles if profile}
-    kept = await asyncio.gather(*(cache.get(store, *pair, name) for pair in versions.items()))
-    values = dict(zip(versions, kept, strict=True))
+    asked = {key: cache.get(ctx.services, key, one, name) for key, one in versions.items()}
+    values = {key: await kept for key, kept in asked.items()}
     if missing := [key for key, value in values.items() if value is None]:
         fresh = await relation(ctx.db, [(key, *dates) for key in missing])
         values.update(zip(missing, fresh, strict=True))

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -63,11 +64,9 @@ class Heatmap:
     @property
     def days(self) -> list[HeatmapDay]:
         """Shades are quarters of the busiest day, rounded up."""
-        first, most = self.starts_on.toordinal(), max(self.counts) or 1
-        return [
-            HeatmapDay(datetime.date.fromordinal(number), count, -(-4 * count // most))
-            for number, count in enumerate(self.counts, first)
-        ]
+        most = max(self.counts) or 1
+        shades = [-(-4 * count // most) for count in self.counts]
+        return list(map(HeatmapDay, _dates(self.starts_on, len(shades)), self.counts, shades))
 
     @property
     def active_days(self) -> int:
@@ -89,3 +88,9 @@ class Summary:
     review: int
     suspended: int
     activity: Tally
+
+
+@lru_cache(maxsize=16)
+def _dates(first: datetime.date, length: int) -> list[datetime.date]:
+    """Nearly every heatmap of one day covers the same year."""
+    return [first + datetime.timedelta(days=offset) for offset in range(length)]
