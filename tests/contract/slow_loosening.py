@@ -55,7 +55,11 @@ GUARDED_TWICE = {
 }
 # Made public, it still refuses a visitor, who has no cards to study.
 CANNOT_OPEN = ["Mutation.startStudySession"]
-RULES = {rule.name: rule for rule in CHECKS}
+
+
+def rules():
+    """They are known only once the server has loaded its areas."""
+    return {rule.name: rule for rule in CHECKS}
 
 
 @pytest.fixture(autouse=True)
@@ -108,7 +112,7 @@ def field_loosened(binding):
 def loosenings(stage):
     """The name of each rule and guarded field, a way to loosen it, and the rows about it."""
     used = {rule_of(element) for _, element in elements(SCHEMA)}
-    for name, rule in RULES.items():
+    for name, rule in rules().items():
         if name in used:
             yield name, partial(rule_loosened, rule), chosen(SCHEMA, stage, PROBES, [name])
     for kind in load_api().bindings.values():
@@ -148,7 +152,7 @@ async def test_loosening_any_one_rule_or_field_trips_the_matrix(start_demo, repl
     async with staged(start_demo) as stage:
         for name, loosened, probes in loosenings(stage):
             second = GUARDED_TWICE.get(name)
-            with loosened(), rule_loosened(RULES[second]) if second else nullcontext():
+            with loosened(), rule_loosened(rules()[second]) if second else nullcontext():
                 replan()
                 if not await trips(stage, probes):
                     unnoticed.append(name)
