@@ -4,10 +4,14 @@
 """
 
 import atexit
+import ctypes
 import gc
+import platform
 import runpy
 import sys
 import warnings
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def tune_process() -> None:
@@ -20,6 +24,8 @@ def tune_process() -> None:
     # The event loop waits this long for a busy thread after each system call. Python's is 5 ms.
     sys.setswitchinterval(0.0002)
 
+    _return_large_blocks()
+
     # openpyxl warns about styles and extensions, which play no part in a sheet's values.
     warnings.filterwarnings("ignore", module="openpyxl")
 
@@ -30,6 +36,14 @@ def tune_process() -> None:
             import structlog  # noqa: F401
         finally:
             del sys.modules["rich"]
+
+
+def _return_large_blocks() -> None:
+    """Once it has freed a large block, glibc keeps the next ones: over 100 MB for each thread."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 2 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 8 * 2**20)
 
 
 if __name__ == "__main__":

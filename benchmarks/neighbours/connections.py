@@ -1,8 +1,12 @@
 """Connections that hold memory by sending too little, or by reading nothing."""
 
 import asyncio
+from itertools import cycle
 
-from benchmarks.neighbours.stage import Stage, head, scenario
+import orjson
+
+from benchmarks import data
+from benchmarks.neighbours.stage import Stage, head, operation, scenario
 
 
 @scenario("half-requests")
@@ -17,5 +21,43 @@ async def half_requests(stage: Stage) -> None:
             await stage.open(start)
             await asyncio.sleep(0.005)
         await asyncio.Event().wait()
+
+    await stage.during(abuse, expect=())
+
+
+@scenario("unread-answers")
+async def unread_answers(stage: Stage) -> None:
+    """Ten users ask for 3 MB again and again, and read nothing"""
+    types = "types { name description fields { name description args { name description } } }"
+    body = operation("{" + " ".join(f"a{n}: __schema {{ {types} }}" for n in range(4)) + "}")
+    users = cycle(range(10))
+    await stage.server.ask(data.token(0), orjson.loads(body))
+
+    async def abuse() -> None:
+        # The second and third wait in the worker if the kernel has room for the first.
+        await stage.open((head(data.token(next(users)), "/graphql", len(body)) + body) * 3)
+        await asyncio.sleep(0.02)
+
+    await stage.during(abuse, expect=())
+
+
+@scenario("small-pieces")
+async def small_pieces(stage: Stage) -> None:
+    """Bodies in chunks of one byte, pipelined requests, and socket frames of no bytes"""
+    chunked = b"POST /graphql HTTP/1.1\r\nContent-Type: application/json\r\n"
+    chunked += b"Transfer-Encoding: chunked\r\n\r\n" + b"1\r\n \r\n" * 200_000
+    upgrade = (
+        b"GET /graphql HTTP/1.1\r\nHost: moim\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+        b"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n"
+        b"Sec-WebSocket-Protocol: graphql-transport-ws\r\n\r\n"
+    )
+
+    async def abuse() -> None:
+        await stage.open(chunked)
+        await stage.open(b"GET /none HTTP/1.1\r\n\r\n" * 50_000)
+        reader, writer = await stage.open(upgrade)
+        await reader.readuntil(b"\r\n\r\n")
+        writer.write(b"\x89\x80\0\0\0\0" * 200_000)
+        await asyncio.sleep(0.5)
 
     await stage.during(abuse, expect=())

@@ -28,6 +28,7 @@ from core.settings.images import ImageSettings
 from core.settings.live import LiveSettings
 from core.settings.observing import ObservingSettings
 from core.settings.sign_in import SignInSettings
+from core.settings.uploads import UploadSettings
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -64,6 +65,7 @@ class Settings(
     LiveSettings,
     ObservingSettings,
     SignInSettings,
+    UploadSettings,
     BaseSettings,
 ):
     """An instance also has the settings of every installed area, which `of` gives a type."""
@@ -95,9 +97,6 @@ class Settings(
     oidc_providers: Annotated[list[OidcProvider], AfterValidator(_unique_providers)] = []
 
     files_url: Annotated[str, with_scheme("s3")] | None = None
-    max_upload_bytes: PositiveInt = 20 * 2**20
-    max_image_pixels: PositiveInt = 50_000_000
-    upload_quota_bytes: PositiveInt = 500 * 2**20
 
     max_body_bytes: PositiveInt = 1_048_576
     max_tokens: PositiveInt = 5_000

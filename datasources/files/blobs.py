@@ -39,6 +39,17 @@ class Blobs:
             return bytes(await found.bytes_async())
         return None
 
+    async def get_range(
+        self, file_id: UUID, part: str, start: int, length: int
+    ) -> tuple[bytes, int] | None:
+        """At most `length` bytes from `start`, and the size of the whole part."""
+        with _storage_errors(), suppress(FileNotFoundError):
+            options = {"range": (start, start + length)}
+            found = await self._store.get_async(_name(file_id, part), options=options)
+            size = found.meta["size"]
+            return bytes(await found.bytes_async()), size
+        return None
+
     async def delete(self, file_id: UUID) -> None:
         for part in (FULL, THUMBNAIL, DOCUMENT):
             with _storage_errors(), suppress(FileNotFoundError):

@@ -2,12 +2,15 @@ from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
-from datasources.database import Session, fetch_value
+from datasources.database import Session
 
 
-async def used_bytes(db: Session, user_id: UUID) -> int:
-    sql = "SELECT coalesce(sum(size), 0) FROM files WHERE uploader_id = $1"
-    return int(await fetch_value(db, sql, user_id))
+async def used_bytes(db: Session, user_id: UUID, scope_id: UUID | None) -> tuple[int, int]:
+    """By the user, and by all the guests of the group."""
+    total = "SELECT coalesce(sum(size), 0)::bigint FROM files WHERE"
+    sql = f"SELECT ({total} uploader_id = $1), ({total} scope_id = $2)"
+    ((own, shared),) = await db.fetch(sql, user_id, scope_id)
+    return own, shared
 
 
 async def claim(db: Session, user_id: UUID, ids: Sequence[UUID]) -> dict[UUID, str]:

@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import ClassVar
 from uuid import UUID
 
-from sqlalchemy import BigInteger, Text
+from sqlalchemy import BigInteger, Index, Text, text
 from sqlmodel import Field
 
 from core.choice import Choice
@@ -20,10 +20,15 @@ class File(Row, table=True):
     """A file is in use while some foreign key points at it. The sweep finds those keys itself."""
 
     __tablename__ = "files"
+    __table_args__ = (
+        Index("ix_files_scope", "scope_id", postgresql_where=text("scope_id IS NOT NULL")),
+    )
     public: ClassVar[bool] = False
 
     # No foreign key: the row must outlive its uploader until the sweep has removed the bytes.
     uploader_id: UUID = Field(index=True)
+    scope_id: UUID | None = None
+    """The group whose guest uploaded it."""
     kind: FileKind = Field(sa_type=Text)
     size: int = Field(sa_type=BigInteger)
     width: int | None = None

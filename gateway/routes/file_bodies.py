@@ -1,9 +1,10 @@
 """Receives the bytes of an upload, as a plain body or as a form."""
 
-from collections.abc import AsyncGenerator, AsyncIterator
+import asyncio
+from collections.abc import AsyncGenerator, AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from starlette.datastructures import Headers, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
@@ -14,6 +15,9 @@ from gateway.transports.failures import HttpError
 from gateway.transports.http_protocol import SPOOL_MEMORY_BYTES, SPOOLED
 
 _FORM_OVERHEAD = 16 * 2**10
+_CUT_OFF = Reason("UPLOAD_CUT_OFF", "The upload was cut off.")
+
+T = TypeVar("T")
 
 
 class TooLarge(HttpError):
@@ -42,6 +46,23 @@ async def received_file(request: Request, limit: int) -> AsyncIterator[IO[bytes]
         await file.close()
 
 
+async def while_connected(request: Request, work: Coroutine[Any, Any, T]) -> T:
+    """Cancels the work if the client leaves. The whole body must have been read."""
+    working = asyncio.create_task(work)
+    leaving = asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait([working, leaving], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        left = leaving.done()
+        for task in (working, leaving):
+            task.cancel()
+        # A thread may still be reading the file, which is closed next.
+        await asyncio.gather(working, leaving, return_exceptions=True)
+    if left:
+        raise bad_input(_CUT_OFF)
+    return working.result()
+
+
 async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator[bytes, None]:
     if int(request.headers.get("content-length", 0)) > limit + overhead:
         raise TooLarge(limit)
@@ -52,7 +73,7 @@ async def _chunks(request: Request, limit: int, overhead: int) -> AsyncGenerator
                 raise TooLarge(limit)
             yield chunk
     except ClientDisconnect:
-        raise bad_input(Reason("UPLOAD_CUT_OFF", "The upload was cut off.")) from None
+        raise bad_input(_CUT_OFF) from None
 
 
 async def _from_body(chunks: AsyncIterator[bytes]) -> UploadFile:

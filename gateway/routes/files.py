@@ -1,11 +1,13 @@
 """`POST /files` takes an upload; `GET /files/...` serves an image that is public or signed for."""
 
 import re
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
 from uuid import UUID
 
 from starlette.datastructures import QueryParams
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Route
 
 from core.errors import Reason, bad_input, forbidden, not_found, unauthenticated
@@ -16,11 +18,13 @@ from datasources.files.tables import FILES, FileKind
 from datasources.rates import Rate
 from datasources.services import Services
 from datasources.sheets.table import MOST_BYTES
-from gateway.routes.file_bodies import received_file
+from gateway.routes.file_bodies import received_file, while_connected
 from gateway.transports.callers import caller_of
-from resolvers.files import links, uploading
+from resolvers.files import links, quotas, uploading
 
 _RATE = Rate("uploads", 60)
+_READ_BYTES = 256 * 2**10
+_SEND_BYTES = 64 * 2**10
 
 
 async def upload(request: Request) -> Response:
@@ -32,12 +36,14 @@ async def upload(request: Request) -> Response:
     if kind is None:
         raise bad_input(Reason("INVALID_FILE_KIND", "`kind` is `image` or `document`."))
     await ctx.services.rates.spend(_RATE, str(ctx.user_id))
-    await uploading.require_quota(ctx, 1)
+    await quotas.require_room(ctx, 1)
+    await quotas.spend_daily(ctx, 1, count=False)
     limit = ctx.services.settings.max_upload_bytes
     if kind is FileKind.DOCUMENT:
         limit = min(limit, MOST_BYTES)
     async with received_file(request, limit) as file:
-        stored = await uploading.store(ctx, kind, file)
+        prepared = await while_connected(request, uploading.prepare(ctx, kind, file))
+        stored = await uploading.store(ctx, prepared)
     sizes = {"size": stored.size, "width": stored.width, "height": stored.height}
     return JSONResponse({"id": global_id("File", stored.id), "kind": kind, **sizes}, 201)
 
@@ -53,9 +59,27 @@ async def download(request: Request) -> Response:
     headers["etag"] = etag = f'"{name}-{part}"'
     if etag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
-    if (data := await services.blobs.get(UUID(name), part)) is None:
+    read = partial(services.blobs.get_range, UUID(name), part)
+    if (found := await read(0, _READ_BYTES)) is None:
         raise not_found()
-    return Response(data, headers=headers, media_type="image/webp")
+    data, size = found
+    if size <= _SEND_BYTES:
+        return Response(data, headers=headers, media_type="image/webp")
+    pieces = _pieces(read, data, size if request.method == "GET" else 0)
+    return StreamingResponse(pieces, 200, headers | {"content-length": str(size)}, "image/webp")
+
+
+async def _pieces(
+    read: Callable[[int, int], Awaitable[tuple[bytes, int] | None]], data: bytes, size: int
+) -> AsyncIterator[bytes]:
+    """Storage is read only as fast as the client reads, so a slow one holds little memory."""
+    for start in range(0, size, _READ_BYTES):
+        if start:
+            if (found := await read(start, _READ_BYTES)) is None:
+                raise not_found()
+            data = found[0]
+        for at in range(0, len(data), _SEND_BYTES):
+            yield data[at : at + _SEND_BYTES]
 
 
 async def _caching(services: Services, file_id: UUID, part: str, query: QueryParams) -> str:

@@ -1,65 +1,48 @@
 """Storing an upload, and sweeping away those that nothing uses."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from typing import IO
+from typing import IO, NamedTuple
 
-from core.errors import ApiError, Code, Reason
-from datasources.database import lock
+from core.errors import ApiError
 from datasources.files import queries
 from datasources.files.blobs import DOCUMENT, FULL, THUMBNAIL
 from datasources.files.tables import FILES, File, FileKind
 from datasources.services import Services
 from resolvers.context import Context
+from resolvers.files import quotas
+from resolvers.files.converting import Converter
 
 UNATTACHED_FOR = timedelta(hours=24)
 _SWEEP_BATCH = 200
-# The largest picture takes several hundred megabytes while it is decoded.
-_CONVERTERS = ThreadPoolExecutor(2, "images")
 
 
-async def require_quota(ctx: Context, more: int) -> None:
-    quota = ctx.services.settings.upload_quota_bytes
-    if await queries.used_bytes(ctx.db, ctx.user_id) + more > quota:
-        raise ApiError(
-            Code.QUOTA_EXCEEDED,
-            Reason(
-                "FILE_QUOTA_EXCEEDED",
-                "Your files would pass your quota of {limit:,} bytes.",
-                limit=quota,
-            ),
-        )
+class Prepared(NamedTuple):
+    kind: FileKind
+    parts: dict[str, bytes]
+    dimensions: dict[str, int]
 
 
-async def prepare(
-    ctx: Context, kind: FileKind, file: IO[bytes]
-) -> tuple[dict[str, bytes], dict[str, int]]:
-    """The parts to store, and the picture's size."""
+async def prepare(ctx: Context, kind: FileKind, file: IO[bytes]) -> Prepared:
+    """Stores nothing, so it is safe to cancel."""
     if kind is FileKind.DOCUMENT:
-        return {DOCUMENT: await asyncio.to_thread(file.read)}, {}
-
-    def convert() -> tuple[dict[str, bytes], dict[str, int]]:
-        from datasources.files import images  # Pillow is loaded by the first picture.
-
-        full, thumbnail, width, height = images.convert(
-            file, ctx.services.settings.max_image_pixels
-        )
-        return {FULL: full, THUMBNAIL: thumbnail}, {"width": width, "height": height}
-
-    return await asyncio.get_running_loop().run_in_executor(_CONVERTERS, convert)
+        return Prepared(kind, {DOCUMENT: await asyncio.to_thread(file.read)}, {})
+    full, thumbnail, width, height = await ctx.services.part(Converter).convert(ctx, file)
+    return Prepared(kind, {FULL: full, THUMBNAIL: thumbnail}, {"width": width, "height": height})
 
 
-async def store(ctx: Context, kind: FileKind, file: IO[bytes]) -> File:
+async def store(ctx: Context, prepared: Prepared) -> File:
     """The record comes first, so bytes are never left where the sweep cannot find them."""
-    parts, dimensions = await prepare(ctx, kind, file)
+    kind, parts, dimensions = prepared
     size = sum(map(len, parts.values()))
+    await quotas.require_room(ctx, size)  # Or a refused upload would use up the day's bytes.
+    await quotas.spend_daily(ctx, size)
     async with ctx.transaction() as inside:
-        await lock(inside.db, f"uploads {ctx.user_id}")
-        await require_quota(inside, size)
+        await quotas.reserve(inside, size)
         record = await FILES.insert(
             inside.db,
             uploader_id=ctx.user_id,
+            scope_id=quotas.group_of(ctx.viewer),
             kind=kind,
             size=size,
             created_at=ctx.now,

@@ -90,7 +90,9 @@ async def draw(services: Services, picture_id: UUID) -> None:
     try:
         drawn = io.BytesIO(await services.part(Assistant).picture(picture.prompt))
         as_author = Context(services, Viewer(student.user_id))
-        file = await uploading.store(as_author, FileKind.IMAGE, drawn)
+        file = await uploading.store(
+            as_author, await uploading.prepare(as_author, FileKind.IMAGE, drawn)
+        )
     except ApiError:
         file = None
     async with as_operator(services) as ctx:
