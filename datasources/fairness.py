@@ -102,6 +102,8 @@ def charge_nobody() -> None:
 
 def _too_many(limit: int) -> ApiError:
     reason = Reason(
-        "TOO_MANY_OPERATIONS", "A caller runs at most {limit:,} operations at once.", limit=limit
+        "TOO_MANY_CALLER_OPERATIONS",
+        "A caller runs at most {limit:,} operations at once.",
+        limit=limit,
     )
     return ApiError(Code.RATE_LIMITED, reason, limit=limit, retryAfter=1)

@@ -22,6 +22,7 @@ from gateway.policy.bindings import Api
 from gateway.policy.startup import load_api
 from gateway.routes import files, monitoring, sdl
 from gateway.streams.hub import Hub
+from gateway.transports.allowances import counted_by_address
 from gateway.transports.connections import Connections
 from gateway.transports.entry import Entry
 from gateway.transports.failures import unrouted
@@ -71,10 +72,10 @@ def create_app(settings: Settings, clock: Clock | None = None, api: Api | None =
         graphql,
         WebSocketRoute("/graphql", graphql_socket),
         *explorer.ROUTES,
-        *files.ROUTES,
+        *map(counted_by_address, files.ROUTES),
         *monitoring.ROUTES,
         *sdl.ROUTES,
-        *parts_of(areas.served, lambda area: area.routes),
+        *map(counted_by_address, parts_of(areas.served, lambda area: area.routes)),
     ]
     handlers = dict.fromkeys((404, 405), unrouted)
     return Starlette(

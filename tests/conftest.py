@@ -47,11 +47,15 @@ def servers(tmp_path_factory):
 
 
 @pytest.fixture
-async def start(servers):
-    """`await start(**settings)` starts a server. Those of one test share a clock and a secret."""
+async def start(servers, request):
+    """`await start(**settings)` starts a server. Those of one test share a clock and a secret.
+
+    A test module may give `SERVER_SETTINGS` for all of its servers.
+    """
     clock = MovableClock(servers.timezone)
     # The secret also names the test's keys in Redis, so rates and presence start empty.
     shared = servers.model_dump() | {"secret_key": secrets.token_hex(16)}
+    shared |= getattr(request.module, "SERVER_SETTINGS", {})
     started = []
     async with AsyncExitStack() as stack:
 

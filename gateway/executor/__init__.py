@@ -31,10 +31,10 @@ async def execute(
 
 
 async def execute_events(
-    operation: Executable, ctx: Context, field: Step, events: Sequence[Any]
+    operation: Executable, ctx: Context, field: Step, events: Sequence[Any], limit: int
 ) -> list[ExecutionResult]:
     """Completes many events of a subscription's root `field` at once, each with its own errors."""
-    with ByteBudget(ctx.services.settings.max_answer_bytes, operation.cost * len(events)) as budget:
+    with ByteBudget(limit, operation.cost * len(events)) as budget:
         if _uses_reference(ctx):
             with ctx.reads.joining():
                 runs = [reference.execute(operation, ctx, field, event) for event in events]

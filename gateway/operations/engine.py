@@ -36,7 +36,7 @@ class Engine:
         self._observer = Observer(services)
         self._documents = Documents(api, services)
         self._memory = services.part(CallerMemory)
-        self._budget = StreamBudget(services)
+        self._budget = services.part(StreamBudget)
         self._rate = Rate("requests", services.settings.requests_per_minute)
         # Requests that arrive together share one look at the tokens and one at the rates.
         self._admissions: Batcher[Caller, Viewer] = Batcher(self._admit_all)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from core.errors import ApiError, Code, Reason
 from datasources.services import Services
 
+_LEAST_RESULT_BYTES = 131_072
+
 
 @dataclass(slots=True)
 class _Spent:
@@ -21,7 +23,13 @@ class StreamBudget:
         self._max_streams = settings.max_caller_streams
         # Any operation that may run at all fits an empty budget.
         self._max_cost = max(settings.max_caller_stream_cost, settings.max_cost)
+        self._max_bytes = settings.max_answer_bytes
         self._spent: dict[Hashable, _Spent] = {}
+
+    def result_bytes(self, caller: Hashable) -> int:
+        """The most for one run. A round holds all of a caller's results at once."""
+        streams = self._spent[caller].streams if caller in self._spent else 1
+        return min(self._max_bytes, max(2 * self._max_bytes // streams, _LEAST_RESULT_BYTES))
 
     def take(self, caller: Hashable, cost: int) -> Callable[[], None]:
         """Raises RATE_LIMITED, or returns the function to call, once, when the stream has ended."""

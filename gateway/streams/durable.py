@@ -22,6 +22,7 @@ from resolvers.feeds import Durable, event_mark
 _PAGE = 100
 _POSITION = attrgetter("position")
 _COST = attrgetter("operation.cost")
+_LONGEST_PAGE = attrgetter("longest_page")
 
 
 def cursor_expired() -> ApiError:
@@ -46,7 +47,9 @@ async def place(services: Services, reader: Reader, feed: Durable) -> None:
 
 def page_size(services: Services, reader: Reader) -> int:
     """A page for one reader costs no more than one query may."""
-    return max(1, min(_PAGE, services.settings.max_cost // reader.operation.cost))
+    return max(
+        1, min(_PAGE, reader.longest_page, services.settings.max_cost // reader.operation.cost)
+    )
 
 
 async def advance(
@@ -57,7 +60,7 @@ async def advance(
     Returns whether more are waiting. If not, readers who were replaying are now live.
     """
     db, replay = services.database, not readers[0].live
-    limit = page_size(services, max(readers, key=_COST))
+    limit = min(page_size(services, max(readers, key=_COST)), min(map(_LONGEST_PAGE, readers)))
     events = await outbox.read(db, stream_id, min(map(_POSITION, readers)), limit + 1)
     more = len(events) > limit
     del events[limit:]
@@ -71,7 +74,11 @@ async def advance(
     deliveries, endings = _deliveries(readers, rights, events, last_pages)
     await render(services, reads, deliveries, rights.crowd)
     reached = events[-1].envelope.position if events else 0
+    again = False
     for delivery in deliveries:
+        if delivery.postponed:
+            again = not replay  # A reader who replays asks again by itself.
+            continue
         reader, own = delivery.reader, delivery.events
         # A replay and the live round can overlap for a moment.
         if own and own[0].envelope.position <= reader.position:
@@ -88,7 +95,7 @@ async def advance(
         meters, now = services.part(Meters), services.clock.now()
         for event in events:
             meters.observe(LAG, max(0, (now - event.envelope.created_at).total_seconds()))
-    return more
+    return more or again
 
 
 def _deliveries(

@@ -52,6 +52,8 @@ class Reader:
         self.effort = 0.0
         """About how many seconds of the worker's time the runs for this reader have taken."""
         self.longest_result = 0
+        self.longest_page = 100
+        """In events. It shrinks when their results together pass the limit of bytes."""
         self.position = 0
         """The last event of a durable stream that it was given or passed over."""
         self.opened_at = 0

@@ -16,12 +16,14 @@ from datasources.reads import Reads
 from datasources.services import Services
 from gateway.executor import execute_events
 from gateway.operations.errors import field_errors
+from gateway.streams.budget import StreamBudget
 from gateway.streams.reader import Reader
 from gateway.streams.rights import many_verdicts
 from gateway.streams.shared_context import SharedContext
 from permissions.crowds import Crowd
 from permissions.rule import Rule
 from permissions.viewer import Viewer
+from resolvers.feeds import Durable
 
 # Readers who still differ after this many comparisons each get a run of their own.
 _MOST_COMPARISONS = 3
@@ -42,6 +44,8 @@ class Delivery:
     events: Sequence[Any]
     results: dict[int, bytes] = field(default_factory=dict)
     """By the `id` of the event. One whose type is not for this reader has none."""
+    postponed: bool = False
+    """Whether its events were too long together, and must come again in shorter pages."""
 
     def rendered(self) -> list[bytes]:
         """The results, in the order of their events."""
@@ -124,7 +128,18 @@ async def _share(
     """
     first = max(group, key=lambda delivery: len(group[delivery]))
     ctx = SharedContext(services, first.viewer, first.reader.client, reads)
-    results = await _run(ctx, first.reader, group.pop(first))
+    reader, own = first.reader, group.pop(first)
+    limit = services.part(StreamBudget).result_bytes(reader.caller)
+    results, too_long = await _run(ctx, reader, own, limit)
+    if too_long:
+        # Others may have more room than a caller with many streams.
+        ctx.personal |= limit < services.settings.max_answer_bytes
+        shorter = max(1, len(own) // 4)
+        if isinstance(reader.feed, Durable) and shorter < min(len(own), reader.longest_page):
+            for delivery in [first] if ctx.personal else [first, *group]:
+                delivery.reader.longest_page = min(delivery.reader.longest_page, shorter)
+                delivery.postponed = True
+            return _apart(group) if ctx.personal else []
     first.results |= results
     if ctx.personal or not group:
         return _apart(group)
@@ -139,15 +154,18 @@ async def _share(
     return list(left.values())
 
 
-async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dict[int, bytes]:
+async def _run(
+    ctx: SharedContext, reader: Reader, events: Sequence[Any], limit: int
+) -> tuple[dict[int, bytes], bool]:
+    """The results, and whether they are only errors that say that `limit` was passed."""
     operation = reader.operation
-    column = await execute_events(operation, ctx, reader.step, events)
+    column = await execute_events(operation, ctx, reader.step, events, limit)
     causes = [error.original_error for result in column for error in result.errors or ()]
     if any(isinstance(cause, Outage) for cause in causes):
         # Sending the events with holes in them would lose their content for good.
         reader.resume(Reason("DATABASE_UNAVAILABLE", "The database was not available."))
         ctx.personal = True
-        return {}
+        return {}, False
     if not all(isinstance(cause, ApiError) for cause in causes):
         ctx.personal = True  # A masked error names its reader's request.
     results = {
@@ -156,10 +174,12 @@ async def _run(ctx: SharedContext, reader: Reader, events: Sequence[Any]) -> dic
         )
         for event, result in zip(events, column, strict=True)
     }
-    sizes = list(map(len, results.values()))
+    first = causes[0] if causes else None
+    too_long = isinstance(first, ApiError) and first.message.name == "ANSWER_TOO_LARGE"
+    sizes = [limit] if too_long else list(map(len, results.values()))
     reader.effort += _RUN_SECONDS + _BYTE_SECONDS * sum(sizes)
     reader.longest_result = max(reader.longest_result, *sizes)
-    return results
+    return results, too_long
 
 
 def _apart(group: _Group) -> list[_Group]:

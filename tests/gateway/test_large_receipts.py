@@ -18,6 +18,8 @@ mutation($id: ID!, $text: String!) {
 PARTIES = "sender { space { parties(first: 100) { nodes { id name } } } }"
 STORED = "SELECT coalesce(sum(length(sealed_result)), 0) FROM receipts"
 
+SERVER_SETTINGS = {"statement_timeout_ms": 60_000}  # What is held up must outlast a slow machine.
+
 
 def say(client, room, key, text="Hi", more=""):
     return client.send(SAY % more, {"id": room.id, "text": text}, key=key)

@@ -16,6 +16,8 @@ from tests.support.spaces import Room
 from tests.support.transports import until
 from tests.writings.helpers import SIGNED_IN, new_class
 
+SERVER_SETTINGS = {"statement_timeout_ms": 60_000}  # What is held up must outlast a slow machine.
+
 
 def stalled(moim, group):
     return holding_lock(moim.services.settings.database_url, split_id(group.id)[1])

@@ -10,6 +10,8 @@ from tests.support.transports import until
 
 NEAR = "near: {lat: 37.5, lng: 127}, sort: DISTANCE"
 
+SERVER_SETTINGS = {"statement_timeout_ms": 60_000}  # What is held up must outlast a slow machine.
+
 
 def pages(circle, count, arguments=""):
     each = [f"places(first: {n + 1} {arguments}) {{ nodes {{ name }} }}" for n in range(count)]
@@ -52,13 +54,27 @@ async def test_a_caller_takes_half_of_them(moim, circle, signed_in):
 
 
 async def test_a_callers_searches_run_one_at_a_time(moim, circle):
-    sends = [moim.visitor.send(pages(circle, 6, NEAR)) for _ in range(2)]
-    await held_by(moim, sends, statements=12, connections=1)
+    sends = [moim.visitor.send(pages(circle, 1, NEAR)) for _ in range(8)]
+    await held_by(moim, sends, statements=8, connections=1)
 
 
 async def test_the_searches_of_many_callers_take_half(moim, circle):
     sends = [(await moim.user()).send(pages(circle, 1, NEAR)) for _ in range(12)]
     await held_by(moim, sends, statements=12, connections=5)
+
+
+async def test_the_other_routes_count_for_their_address(moim):
+    bystander = await moim.user()
+    async with holding_table(moim.services.settings.database_url, "shares") as blocked:
+        tasks = [asyncio.create_task(moim.http.get(f"/share/quiz-a-{n}")) for n in range(12)]
+
+        async def settled():
+            return await blocked() + moim.database.usage()[2] == 12
+
+        await until(settled)
+        assert await blocked() == 5
+        await bystander.do("updateProfile", displayName="Served")
+    assert {one.status_code for one in await asyncio.gather(*tasks)} == {404}
 
 
 async def test_only_a_search_has_the_fields_weight(circle):
@@ -75,7 +91,7 @@ async def test_one_caller_cannot_fill_a_worker_with_waiting_operations(start, ci
         sent = asyncio.as_completed([owner.send(pages(circle, 1)) for _ in range(8)])
         for _ in range(5):
             (error,) = (await next(sent))["errors"]
-            assert error["extensions"]["reason"] == "TOO_MANY_OPERATIONS"
+            assert error["extensions"]["reason"] == "TOO_MANY_CALLER_OPERATIONS"
         await other.do("updateProfile", displayName="Served")
     assert [(await rest).codes for rest in sent] == [[]] * 3
     assert (await owner.send(pages(circle, 1))).codes == []

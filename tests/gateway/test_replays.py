@@ -105,9 +105,9 @@ async def test_statements_do_not_grow_with_events_or_readers(
 async def test_a_page_is_rendered_once_for_all_who_are_behind(moim, room, gate, monkeypatch):
     columns, execute = [], rendering.execute_events
 
-    async def counted(operation, ctx, step, events):
+    async def counted(operation, ctx, step, events, limit):
         columns.append(len(events))
-        return await execute(operation, ctx, step, events)
+        return await execute(operation, ctx, step, events, limit)
 
     monkeypatch.setattr(rendering, "execute_events", counted)
     people, cursors = [room.participant, room.staff, room.owner], []

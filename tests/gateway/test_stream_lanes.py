@@ -1,6 +1,8 @@
 """A result that is slow to make delays only those who asked for it."""
 
-from gateway.streams import lanes, pacing
+import asyncio
+
+from gateway.streams import budget, lanes, pacing
 from tests.support.database import holding_table
 from tests.support.transports import until
 
@@ -9,6 +11,8 @@ WITH_PARTIES = """subscription($id: ID!) { spaceEvents(spaceId: $id) {
         parties(first: %d) { nodes { id name } }
     } } } }
 } }"""
+
+SERVER_SETTINGS = {"statement_timeout_ms": 60_000}  # What is held up must outlast a slow machine.
 
 
 async def said(stream, count):
@@ -65,3 +69,38 @@ async def test_a_caller_who_has_had_their_time_rests_and_misses_nothing(room, mo
         behind, *rest = [reader.position for reader in room.moim.hub._readers()]
         assert rest == [behind + 2] * 2
     assert await said(heavy, 2) == ["b", "c"]
+
+
+REPEATED = """subscription($id: ID!, $after: String) { spaceEvents(spaceId: $id, after: $after) {
+    ... on ChatMessagePosted { message { content a: content b: content c: content } }
+} }"""
+
+
+async def test_events_that_are_too_long_together_come_in_shorter_pages(start, room):
+    moim, cursor = await start(max_answer_bytes=4_000), await room.cursor(room.owner)
+    texts = [str(number) * 400 for number in range(6)]
+    for person, text in zip([room.owner, room.staff] * 3, texts, strict=True):
+        await room.say(person, text)
+    streams = await asyncio.gather(
+        *(
+            one.at(moim).subscribe(REPEATED, id=room.id, after=cursor)
+            for one in (room.owner, room.staff)
+        )
+    )
+    assert [await said(stream, 6) for stream in streams] == [texts] * 2
+
+
+async def test_a_callers_streams_share_the_bytes_of_two_answers(start, room, monkeypatch):
+    monkeypatch.setattr(budget, "_LEAST_RESULT_BYTES", 1)
+    moim = await start(max_answer_bytes=2_500)
+    socket = await room.participant.at(moim).socket()
+    many = [await socket.subscribe(REPEATED, {"id": room.id}) for _ in range(4)]
+    single = await room.staff.at(moim).subscribe(REPEATED, id=room.id)
+    await room.say(room.owner, "x" * 400)
+    assert await said(single, 1) == ["x" * 400]
+    for stream in many:
+        (error,) = (await stream.frame())["payload"]["errors"]
+        assert (error["extensions"]["reason"], error["extensions"]["limit"]) == (
+            "ANSWER_TOO_LARGE",
+            1_250,
+        )

@@ -72,7 +72,7 @@ async def answer(
 ) -> None:
     # The slot's name holds the student who was asked, so nobody else can take it.
     slot = _slot(topic, await own_student_id(ctx, topic), request_id)
-    measured = await asyncio.to_thread(measure, content)
+    measured = await ctx.services.threads.run(ctx.caller, measure, content)
     until = await ctx.services.store.take(slot)
     if until is None or datetime.fromisoformat(until) <= ctx.now:
         raise UserError(
