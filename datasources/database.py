@@ -2,7 +2,15 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Coroutine, Sequence
+from collections.abc import (
+    AsyncIterator,
+    Awaitable,
+    Callable,
+    Collection,
+    Coroutine,
+    Hashable,
+    Sequence,
+)
 from contextlib import (
     AbstractContextManager,
     asynccontextmanager,
@@ -185,8 +193,8 @@ class Database:
         """What each connection took from its caller's allowance, by its `id`."""
         self.lock_queues = LockQueues(pool.get_max_size())
         self._closing = False
-        self._lookups: dict[Lookup, Batcher[Any, Any]] = {}
-        """The batches that are being gathered."""
+        self._lookups: dict[Lookup, tuple[Batcher[Any, Any], set[Hashable]]] = {}
+        """The batches that are being gathered, and who has asked for each."""
 
     @classmethod
     @asynccontextmanager
@@ -243,13 +251,17 @@ class Database:
 
     async def look_up(self, rows: Lookup, key: Any) -> Any:
         if rows not in self._lookups:
-            self._lookups[rows] = Batcher(partial(self._look_up_all, rows))
-        return await self._lookups[rows].load(key)
+            self._lookups[rows] = Batcher(partial(self._look_up_all, rows)), set()
+        batcher, callers = self._lookups[rows]
+        allowance = current_allowance()
+        callers.add(allowance and allowance.caller)
+        return await batcher.load(key)
 
     async def _look_up_all(self, rows: Lookup, keys: Sequence[Any]) -> list[Any]:
-        del self._lookups[rows]  # A compiled one lasts only as long as its document.
+        _, callers = self._lookups.pop(rows)  # A compiled one lasts only as long as its document.
         # This runs in a copy of the first caller's context, but for them all.
-        charge_nobody()
+        if len(callers) > 1:
+            charge_nobody()
         BUDGET.set(None)
         return await rows(self, keys)
 

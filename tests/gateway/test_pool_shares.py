@@ -53,6 +53,12 @@ async def test_a_caller_takes_half_of_them(moim, circle, signed_in):
     await held_by(moim, sends, statements=16, connections=5)
 
 
+async def test_statements_that_could_be_shared_count_too(moim, circle):
+    place = await circle.place("분식집")
+    sends = [circle.owner.send(f'{{ p{n}: place(id: "{place}") {{ name }} }}') for n in range(8)]
+    await held_by(moim, sends, statements=8, connections=5)
+
+
 async def test_a_callers_searches_run_one_at_a_time(moim, circle):
     sends = [moim.visitor.send(pages(circle, 1, NEAR)) for _ in range(8)]
     await held_by(moim, sends, statements=8, connections=1)
