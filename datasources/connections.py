@@ -88,7 +88,15 @@ async def open_pool(
         "random_page_cost": "1.1",
     }
 
+    had_primary = False
+
     async def set_up(connection: Any) -> None:
+        nonlocal had_primary
+        # The address lags behind a failover. A standby's old rows could open what has been shut.
+        if getattr(connection.get_settings(), "in_hot_standby", "") != "on":
+            had_primary = True
+        elif had_primary:
+            raise ConnectionError("the server has become a standby")
         # A proxy may have dropped the start-up parameters. Under a pooler in transaction mode,
         # a setting would only stay behind for some other client.
         wanted = {} if pooled else _BASIC | session | _KEEPALIVES

@@ -66,9 +66,10 @@ async def _held(world):
 
     states = [state for (state,) in await world.fetch(_BACKENDS)]
     held["Postgres connections in use"] = sum(state != "idle" for state in states)
-    most = POOL_SIZE * len(cluster.processes) + 1  # The job queue has one of its own.
+    most = (POOL_SIZE + 1) * len(cluster.processes)  # Lockouts and the queue have their own.
     held["Postgres connections beyond the pools"] = max(0, len(states) - most)
-    async with Redis.from_url(cluster.redis.url) as redis:
-        listening = len(await redis.client_list("pubsub"))
+    async with Redis.from_url((await cluster.redis.master()).url) as redis:
+        channels = await redis.pubsub_channels("moim:*")
+        listening = sum(count for _, count in await redis.pubsub_numsub(*channels))
     held["Redis subscriptions beyond one a server"] = listening - len(cluster.servers)
     return held

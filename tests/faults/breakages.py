@@ -131,6 +131,16 @@ def _failing_sweep():
     Hub._sweep = failing
 
 
+def _kept_connections():
+    """Keeps the connections to a primary that has turned read-only."""
+    from datasources.watchdog import Watchdog
+
+    async def watch(*_):
+        pass
+
+    Watchdog.watch, Watchdog.retire_all = watch, lambda _: None
+
+
 BREAKAGES = {
     "outbox": (_late_outbox, "events"),
     "receipts": (_no_receipts, "writes"),
@@ -140,6 +150,7 @@ BREAKAGES = {
     "seats": (_kept_seats, "connections"),
     "memory": (_kept_memory, "memory"),
     "guessing": (_open_guessing, "outages"),
+    "watchdog": (_kept_connections, "recovery"),
     "sweep": (_failing_sweep, "errors"),
 }
 """Each with the check that must catch it."""

@@ -37,7 +37,7 @@ class Clients:
         self._deadlines = set()
 
     def any_server(self):
-        return self._chance.choice([server for server in self._servers if server.endpoint])
+        return self._chance.choice([one for one in self._servers if one.endpoint and one.routed])
 
     def cut(self):
         """Drops the connection of each request that is under way."""

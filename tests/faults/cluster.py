@@ -1,4 +1,4 @@
-"""Three servers and a job runner, on a Postgres and a Valkey of their own."""
+"""Three servers and a job runner, on a replicated Postgres and Valkey of their own."""
 
 import asyncio
 import os
@@ -8,32 +8,15 @@ from functools import partial
 
 import psutil
 
-from datasources.connections import connect
-from datasources.embedded import postgres, valkey
 from tests.faults.breakages import Broken
 from tests.support.database import execute
 from tests.support.processes import Command, kill, until
 from tests.support.relay import redis_relay
+from tests.support.sentinels import sentinel_group
+from tests.support.standbys import postgres_pair
 
 POOL_SIZE = 10
 MOST_PENDING = 40
-
-
-class Store:
-    def __init__(self, kind, folder):
-        self.url = kind.url(folder)
-        self._start = partial(kind.start, folder)
-        self._child = None
-
-    async def start(self):
-        self._child = await asyncio.to_thread(self._start)
-
-    async def stop(self, *, crash=False):
-        if crash:
-            main = psutil.Process(self._child.pid)
-            main.suspend()
-            kill([main, *main.children()])
-        await asyncio.to_thread(self._child.stop)
 
 
 class Process:
@@ -63,6 +46,12 @@ class Process:
 class Server(Process):
     endpoint = None
     """None while it is down: its port may be someone else's by then."""
+    routed = True
+    """False while a load balancer would send it no clients."""
+
+    def __init__(self, number, run):
+        super().__init__(f"server {number}", run)
+        self.number = number
 
     async def start(self):
         await super().start()
@@ -76,30 +65,28 @@ class Server(Process):
 class JobRunner(Process):
     """Has a role of its own in Postgres, which shows when it has got past its start."""
 
-    def __init__(self, run, url):
-        own = url.replace("//moim@", "//jobs@")
-        super().__init__("the job runner", partial(run, "jobs", database_url=own))
-        self._url = url
+    def __init__(self, run, pair):
+        super().__init__("the job runner", partial(run, "jobs"))
+        self._pair = pair
 
     async def start(self):
-        sql = "SELECT FROM pg_stat_activity WHERE usename = 'jobs' AND application_name = 'moim'"
-        connection = await connect(self._url)
-        try:
-            ((began,),) = await connection.fetch("SELECT now()")
-            await super().start()
-            await until(lambda: connection.fetch(f"{sql} AND backend_start > $1", began))
-        finally:
-            await connection.close()
+        value = self._pair.primary.value
+        began = await value("SELECT now()")
+        await super().start()
+        pool = "usename = 'jobs' AND application_name = 'moim' AND backend_start > $1"
+        await until(lambda: value(f"SELECT count(*) FROM pg_stat_activity WHERE {pool}", began))
 
 
 class Cluster:
-    def __init__(self, folder, stack, settings, breakages):
+    def __init__(self, folder, stack, stores, settings, breakages):
         self.folder = folder
-        self.postgres, self.redis = Store(postgres, folder), Store(valkey, folder)
+        self.postgres, self.redis = stores
         self.metrics_token = secrets.token_hex(16)
         self.servers = []
         self.relays = []
-        self.jobs = JobRunner(self.run, self.postgres.url)
+        self.jobs = None
+        self.address = None
+        """The relay that is the last server's one address for Postgres, as a host name would be."""
         self._stack = stack
         self._breakages = breakages
         self._settings = settings | {
@@ -115,7 +102,7 @@ class Cluster:
 
     @property
     def processes(self):
-        return [*self.servers, self.jobs]
+        return [*self.servers, self.jobs] if self.jobs else []
 
     def run(self, *arguments, **settings):
         env = {name: value for name, value in os.environ.items() if not name.startswith("MOIM_")}
@@ -124,15 +111,23 @@ class Cluster:
         return Command(self._stack, start)
 
     async def start(self):
-        for store in (self.postgres, self.redis):
-            await store.start()
-            self._stack.push_async_callback(store.stop)
-        await execute(self.postgres.url, "CREATE ROLE jobs SUPERUSER LOGIN")
+        await execute(self.postgres.primary.url, "CREATE ROLE jobs SUPERUSER LOGIN")
         # A stopped store refuses the first server. The others are let in, and then dropped.
-        routes = [{}, await self._relayed(), await self._relayed()]
+        self.address = await self._relay(self.postgres.primary.socket)
+        both = ",".join([(await self._relay(node.socket)).address for node in self.postgres.nodes])
+        redis = await self._relay(self._redis_port)
+        one_redis = f"redis://:{self.redis.password}@{redis.address}"
+        database = "postgresql://{}@{}/postgres?sslmode=disable".format
+        routes = [
+            {},
+            {"database_url": database("moim", both), "redis_url": one_redis},
+            {"database_url": database("moim", self.address.address)},
+        ]
         for number, urls in enumerate(routes, 1):
             serve = partial(self.run, "serve", "--port", 0, "--no-jobs", **urls)
-            self.servers.append(Server(f"server {number}", serve))
+            self.servers.append(Server(number, serve))
+        urls = {"database_url": database("jobs", both), "redis_url": one_redis}
+        self.jobs = JobRunner(partial(self.run, **urls), self.postgres)
         # Together, on an empty database. A second migration would fail, and end its process.
         await asyncio.gather(*(process.start() for process in self.processes))
 
@@ -144,22 +139,22 @@ class Cluster:
         for command in running:
             await command.status()
 
-    async def _relayed(self):
-        socket = postgres.socket_folder(self.folder / "postgres") / ".s.PGSQL.5432"
-        database, redis = [
-            await self._stack.enter_async_context(redis_relay(target))
-            for target in (str(socket), self.redis.url)
-        ]
-        self.relays += [database, redis]
-        address = database.url.removeprefix("redis://")
-        url = f"postgresql://moim@{address}/postgres?sslmode=disable"
-        return {"database_url": url, "redis_url": redis.url}
+    async def _relay(self, target):
+        self.relays.append(await self._stack.enter_async_context(redis_relay(target)))
+        return self.relays[-1]
+
+    async def _redis_port(self):
+        return (await self.redis.master()).port
 
 
 @asynccontextmanager
 async def running_cluster(folder, settings, breakages):
     async with AsyncExitStack() as stack:
-        cluster = Cluster(folder, stack, settings, breakages)
+        folder.chmod(0o711)
+        stores = [
+            await stack.enter_async_context(one(folder)) for one in (postgres_pair, sentinel_group)
+        ]
+        cluster = Cluster(folder, stack, stores, settings, breakages)
         try:
             await cluster.start()
             yield cluster

@@ -2,9 +2,12 @@
 
 import asyncio
 import time
+from contextlib import AsyncExitStack, asynccontextmanager
 
 from core.ids import split_id
 from tests.faults.cluster import MOST_PENDING
+from tests.faults.failovers import Failovers
+from tests.faults.recovery import check_recovery
 from tests.support.client import Result
 from tests.support.database import holding_lock
 
@@ -16,21 +19,52 @@ _GUESSES = {
     "redeemSignInCode": {"code": "wrong"},
     "redeemGiftCode": {"code": "wrong"},
 }
+_PAIRS = [
+    *((one, other) for one in ("promote", "switchover") for other in ("sentinel", "kill")),
+    *(("silence", other) for other in ("promote", "sentinel")),
+    ("sentinel", "kill"),
+]
 
 
 class Faults:
-    NAMES = ("kill", "kill-jobs", "redis", "postgres", "crash", "cut", "stall", "flood", "sigterm")
+    NAMES = (
+        *("kill", "kill-jobs", "redis", "postgres", "crash", "cut", "stall", "flood", "sigterm"),
+        *(*Failovers.NAMES, "double"),
+    )
 
     def __init__(self, world, chance):
         self._world = world
         self._cluster, self._chat = world.cluster, world.chat
         self._chance = chance
+        self._failovers = Failovers(world, chance)
         # One lives through the whole run, or no leak could build up.
         self._mortal = chance.sample(self._cluster.servers, 2)
 
     async def cause(self, name):
         """Returns once the fault is over, with a few words on what it did."""
+        if name in Failovers.NAMES:
+            return await self._fail_over(name)
         return await getattr(self, name.replace("-", "_"))()
+
+    async def double(self):
+        return await self._fail_over(*self._chance.choice(_PAIRS))
+
+    async def _fail_over(self, *names):
+        causes = [
+            self._dead_server if name == "kill" else getattr(self._failovers, name)
+            for name in names
+        ]
+        async with AsyncExitStack() as stack:
+            did = await asyncio.gather(*(stack.enter_async_context(cause()) for cause in causes))
+            recovery = await check_recovery(self._world, " with ".join(names))
+        return f"{'; at once '.join(did)}; {recovery}"
+
+    @asynccontextmanager
+    async def _dead_server(self):
+        server = self._chance.choice(self._mortal)
+        await server.kill()
+        yield f"killed {server.name} with -9"
+        await server.start()
 
     async def kill(self):
         server = self._chance.choice(self._mortal)
@@ -51,7 +85,8 @@ class Faults:
         return "killed the job runner with -9"
 
     async def redis(self):
-        await self._cluster.redis.stop(crash=True)
+        group = self._cluster.redis
+        await asyncio.gather(*(node.kill() for node in group.nodes))
         for server in self._cluster.servers:
             client = self._chat.owner.at(await server.command.endpoint())
             for mutation, given in _GUESSES.items():
@@ -62,11 +97,12 @@ class Faults:
             for stream in (self._chat, self._world.reviews):
                 delivered = await stream.delivered(await stream.post(server))
                 self._require(delivered, "without Redis, an event did not reach every reader")
-        await self._cluster.redis.start()
-        return "restarted Redis empty"
+        await group.start_nodes(await group.master())
+        recovery = await check_recovery(self._world, "redis")
+        return f"restarted Redis empty; {recovery}"
 
     async def postgres(self, crash=False):
-        await self._cluster.postgres.stop(crash=crash)
+        await self._cluster.postgres.primary.stop(crash=crash)
         slowest = 0
         for server in self._cluster.servers:
             http = (await server.command.endpoint()).http
@@ -78,11 +114,10 @@ class Faults:
             self._require(health == [200, 503], f"without Postgres, health was {health}")
         self._require(slowest < _QUICK_SECONDS, f"without Postgres, a refusal took {slowest:.1f} s")
         await self._linger()
-        await self._cluster.postgres.start()
-        for server in self._cluster.servers:
-            self._require(await self._recovers(server), f"{server.name} did not recover")
+        await self._cluster.postgres.primary.start()
+        recovery = await check_recovery(self._world, "crash" if crash else "postgres")
         did = "killed Postgres with -9" if crash else "restarted Postgres"
-        return f"{did}; the slowest refusal took {slowest * 1000:.0f} ms"
+        return f"{did}; refusals took up to {slowest * 1000:.0f} ms; {recovery}"
 
     async def crash(self):
         return await self.postgres(crash=True)
@@ -134,7 +169,7 @@ class Faults:
             # It needs no database, so only a full worker refuses it.
             return _says_retry(await http.post("/graphql", json={"query": "{ __typename }"}))
 
-        async with holding_lock(self._cluster.postgres.url, split_id(self._chat.id)[1]):
+        async with holding_lock(self._cluster.postgres.primary.url, split_id(self._chat.id)[1]):
             self._require(await self._world.comes_true(shed), "a full worker refused nothing")
             self._require((await http.get("/healthz")).is_success, "a full worker looked dead")
         await asyncio.gather(*posts)
@@ -169,14 +204,6 @@ class Faults:
         self._require(status == 0, f"on SIGTERM, {server.name} left with status {status}")
         await server.start()
         return f"stopped {server.name} with SIGTERM"
-
-    async def _recovers(self, server):
-        http = (await server.command.endpoint()).http
-
-        async def ready():
-            return (await http.get("/readyz")).is_success
-
-        return await self._world.comes_true(ready)
 
     async def _linger(self, most=1.0):
         await asyncio.sleep(self._chance.uniform(0, most))

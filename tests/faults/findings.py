@@ -11,6 +11,7 @@ CHECKS = {
     "connections": "Connections returned to their baseline.",
     "memory": "Memory returned to its baseline.",
     "outages": "What must hold during each fault held.",
+    "recovery": "Workers, streams and the job runner recovered within 20 seconds.",
     "errors": "No answer was unexpected, and no process logged an error or died.",
 }
 

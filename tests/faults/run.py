@@ -53,9 +53,9 @@ async def _exercise(world, seconds, faults):
         async with asyncio.timeout(2 * PATIENCE):
             while (await asyncio.wait(workers, timeout=1))[1]:
                 await world.payments.end_dead_leases()
-        await asyncio.gather(*workers)
+            await asyncio.gather(*workers, *world.background)
     finally:
-        await stop_all(workers)
+        await stop_all([*workers, *world.background])
     async with asyncio.timeout(4 * PATIENCE):
         await asyncio.gather(*(world.guarded(load.finish()) for load in world.loads))
         for load in world.loads:

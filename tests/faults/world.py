@@ -10,10 +10,12 @@ from tests.faults.clients import PATIENCE, Clients, Unexpected, create_users
 from tests.faults.findings import Findings
 from tests.faults.loads.cards import Cards
 from tests.faults.loads.chat import Chat
+from tests.faults.loads.cohorts import Cohorts
 from tests.faults.loads.gifts import Gifts
 from tests.faults.loads.payments import Payments
 from tests.faults.loads.removals import Removals
 from tests.faults.loads.reviews import Reviews
+from tests.faults.loads.writings import Writings
 
 
 class World:
@@ -24,15 +26,25 @@ class World:
         self.findings = Findings()
         self.clients = Clients(cluster, random.Random(f"{seed} clients"), self.findings)
         self.chat, self.reviews, self.payments = Chat(self), Reviews(self), Payments(self)
-        others = [Removals(self), Gifts(self), Cards(self)]
+        others = [Removals(self), Gifts(self), Cards(self), Cohorts(self), Writings(self)]
         self.loads = [self.chat, self.reviews, self.payments, *others]
         self.readers = {}
         """Each with the task that runs it."""
         self.working = True
+        self.background = []
+        self._began = time.monotonic()
+
+    def seconds_run(self):
+        return time.monotonic() - self._began
+
+    def in_background(self, work):
+        """The checks wait for it."""
+        self.background.append(asyncio.create_task(work))
+        return self.background[-1]
 
     async def prepare(self, seconds):
         (self.admin,) = await create_users(self.cluster, 1, "--role", "admin")
-        self._users = await create_users(self.cluster, 300 + 3 * seconds)
+        self._users = await create_users(self.cluster, 600 + 3 * seconds)
         for load in self.loads:
             await load.prepare()
 
@@ -61,7 +73,7 @@ class World:
         return False
 
     async def fetch(self, sql):
-        connection = await connect(self.cluster.postgres.url)
+        connection = await connect(self.cluster.postgres.primary.url)
         try:
             return await connection.fetch(sql)
         finally:

@@ -54,7 +54,7 @@ class Payments(Load):
         self.sent.add(event["id"])
 
     async def end_dead_leases(self):
-        await execute(self.world.cluster.postgres.url, _END_LEASES)
+        await execute(self.world.cluster.postgres.primary.url, _END_LEASES)
 
     async def finish(self):
         async def handled():
