@@ -17,12 +17,14 @@ if TYPE_CHECKING:
 CHECK_SECONDS = 2
 _RETIRE_GAP_SECONDS = 1
 _REMEMBERED_SECONDS = 30
-# A COMMIT that waits for a standby is not idle, and must go on waiting. Behind a pooler the session
-# may be another client's by now, which is why it must have been quiet for some seconds.
+# A session that has prepared a statement waits for its client, but counts as active and never times
+# out. A COMMIT that waits for a standby must go on waiting. Behind a pooler the session may be
+# another client's by now, which is why it must have been quiet for some seconds.
 _END_TRANSACTIONS = """
 SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 WHERE pid || ' ' || extract(epoch FROM backend_start) = ANY($1)
-AND state LIKE 'idle in transaction%' AND query_start < now() - make_interval(secs => $2)
+AND xact_start IS NOT NULL AND wait_event_type = 'Client'
+AND query_start < now() - make_interval(secs => $2)
 """
 
 

@@ -10,6 +10,7 @@ import gc
 import secrets
 import sys
 from contextlib import AsyncExitStack
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
@@ -26,6 +27,7 @@ from gateway.operations import documents
 from gateway.policy.startup import load_api
 from gateway.ready import ready_settings
 from tests.support import database
+from tests.support.relay import redis_relay
 from tests.support.server import MovableClock, running
 
 pytest_plugins = ["tests.support.demo", "tests.support.spaces"]
@@ -69,6 +71,14 @@ async def start(servers, request):
             return moim
 
         yield start_server
+
+
+@pytest.fixture
+async def postgres_relay(servers):
+    """Name it before `start` or `moim`, so that it outlives the servers."""
+    (folder,) = parse_qs(urlsplit(servers.database_url).query)["host"]
+    async with redis_relay(f"{folder}/.s.PGSQL.5432") as relay:
+        yield relay
 
 
 @pytest.fixture

@@ -7,12 +7,14 @@ from contextlib import suppress
 
 from websockets.exceptions import WebSocketException
 
+from resolvers.writings.analysis.pictures import DRAW
+
 LIMIT_SECONDS = 20
 _SIGNALS = "subscription($id: ID!) { spaceSignals(spaceId: $id) { payload } }"
-# It is about no writing, so it only reads from the runner's pool.
-_ENQUEUE = """
+# It is about no picture, so it only reads from the runner's pool.
+_ENQUEUE = f"""
 INSERT INTO pgqueuer (entrypoint, payload, priority, status)
-VALUES ('analyse-writing', uuid_send(gen_random_uuid()), 0, 'queued') RETURNING id
+VALUES ('{DRAW}', uuid_send(gen_random_uuid()), 0, 'queued') RETURNING id
 """
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import socket
 from datetime import timedelta
-from urllib.parse import parse_qs, urlsplit
 from uuid import uuid4
 
 import pytest
@@ -17,7 +16,6 @@ from resolvers.context import as_operator
 from resolvers.jobs import Schedule, Task
 from tests.faults.readers import narrow_line
 from tests.support.database import empty_database, execute
-from tests.support.relay import redis_relay
 from tests.support.server import running
 from tests.support.sockets import PATIENCE
 from tests.support.spaces import EVENTS, Room
@@ -147,13 +145,6 @@ async def test_without_postgres_a_worker_is_alive_but_not_ready(servers, start, 
         f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'",
     )
     await until(lambda: gives([200, 503, 200]))
-
-
-@pytest.fixture
-async def postgres_relay(servers):
-    (folder,) = parse_qs(urlsplit(servers.database_url).query)["host"]
-    async with redis_relay(f"{folder}/.s.PGSQL.5432") as relay:
-        yield relay
 
 
 async def test_a_silent_postgres_is_given_up_on_until_it_answers(

@@ -33,8 +33,11 @@ def _free_port():
 
 
 @contextmanager
-def postgres_15():
-    """The URL of an empty database as a hosting service gives it: TCP, a password, no superuser."""
+def postgres_15(certificate=None):
+    """The URL of an empty database as a hosting service gives it: TCP, a password, no superuser.
+
+    With a path for `certificate`, it also speaks TLS, under a self-signed one that it copies there.
+    """
     with _home() as (folder, options):
 
         def run(program, *arguments):
@@ -45,6 +48,13 @@ def postgres_15():
         locale = "--locale-provider=icu", "--icu-locale=en-US", "--encoding=UTF8"
         run("initdb", "-D", "data", "-U", "root", "--no-sync", "--auth-host=scram-sha-256", *locale)
         port, password = _free_port(), secrets.token_hex(8)
+        if certificate:
+            make = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=db -keyout data/server.key"
+            names = "-addext", "subjectAltName=IP:127.0.0.1", "-out", "data/server.crt"
+            subprocess.run([*make.split(), *names], check=True, capture_output=True, **options)
+            shutil.copy(folder / "data/server.crt", certificate)
+            with (folder / "data/postgresql.conf").open("a") as settings:
+                settings.write("ssl = on\n")
         run("pg_ctl", "start", "-D", "data", "-o", f"-h 127.0.0.1 -p {port} -k {folder}")
         try:
             run(

@@ -4,6 +4,9 @@ import re
 
 import pytest
 
+from core.errors import SetupError
+from datasources.connections import connect
+from datasources.database import Database, fetch_value
 from tests.operating.external import pgbouncer, postgres_15
 from tests.operating.helpers import environment
 from tests.operating.round_trip import check_round_trip
@@ -22,6 +25,28 @@ async def test_the_demo_is_the_same_in_postgres_15(start_demo, start, run, tmp_p
     new = await check_round_trip(start_demo, start, run, tmp_path, url)
     report = await run("doctor", env=environment(new.services.settings)).output()
     assert "ok    postgres    version 15." in report
+
+
+async def test_a_hosted_url_connects_only_to_a_server_that_it_can_verify(tmp_path, monkeypatch):
+    async def encrypted(query):
+        connection = await connect(f"{url}?{query}")
+        try:
+            return await connection.fetchval(
+                "SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()"
+            )
+        finally:
+            await connection.close()
+
+    strict = "sslmode=require&channel_binding=require", "sslmode=verify-full&sslrootcert=system"
+    with postgres_15(certificate := tmp_path / "ca.crt") as url:
+        assert await encrypted("ssl=true")
+        assert await encrypted(f"channel_binding=require&sslrootcert={certificate}")
+        for query in strict:
+            with pytest.raises(SetupError, match="name its CA in sslrootcert"):
+                await encrypted(query)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        for query in strict:
+            assert await encrypted(f"{query}&connect_timeout=10")
 
 
 async def test_doctor_leads_to_a_pgbouncer_that_works(servers, start, run, url):
@@ -45,8 +70,8 @@ async def test_doctor_leads_to_a_pgbouncer_that_works(servers, start, run, url):
             assert "a pooler in transaction mode" in await advice(pooled, 1)
     with pgbouncer(url, ignoring) as pooled:
         assert "warn  postgres" not in await advice(pooled, 0)
-        moim = await start(database_url=pooled)
-        assert (await moim.database.fetch("SHOW statement_timeout"))[0][0] == "5s"
+        async with Database.open(pooled, 2, 5_000) as database:
+            assert await fetch_value(database, "SHOW statement_timeout") == "5s"
     with pgbouncer(url) as pooled:
         assert "Set them on the role" in await advice(f"{pooled}?pgbouncer=true", 0)
     await execute(url, role)

@@ -51,7 +51,8 @@ class Relay:
         finally:
             self._writers.difference_update(ends)
             self._tasks.discard(asyncio.current_task())
-            writer.close()
+            for end in ends:
+                end.close()
 
     async def _open(self):
         target = self.target() if callable(self.target) else self.target
