@@ -34,6 +34,7 @@ _KEEPALIVES = {
 _SET_UP = """
 SELECT (SELECT pid || ' ' || extract(epoch FROM backend_start)
         FROM pg_stat_get_activity(pg_backend_pid())),
+    extract(epoch FROM pg_postmaster_start_time())::text,
     count(set_config(name, value, false))
 FROM unnest($1::text[], $2::text[]) AS wanted (name, value) JOIN pg_settings USING (name)
 WHERE split_part(setting, ',', 1) <> value
@@ -50,6 +51,8 @@ class Connection(_Connection):
     """Whether it must be closed rather than used again."""
     session = ""
     """The process id and start time of its server process."""
+    server = ""
+    """The start time of Postgres itself, which tells one server from another."""
 
     received: ReceivedBytes
 
@@ -74,7 +77,7 @@ async def connect(url: str) -> Connection:
 async def open_pool(
     url: str, size: int, timeout_ms: int, wait_seconds: float, adopt: Callable[[Connection], None]
 ) -> "asyncpg.Pool[Any]":
-    """`adopt` is told of each connection that the pool opens."""
+    """`adopt` is told of each connection that the pool opens, and refuses one by raising."""
     with _setup_errors():
         pooled = _read(url).pooled
     session = {
@@ -88,24 +91,17 @@ async def open_pool(
         "random_page_cost": "1.1",
     }
 
-    had_primary = False
-
     async def set_up(connection: Any) -> None:
-        nonlocal had_primary
-        # The address lags behind a failover. A standby's old rows could open what has been shut.
-        if getattr(connection.get_settings(), "in_hot_standby", "") != "on":
-            had_primary = True
-        elif had_primary:
-            raise ConnectionError("the server has become a standby")
         # A proxy may have dropped the start-up parameters. Under a pooler in transaction mode,
         # a setting would only stay behind for some other client.
         wanted = {} if pooled else _BASIC | session | _KEEPALIVES
-        connection.session = await connection.fetchval(_SET_UP, [*wanted], [*wanted.values()])
+        row = await connection.fetchrow(_SET_UP, [*wanted], [*wanted.values()])
+        connection.session, connection.server, _ = row
         await _use_quick_codecs(connection)
         connection.received = ReceivedBytes(connection._transport)
         adopt(connection)
 
-    pool = asyncpg.create_pool(
+    pool: asyncpg.Pool[Any] = asyncpg.create_pool(  # type: ignore[call-overload]
         url,
         min_size=1,
         max_size=size,
@@ -152,10 +148,11 @@ async def _find_primary(hosts: list[str], options: dict[str, Any]) -> Connection
 
     asyncpg would try one host after another, and spend all of its time on a silent one.
     """
+    options = options | {"target_session_attrs": "read-write"}
 
     async def attempt(host: str, turn: int) -> tuple[str, Connection]:
         await asyncio.sleep(turn * _HEAD_START_SECONDS)
-        return host, await asyncpg.connect(host, **options, target_session_attrs="read-write")
+        return host, await asyncpg.connect(host, **options)
 
     attempts = [asyncio.create_task(attempt(host, turn)) for turn, host in enumerate(hosts)]
     chosen, errors = None, []

@@ -306,7 +306,7 @@ class Database:
     async def _free_connection(self) -> Any:
         while True:
             try:
-                connection = (
+                connection: Any = (
                     self._warm.pop()
                     if self._warm
                     else await self.pool.acquire(timeout=self._wait_seconds)

@@ -16,8 +16,8 @@ class RunnerQueries(Queries):
         self._of_a_kind = of_a_kind
         self._kinds: dict[int, str] = {}
 
-    async def dequeue(  # type: ignore[override]
-        self, batch_size: int, entrypoints: dict[Any, Any], **options: Any
+    async def dequeue(
+        self, batch_size: int, entrypoints: dict[Any, Any], *given: Any, **named: Any
     ) -> list[Job]:
         self._kinds = {id: kind for id, kind in self._kinds.items() if id in self.running}
         busy = Counter(self._kinds.values())
@@ -26,7 +26,7 @@ class RunnerQueries(Queries):
             return []
         # A whole batch may be of the kind that has the least room.
         room = self._of_a_kind - max(busy[kind] for kind in free)
-        jobs = await super().dequeue(min(batch_size, room), free, **options)
+        jobs = await super().dequeue(min(batch_size, room), free, *given, **named)
         self._kinds |= {job.id: job.entrypoint for job in jobs}
         return jobs
 

@@ -41,8 +41,8 @@ class Store:
         """Whether Redis took a write when it was last checked."""
         self.generation = 0
         """Grows when the open connections may lead to the wrong server."""
-        self._warm: list[AbstractConnection] = []
-        self._used: set[AbstractConnection] = set()
+        self._warm: list[Any] = []
+        self._used: set[Any] = set()
         self._probe: asyncio.Task[None] | None = None
 
     @classmethod

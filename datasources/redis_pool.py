@@ -18,7 +18,7 @@ _SENTINEL_SECONDS = 0.5
 _IGNORED = ("family", "abortConnect")
 
 
-class SentinelPool(SentinelConnectionPool, BlockingConnectionPool):
+class SentinelPool(SentinelConnectionPool, BlockingConnectionPool):  # type: ignore[misc]
     def __init__(self, name: str, sentinel: Sentinel, **options: Any) -> None:
         super().__init__(name, sentinel, **options)  # type: ignore[no-untyped-call]
         self._asking = asyncio.Lock()

@@ -31,11 +31,22 @@ AND query_start < now() - make_interval(secs => $2)
 class Watchdog:
     def __init__(self) -> None:
         self._open: set[Connection] = set()
+        self._primary = ""
         self._lost: dict[str, float] = {}
         """When each session was lost. Postgres may not have heard, and still hold its locks."""
         self._retired_at = -float("inf")
 
     def adopt(self, connection: Connection) -> None:
+        """Never lets the pool go back to an old primary, or read from two servers at once.
+
+        An event from the new one whose row the old one lacks would look hidden, and be passed over.
+        """
+        if connection.server != self._primary:
+            if not connection.is_read_only():
+                self._primary = connection.server
+                self.retire_all()
+            elif self._primary:
+                raise ConnectionError("the address leads to a read-only server")
         self._open.add(connection)
         # The listener's own argument may be the pool's proxy.
         connection.add_termination_listener(lambda _: self._note_loss(connection))

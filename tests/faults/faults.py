@@ -82,6 +82,7 @@ class Faults:
         await self._cluster.jobs.kill()
         await self._linger()
         await self._cluster.jobs.start()
+        await self._world.writings.warm_runner()
         return "killed the job runner with -9"
 
     async def redis(self):

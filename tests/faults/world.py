@@ -26,7 +26,8 @@ class World:
         self.findings = Findings()
         self.clients = Clients(cluster, random.Random(f"{seed} clients"), self.findings)
         self.chat, self.reviews, self.payments = Chat(self), Reviews(self), Payments(self)
-        others = [Removals(self), Gifts(self), Cards(self), Cohorts(self), Writings(self)]
+        self.writings = Writings(self)
+        others = [Removals(self), Gifts(self), Cards(self), Cohorts(self), self.writings]
         self.loads = [self.chat, self.reviews, self.payments, *others]
         self.readers = {}
         """Each with the task that runs it."""

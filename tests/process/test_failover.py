@@ -2,6 +2,7 @@
 
 import asyncio
 import tempfile
+from contextlib import asynccontextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -9,7 +10,7 @@ import pytest
 
 from datasources.checkups.servers import check_postgres, check_redis
 from datasources.connections import connect
-from datasources.database import Outage, fetch_value, lock
+from datasources.database import Database, Outage, fetch_value, lock
 from datasources.migrations import migrate
 from tests.support.processes import until
 from tests.support.relay import redis_relay
@@ -37,38 +38,63 @@ async def readiness_becomes(moim, status, text):
     await until(matches)
 
 
+@asynccontextmanager
+async def new_pair():
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o711)
+        async with postgres_pair(Path(folder)) as pair:
+            yield pair
+
+
 async def guess(moim):
     return (await moim.visitor.attempt("redeemSignInCode", code="wrong")).outcome
 
 
 async def test_workers_follow_the_primary_and_never_read_from_a_standby(servers, start):
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder).chmod(0o711)
-        async with postgres_pair(Path(folder)) as pair, redis_relay(pair.primary.socket) as address:
-            await migrate(pair.url)
-            one_host = f"postgresql://moim@{address.address}/postgres?sslmode=disable"
-            listing, named = await start(database_url=pair.url), await start(database_url=one_host)
-            user = await listing.user()
-            assert await failure(check_postgres, servers, database_url=pair.url) == ""
+    async with new_pair() as pair, redis_relay(pair.primary.socket) as address:
+        await migrate(pair.url)
+        one_host = f"postgresql://moim@{address.address}/postgres?sslmode=disable"
+        listing, named = await start(database_url=pair.url), await start(database_url=one_host)
+        user = await listing.user()
+        assert await failure(check_postgres, servers, database_url=pair.url) == ""
 
+        await pair.fence()
+        await readiness_becomes(named, 503, "Postgres is read-only")
+        await readiness_becomes(listing, 503, "Postgres is not available")
+        assert "read-only" in await failure(check_postgres, servers, database_url=one_host)
+        assert "no host takes" in await failure(check_postgres, servers, database_url=pair.url)
+        await pair.promote()
+        await readiness_becomes(listing, 200, "ok")
+        await user.do("createSpace", name="After")
+
+        await pair.rebuild_standby()
+        assert (await user.at(named).send("{ viewer { email } }")).codes == ["UNAVAILABLE"]
+        address.target = pair.primary.socket
+        await readiness_becomes(named, 200, "ok")
+        await user.at(named).do("createGuide", name="After", nickname="Me")
+
+        await pair.standby.stop()
+        stuck = await until(lambda: failure(check_postgres, servers, database_url=pair.url))
+        assert "wait for a synchronous standby" in stuck
+
+
+async def test_a_pool_reads_from_one_server_at_a_time_and_never_goes_back(monkeypatch):
+    monkeypatch.setattr("datasources.watchdog.CHECK_SECONDS", 600)
+    sql = "SELECT pg_postmaster_start_time()"
+    async with new_pair() as pair, redis_relay(pair.primary.socket) as address:
+        url = f"postgresql://moim@{address.address}/postgres?sslmode=disable"
+        async with Database.open(url, 3, 30_000) as database:
             await pair.fence()
-            await readiness_becomes(named, 503, "Postgres is read-only")
-            await readiness_becomes(listing, 503, "Postgres is not available")
-            assert "read-only" in await failure(check_postgres, servers, database_url=one_host)
-            assert "no host takes" in await failure(check_postgres, servers, database_url=pair.url)
             await pair.promote()
-            await readiness_becomes(listing, 200, "ok")
-            await user.do("createSpace", name="After")
-
-            await pair.rebuild_standby()
-            assert (await user.at(named).send("{ viewer { email } }")).codes == ["UNAVAILABLE"]
             address.target = pair.primary.socket
-            await readiness_becomes(named, 200, "ok")
-            await user.at(named).do("createGuide", name="After", nickname="Me")
-
-            await pair.standby.stop()
-            stuck = await until(lambda: failure(check_postgres, servers, database_url=pair.url))
-            assert "wait for a synchronous standby" in stuck
+            async with database.transaction() as under_way:
+                old, new = await fetch_value(under_way, sql), await fetch_value(database, sql)
+            assert old != new == await fetch_value(database, sql)
+            address.target = pair.standby.socket
+            async with database.transaction() as under_way:
+                assert await fetch_value(under_way, sql) == new
+                with pytest.raises(Outage):
+                    await database.fetch(sql)
 
 
 async def test_a_silent_host_is_passed_over_and_its_lock_is_freed(

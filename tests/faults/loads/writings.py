@@ -25,6 +25,18 @@ class Writings(Load):
             )
             child = Client(None, done["session"]["token"], added["student"]["id"], name)
             self.written[child] = []
+        await self.warm_runner()
+
+    async def warm_runner(self):
+        """A runner's first analysis loads a model, which holds up all else on a busy machine."""
+        sql = "SELECT FROM writing_analyses"
+        before = len(await self.world.fetch(sql))
+        await self.step()
+
+        async def analysed():
+            return len(await self.world.fetch(sql)) > before
+
+        await self.world.comes_true(analysed)
 
     async def step(self):
         child = self.chance.choice(list(self.written))
