@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from resolvers.personal_data import PersonalData
     from resolvers.reportable import Reportable
     from schema.kit.extending import Amendment
+    from schema.kit.records import RecordKind
 
 T = TypeVar("T")
 
@@ -70,6 +71,8 @@ class Area:
     """The folder of an extra area's own migrations. The built-in areas share one."""
     personal_data: Parts["PersonalData"] = ()
     reportable: Parts["Reportable"] = ()
+    records: Parts["RecordKind | ModuleType"] = ()
+    """What `record_kind` makes, or modules of those."""
     audit_actions: Parts[type["AuditAction"]] = ()
 
     jobs: Parts["Job"] = ()

@@ -169,13 +169,21 @@ class Table(Generic[R]):
 
     async def insert_all(self, db: Session, rows: Sequence[Mapping[str, Any]]) -> list[R]:
         """Like `insert` for each row, in one statement."""
-        filled = list(map(self._new_row, rows))
+        sql = f"{self._insert_from_json} RETURNING {self.columns}"
+        return await db.fetch(sql, list(map(self._new_row, rows)), row=self.row)
+
+    async def insert_new(self, db: Session, rows: Sequence[Mapping[str, Any]]) -> set[UUID]:
+        """Leaves out the rows that would break a unique constraint. Returns the others' ids."""
+        sql = f"{self._insert_from_json} ON CONFLICT DO NOTHING RETURNING id"
+        return {row[0] for row in await db.fetch(sql, list(map(self._new_row, rows)))}
+
+    @property
+    def _insert_from_json(self) -> str:
         columns = ", ".join(self._fields)
-        sql = (
+        return (
             f"INSERT INTO {self.name} AS t ({columns}) SELECT {columns}"
-            f" FROM jsonb_populate_recordset(NULL::{self.name}, $1) RETURNING {self.columns}"
+            f" FROM jsonb_populate_recordset(NULL::{self.name}, $1)"
         )
-        return await db.fetch(sql, filled, row=self.row)
 
     async def update(self, db: Session, row: R, **values: Any) -> R:
         if not values:

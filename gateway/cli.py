@@ -8,7 +8,7 @@ import typer
 
 from core.areas import Areas, listed_in, load_areas, parts_of
 from core.errors import ApiError, SetupError, UserError
-from gateway.commands import contract, demo, operating, serving, tasks
+from gateway.commands import contract, demo, importing, operating, serving, tasks
 from gateway.commands.common import Command, Commands, Group
 from gateway.tuning import tune_process
 
@@ -19,6 +19,7 @@ _SHARED: Commands = [
     *contract.COMMANDS,
     *demo.COMMANDS,
     Group("import", "Import files."),
+    *importing.COMMANDS,
     Group("import check", "Print a file's rows as they would be read, one JSON object a line."),
 ]
 _OPTIONS: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}

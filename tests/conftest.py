@@ -30,7 +30,7 @@ from tests.support import database
 from tests.support.relay import redis_relay
 from tests.support.server import MovableClock, running
 
-pytest_plugins = ["tests.support.demo", "tests.support.spaces"]
+pytest_plugins = ["tests.support.demo", "tests.support.imports", "tests.support.spaces"]
 
 # Each new server would validate the same few documents again. The function is pure.
 documents.read_document = functools.lru_cache(2_000)(documents.read_document)

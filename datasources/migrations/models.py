@@ -11,12 +11,13 @@ from core.areas import Area, Areas, parts_of
 from datasources import audit, change_feed, deletions, installation, lockouts, outbox, receipts
 from datasources.database import Session
 from datasources.files import tables as files
+from datasources.imports import id_map
 from datasources.migrations import VERSION_TABLE, History
 from datasources.table import Table
 
 _SHARED = Area(
     name="shared",
-    tables=[audit, change_feed, deletions, files, installation, lockouts, outbox, receipts],
+    tables=[audit, change_feed, deletions, files, id_map, installation, lockouts, outbox, receipts],
 )
 _PLAIN_TYPES = {"AutoString": "sa.String()", "UTCDateTime": "sa.DateTime(timezone=True)"}
 

@@ -17,8 +17,12 @@ _MARKS = (
 _BINARY = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 
 
+def marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
 def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked_encoding(data)
     text = _strictly(data, encoding) if encoding else _unmarked(data)
     # Files that were joined carry a mark in the middle; old DOS tools end with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")

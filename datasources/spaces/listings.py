@@ -59,6 +59,7 @@ READABLE_MESSAGES = Listing(
     count=f"""CASE WHEN k.type IS NULL THEN
         coalesce((SELECT number FROM chat_messages t WHERE {_SO_FAR}
                   ORDER BY position DESC LIMIT 1), 0) - {private_count(_SO_FAR)}
+        + (SELECT imported_messages FROM spaces WHERE id = k.space_id)
     END""",
     order={"t.position": "bigint"},
 )

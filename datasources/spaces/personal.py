@@ -11,7 +11,7 @@ from datasources.deletions import deleted_since, present
 from datasources.exports import PAGE_ROWS, in_pages
 from datasources.listing import BY_AGE, Listing
 from datasources.purging import Batch, distinct_values
-from datasources.spaces.tables import MEMBERS, NOT_ERASED, SPACES, Space
+from datasources.spaces.tables import BEFORE_ALL, MEMBERS, NOT_ERASED, SPACES, Space
 
 _OWNED = "t.id IN (SELECT space_id FROM space_members WHERE user_id = {} AND role = 'OWNER')"
 _WRITTEN = f"sender_id = $1 AND {NOT_ERASED}"
@@ -46,7 +46,7 @@ async def messages(db: Session, user_id: UUID) -> AsyncIterator[list[dict[str, A
     )
     spaces = f"SELECT value FROM {_SPACES_WRITTEN_IN} s WHERE {present('value')}"
     for (space_id,) in await db.fetch(spaces, user_id):
-        position = -1
+        position = BEFORE_ALL
         while rows := await db.fetch(sql, user_id, space_id, position):
             position = rows[-1]["position"]
             yield [dict(zip(columns, row, strict=False)) for row in rows]

@@ -14,6 +14,8 @@ from datasources.outbox import head_sql
 from datasources.table import Row, Table
 
 AREA = "spaces"
+BEFORE_ALL = -(2**62)
+"""A position below that of any message. Those of imported messages are negative."""
 
 
 class SpaceRole(Choice):
@@ -93,6 +95,8 @@ class Space(Row, table=True):
     invite_code: str = Field(unique=True)
     allow_guests: bool = False
     peak_present: int = 0
+    # Without whispers. The `number` of a message leaves these out.
+    imported_messages: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
     created_at: datetime
 
     event_head: ClassVar[int]

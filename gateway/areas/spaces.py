@@ -12,6 +12,7 @@ AREA = Area(
     tables=["datasources.spaces.tables"],
     personal_data=["resolvers.spaces.personal:PERSONAL_DATA"],
     reportable=["resolvers.spaces.reporting:REPORTABLE"],
+    records=["schema.spaces.records"],
     audit_actions=["datasources.spaces.tables:SpaceAuditAction"],
     demo=["gateway.demo.spaces:fill"],
 )

@@ -8,6 +8,7 @@ from datasources.accounts.tables import API_KEYS, IDENTITIES, TOKENS, USERS
 from datasources.admin.tables import REPORTS
 from datasources.exports import in_pages
 from datasources.files.tables import FILES
+from datasources.imports import id_map
 from resolvers.context import Context
 from resolvers.deleting import erase_rows
 from resolvers.personal_data import Export, PersonalData, records, still_owns
@@ -38,6 +39,7 @@ async def _export(ctx: Context, user_id: UUID) -> Export:
 async def _erase(ctx: Context, user_id: UUID) -> None:
     for table in (IDENTITIES, API_KEYS, TOKENS):
         await erase_rows(ctx, table, "user_id", user_id)
+    await id_map.forget_account(ctx.db, user_id)
 
 
 def all_areas(areas: Areas) -> list[PersonalData]:

@@ -35,6 +35,8 @@ class Accepts:
     most_items: int | None = None
     upload: FileKind | None = None
     """Makes the value the id of a file of this kind, which the caller must have uploaded."""
+    bounds: tuple[float, float] | None = None
+    """The least and the most that `check` lets pass: of a number, or of a text's length."""
 
 
 def input_type(cls: T) -> T:
@@ -60,7 +62,8 @@ def text(
 ) -> Any:
     span = f"{least} to {most:,}" if least > 1 else f"At most {most:,}"
     check = partial(clean, most=most, least=least, form=form)
-    return _field(f"{description} {span} characters.", Accepts(check, clearable=clearable))
+    accepts = Accepts(check, clearable=clearable, bounds=(least, most))
+    return _field(f"{description} {span} characters.", accepts)
 
 
 def line(description: str, *, most: int, least: int = 1, clearable: bool = True) -> Any:
@@ -101,7 +104,7 @@ def number(
             )
         return given
 
-    accepts = Accepts(check, clearable=clearable)
+    accepts = Accepts(check, clearable=clearable, bounds=(least, most))
     return _field(f"{description} From {least:,} to {most:,}.", accepts, default)
 
 

@@ -1,0 +1,1 @@
+"""What an import reads and keeps: its files, its spool and the map of ids."""

@@ -1,0 +1,1 @@
+"""What an area needs in order to store imported records."""
