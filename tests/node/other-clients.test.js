@@ -34,6 +34,14 @@ after(() => demo?.stop());
 const bearer = (persona) => ({ authorization: `Bearer ${demo.tokens[persona]}` });
 const contentOf = ({ data }) => data.spaceEvents.message.content;
 
+const urql = (headers) =>
+  new Client({
+    url: demo.url,
+    exchanges: [fetchExchange],
+    fetchSubscriptions: true,
+    fetchOptions: { headers: { ...bearer("space-staff"), ...headers } },
+  });
+
 async function fromNow() {
   const id = demo.ids.space;
   const query = "query ($id: ID!) { space(id: $id) { eventCursor } }";
@@ -45,7 +53,13 @@ for (const major of [4, 3]) {
     test(`gql ${major} reads the schema and works over ${transport}`, PATIENCE, async () => {
       const { stdout } = await promisify(execFile)(
         fromRoot(`tests/node/gql/.venv-${major}/bin/python`),
-        [fromRoot("tests/node/gql/session.py"), transport, demo.url, demo.tokens["space-staff"], demo.ids.space],
+        [
+          fromRoot("tests/node/gql/session.py"),
+          transport,
+          demo.url,
+          demo.tokens["space-staff"],
+          demo.ids.space,
+        ],
       );
       const streamed = { messages: ["하나", "--graphql--"], refusal: "BAD_USER_INPUT" };
       const streams = major === 4 || transport !== "http";
@@ -54,39 +68,38 @@ for (const major of [4, 3]) {
   }
 }
 
-test("Apollo's default cache keeps two reads of an object that is no entity", PATIENCE, async (t) => {
-  const warnings = t.mock.method(console, "warn");
-  const link = new HttpLink({ uri: demo.url, headers: bearer("guide-member") });
-  const client = new ApolloClient({ link, cache: new InMemoryCache() });
-  const reading = (viewer, streak, stats) => gql`{
+test(
+  "Apollo's default cache keeps two reads of an object that is no entity",
+  PATIENCE,
+  async (t) => {
+    const warnings = t.mock.method(console, "warn");
+    const link = new HttpLink({ uri: demo.url, headers: bearer("guide-member") });
+    const client = new ApolloClient({ link, cache: new InMemoryCache() });
+    const reading = (viewer, streak, stats) => gql`{
     viewer { id ${viewer} study { id streak { id ${streak} } } }
     guide(id: "${demo.ids.guide}") { id places(first: 3) { nodes { id stats { id ${stats} } } } }
   }`;
-  const query = reading("user { id displayName }", "current", "reviewCount");
-  const { data } = await client.query({ query });
-  await client.query({ query: reading("email", "longest", "visitCount") });
-  assert.deepEqual(client.readQuery({ query }), data);
-  assert.equal(warnings.mock.callCount(), 0);
+    const query = reading("user { id displayName }", "current", "reviewCount");
+    const { data } = await client.query({ query });
+    await client.query({ query: reading("email", "longest", "visitCount") });
+    assert.deepEqual(client.readQuery({ query }), data);
+    assert.equal(warnings.mock.callCount(), 0);
 
-  await client.mutate({
-    mutation: gql`mutation {
+    await client.mutate({
+      mutation: gql`mutation {
       updateProfile(input: { displayName: "Renamed" }) { viewer { id user { id displayName } } }
     }`,
-  });
-  assert.equal(client.readQuery({ query }).viewer.user.displayName, "Renamed");
-});
+    });
+    assert.equal(client.readQuery({ query }).viewer.user.displayName, "Renamed");
+  },
+);
 
 describe("urql", () => {
-  const urql = (headers) =>
-    new Client({
-      url: demo.url,
-      exchanges: [fetchExchange],
-      fetchSubscriptions: true,
-      fetchOptions: { headers: { ...bearer("space-staff"), ...headers } },
-    });
-
   test("queries, and reads a coded error", PATIENCE, async () => {
-    const { data, error } = await urql().query("{ viewer { user { id } } auditLog { eventCursor } }", {});
+    const { data, error } = await urql().query(
+      "{ viewer { user { id } } auditLog { eventCursor } }",
+      {},
+    );
     assert.match(data.viewer.user.id, /^User_/);
     assert.equal(error.graphQLErrors[0].extensions.code, "FORBIDDEN");
   });
@@ -105,11 +118,31 @@ describe("urql", () => {
 
     await sleep(PAST_A_HEARTBEAT);
     await say(demo, "space-owner", "One");
-    for (const results of [sse, multipart, apollos]) assert.equal(contentOf(await results.next()), "One");
+    for (const results of [sse, multipart, apollos])
+      assert.equal(contentOf(await results.next()), "One");
     await sleep(PAST_A_HEARTBEAT);
     await say(demo, "space-owner", "Two");
     for (const results of [sse, multipart]) assert.equal(contentOf(await results.next()), "Two");
   });
+});
+
+test("a live query works with stock urql and over the legacy socket", PATIENCE, async (t) => {
+  const query = `query @live { space(id: "${demo.ids.space}") { name } }`;
+  const inboxes = [{}, { accept: "multipart/mixed" }].map((headers) => {
+    const results = inbox();
+    t.after(urql(headers).query(query, {}).subscribe(results.put).unsubscribe);
+    return results;
+  });
+  const options = { connectionParams: { headers: bearer("space-staff") } };
+  const legacy = new SubscriptionClient(demo.url.replace("http", "ws"), options, WebSocket);
+  t.after(() => legacy.close());
+  inboxes.push(inbox());
+  legacy.request({ query }).subscribe({ next: inboxes.at(-1).put });
+
+  for (const results of inboxes) assert.ok((await results.next()).data.space.name);
+  const input = `{ spaceId: "${demo.ids.space}", name: "Renamed" }`;
+  await send(demo, "space-owner", `mutation { updateSpace(input: ${input}) { __typename } }`);
+  for (const results of inboxes) assert.equal((await results.next()).data.space.name, "Renamed");
 });
 
 test("Relay's store pages a connection, and a subscription adds to it", PATIENCE, async (t) => {
@@ -123,8 +156,11 @@ test("Relay's store pages a connection, and a subscription adds to it", PATIENCE
     ),
   });
   const { id, after } = await fromNow();
-  const { space, viewer } = await Relay.fetchQuery(environment, compiled("relayQuery"), { id }).toPromise();
-  const read = (fragment, key) => environment.lookup(Relay.getSelector(compiled(fragment), key)).data;
+  const { space, viewer } = await Relay.fetchQuery(environment, compiled("relayQuery"), {
+    id,
+  }).toPromise();
+  const read = (fragment, key) =>
+    environment.lookup(Relay.getSelector(compiled(fragment), key)).data;
   const members = () => read("relay_members", space).members;
   assert.equal(read("relay_spaces", viewer).spaces.edges.length, 1);
   assert.equal(members().edges.length, 2);
@@ -137,16 +173,26 @@ test("Relay's store pages a connection, and a subscription adds to it", PATIENCE
   const events = inbox();
   const { dispose } = Relay.requestSubscription(environment, {
     subscription: compiled("relayJoinsSubscription"),
-    variables: { id, after, connections: [Relay.ConnectionHandler.getConnectionID(id, "relay_members")] },
+    variables: {
+      id,
+      after,
+      connections: [Relay.ConnectionHandler.getConnectionID(id, "relay_members")],
+    },
     onNext: events.put,
     onError: events.put,
   });
   t.after(dispose);
-  const code = (await send(demo, "space-owner", `{ space(id: "${id}") { inviteCode } }`)).space.inviteCode;
+  const code = (await send(demo, "space-owner", `{ space(id: "${id}") { inviteCode } }`)).space
+    .inviteCode;
   const input = `{ spaceId: "${id}", inviteCode: "${code}", name: "Newcomer" }`;
   await send(demo, "outsider", `mutation { joinSpaceAsGuest(input: ${input}) { token } }`);
   assert.ok((await events.next()).spaceEvents);
-  assert.deepEqual(members().edges.slice(known).map(({ node }) => node.name), ["Newcomer"]);
+  assert.deepEqual(
+    members()
+      .edges.slice(known)
+      .map(({ node }) => node.name),
+    ["Newcomer"],
+  );
 });
 
 test("subscriptions-transport-ws: a query, a stream, its end, a bad token", PATIENCE, async (t) => {
