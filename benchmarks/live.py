@@ -9,6 +9,7 @@ import orjson
 
 from benchmarks import data, databases, servers
 from benchmarks.data import MOMENT, DataSet, rows, sql_key, users_sql
+from benchmarks.load import Entrant, compare
 from benchmarks.rig import Rig, percentile
 from benchmarks.sockets import MARK
 from benchmarks.wire import Wire
@@ -78,6 +79,31 @@ async def measure(rig: Rig) -> None:
     rig.at_most("live queries left stale", stale, 0)
     # The slack is for where the count's ends fall between two polls.
     rig.at_most("statements at rest, 1,000 live queries × 10", many / few, 1.1)
+    await _compare_writes(rig, source)
+
+
+async def _compare_writes(rig: Rig, source: str) -> None:
+    """What recording a commit costs. The live query is one that these writes never wake."""
+    requests = [
+        (data.token(n), {"query": _REVIEW, "variables": {"id": _place(n), "body": "Back soon."}})
+        for n in range(_QUERIES)
+    ]
+    async with (
+        databases.writable(rig, source) as first,
+        databases.writable(rig, source) as second,
+        servers.together([servers.moim(rig, first), servers.moim(rig, second)]) as (plain, watched),
+    ):
+        wire = await Wire.subscribe(watched.port, data.token(0), "query @live { studyCredit }")
+        entrants = [
+            Entrant("With no live query open", plain, requests),
+            Entrant("With one", watched, requests),
+        ]
+        await compare(rig, "createReview", entrants)
+        wire.close()
+
+
+def _place(number: int) -> str:
+    return data.global_id("Place", number)
 
 
 def _guide(number: int) -> str:
@@ -118,7 +144,7 @@ async def _write(rig: Rig, server: servers.Server) -> tuple[list[tuple[int, floa
     async def review(number: int) -> None:
         place = random.randrange(_PLACES)
         sent.append((place % _GUIDES, time.perf_counter()))
-        variables = {"id": data.global_id("Place", place), "body": f"Back soon. #{number:06}#"}
+        variables = {"id": _place(place), "body": f"Back soon. #{number:06}#"}
         answer = await server.ask(data.token(place), {"query": _REVIEW, "variables": variables})
         if not answer["createReview"]["review"]:
             raise RuntimeError("A review was refused.")

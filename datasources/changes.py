@@ -10,10 +10,13 @@ from uuid import UUID
 from datasources.effects import Effects
 
 MOST_KEYS = 1_000
+VAGUE = -1
+"""Among a change's keys, says that they may not name all that it concerns. No id hashes to it."""
 TRUSTED_SECONDS = 0.5
 """For how long a process acts on having heard that nobody watches."""
 _TRUSTED_WHILE_WATCHED = 5
 _MOST_STATEMENTS = 200
+_OWN_TABLES = {"live_changes", "live_lease"}
 _PLAIN_NAME = re.compile(r"[a-z0-9_]+")
 
 WATCHED = "SELECT FROM live_lease WHERE expires_at > clock_timestamp()"
@@ -48,7 +51,7 @@ class Journal:
 
     def entry(self, effects: Effects) -> str:
         """The statement that records its writes, or "" if it has none. It takes no parameters."""
-        tables = {table for sql in self._texts for table in effects.written(sql)}
+        tables = {table for sql in self._texts for table in effects.written(sql)} - _OWN_TABLES
         if not tables:
             return ""
         # What it only read counts too: that is where a deleted row's parents and group are named.
@@ -59,7 +62,8 @@ class Journal:
                 if len(keys) < MOST_KEYS:
                     keys |= keys_in(row)
         names = ",".join(one if _PLAIN_NAME.fullmatch(one) else "*" for one in tables)
-        numbers = ",".join(map(str, islice(keys, MOST_KEYS)))
+        whole = 0 < len(keys) < MOST_KEYS and len(self._values) < _MOST_STATEMENTS
+        numbers = ",".join(map(str, keys if whole else [VAGUE, *islice(keys, MOST_KEYS)]))
         return (
             "INSERT INTO live_changes (xid, tables, keys, created_at)"
             f" SELECT pg_current_xact_id()::text::bigint, '{{{names}}}', '{{{numbers}}}',"

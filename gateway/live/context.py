@@ -69,7 +69,8 @@ class _Session:
         try:
             rows = await self._database.fetch(sql, *args, row=row)
         except Outage as error:
-            self.outage = error
+            if error.message.name != "DATABASE_TIMEOUT":  # That may never pass, so it is shown.
+                self.outage = error
             raise
         finally:
             self._footprint.add(effects, sql, args, rows)

@@ -37,7 +37,7 @@ class Footprint:
         # What an admin reads with no id but their own may be a list of everything, too.
         if not given or (self.viewer.role and given == {hash(self.viewer.user_id)}):
             self.unkeyed = _union(self.unkeyed, effects.read(sql))
-        if len(self.keys) < _MOST_KEYS:
+        if self.has_every_key:
             self.keys |= given
             self.keys.update(map(hash, _values_of(UUID, rows)))
             for record in _values_of(bytes, rows):  # Those of a compiled statement.
@@ -48,6 +48,10 @@ class Footprint:
             self.clock.drifts = True
             for moment in _values_of(datetime, rows):
                 self.clock.expect(moment)
+
+    @property
+    def has_every_key(self) -> bool:
+        return len(self.keys) < _MOST_KEYS
 
     def may_feel(self, tables: Tables) -> bool:
         return _overlap(self.tables, tables)

@@ -10,6 +10,7 @@ import structlog
 from core.batching import Batcher
 from core.errors import ApiError
 from datasources.change_feed import ChangeFeed, News
+from datasources.changes import VAGUE
 from datasources.database import Outage
 from datasources.presence import presence_topic
 from datasources.reads import Reads
@@ -37,22 +38,26 @@ class LiveHub:
         """Done once the feed has been read, which must precede a query's first run."""
         self._missed: dict[LiveQuery, list[News]] = {}
         """What came while each was running, as only the run's end tells whether it matters."""
+        self._postponed: set[LiveQuery] = set()
+        """Those whose run failed for a reason that will pass."""
         self._stirred: set[str] = set()
         """The topics of the bus that had news since the last poll."""
 
     async def open(self, query: LiveQuery) -> None:
         """Its first result follows. The caller must `end` it."""
-        if self._following is None:
-            self._following = asyncio.get_running_loop().create_future()
-            self._wanted.set()
-        if error := await asyncio.shield(self._following):
-            raise error
+        while not (self._following and self._following.done()):
+            if self._following is None:
+                self._following = asyncio.get_running_loop().create_future()
+                self._wanted.set()
+            if error := await asyncio.shield(self._following):
+                raise error
         self.queries[query] = None
         self.scheduler.add(query)
         self.scheduler.wake(query)
 
     def drop(self, query: LiveQuery) -> None:
         del self.queries[query]
+        self._postponed.discard(query)
         self.scheduler.remove(query)
 
     def hear(self, topic: str) -> None:
@@ -111,13 +116,16 @@ class LiveHub:
         if news.incomplete or any(footprint.is_near(*change) for change in felt):
             self.scheduler.wake(query)
         elif felt:
-            self.scheduler.recheck(query)
+            vague = not footprint.has_every_key or any(VAGUE in keys for _, keys in felt)
+            self.scheduler.recheck(query, remote=query.about_entities and not vague)
 
     async def _sweep(self) -> None:
         """Finds what changes with the clock, and who is no longer what they were."""
         credentials = list({query.credential for query in self.queries})
         viewers = dict(zip(credentials, await self._identify_all(credentials), strict=True))
-        now = self._services.clock.now()
+        now, postponed, self._postponed = self._services.clock.now(), self._postponed, set()
+        for query in postponed:
+            self.scheduler.wake(query)
         for query in list(self.queries):
             viewer, footprint = viewers.get(query.credential), query.footprint
             if isinstance(viewer, ApiError):
@@ -161,12 +169,14 @@ class LiveHub:
             # A reader who has a result keeps it until the trouble has passed.
             if error.code not in PASSING or query.footprint is None:
                 query.end(error)
+            elif not query.ended:
+                self._postponed.add(query)
         except Exception as error:
             query.end(error)
         finally:
             for news in self._missed.pop(query):
                 self._weigh(query, news)
-        return False
+        return True
 
     async def _identify_all(self, credentials: list[bytes | None]) -> list[Viewer | ApiError]:
         return await identify_all(Reads(self._services.database, self._services.clock), credentials)

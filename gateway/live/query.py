@@ -17,6 +17,7 @@ from gateway.operations.documents import Operation
 from permissions.viewer import Viewer
 from resolvers.context import Context
 from resolvers.files.links import without_signatures
+from schema.kit.roots import Lookup
 
 Run = Callable[[Operation, Context], Awaitable[dict[str, Any]]]
 
@@ -36,6 +37,13 @@ class LiveQuery:
         self.credential = ctx.viewer.credential
         self.footprint: Footprint | None = None
         """That of the last run."""
+        self.took = 0.0
+        """The seconds of the last run."""
+        self.about_entities = all(
+            step.binding is None or isinstance(step.binding.root, Lookup)
+            for step in operation.root_steps()
+        )
+        """Whether it starts only from entities that it names, and not from a list or the viewer."""
         self.variables = copy_context()
         """The request's own, such as its id in the logs."""
         self.held = AsyncExitStack()
@@ -52,7 +60,7 @@ class LiveQuery:
         self._news = asyncio.Event()
 
     async def run(self, viewer: Viewer) -> bool:
-        """Offers the reader the result as it is now. False if it should be tried again later."""
+        """Offers the reader the result as it is now. False if it has an error that will pass."""
         ctx = LiveContext(self._services, viewer, self._client, self._paid)
         response = await self._run(self.operation, ctx)
         if ctx.session.outage:  # Half a result is worse than the last whole one.

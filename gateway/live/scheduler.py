@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from core.settings import Settings
 from core.tasks import stop_all
 from gateway.live.query import LiveQuery
+from gateway.live.rechecks import Rechecks
 
 # A longer throttle holds results back instead, as a lost right must be found within a second.
 _LONGEST_PAUSE = 0.5
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 30.0
 # A caller's runs take at most half of the time, once they have used up this much.
 _CALLER_BURST = 0.5
-_RECHECK_SHARE = 0.1
 
 
 @dataclass(eq=False, slots=True)
@@ -34,28 +34,27 @@ class _State:
     due: bool = False
     running: bool = False
     not_before: float = 0
-    took: float = 0
     retry_seconds: float = 0
     timer: asyncio.TimerHandle | None = None
 
 
 class Scheduler:
     def __init__(self, settings: Settings, run: Callable[[LiveQuery], Awaitable[bool]]) -> None:
-        """`run` never raises. It returns False for a query that should be tried again."""
+        """`run` never raises. It returns False for a result with an error that will pass."""
         self._run = run
-        self._recheck_gap = 1 / settings.live_rechecks_per_second
         self._at_once = max(2, settings.pool_size // 2)
         self._loop = asyncio.get_running_loop()
         self._states: dict[LiveQuery, _State] = {}
         self._callers: dict[Hashable, _Caller] = {}
         self._turns: deque[_Caller] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
-        self._doubted: dict[LiveQuery, None] = {}
-        self._recheck_timer: asyncio.TimerHandle | None = None
+        self._doubted = Rechecks(settings.live_rechecks_per_second, self.wake)
+        self._remote = Rechecks(settings.live_rechecks_per_second / 10, self.wake)
 
     @property
     def idle(self) -> bool:
-        return not self._doubted and not any(s.due or s.running for s in self._states.values())
+        busy = any(state.due or state.running for state in self._states.values())
+        return not (busy or self._doubted.waiting or self._remote.waiting)
 
     def add(self, query: LiveQuery) -> None:
         caller = self._callers.setdefault(query.caller, _Caller())
@@ -64,7 +63,8 @@ class Scheduler:
 
     def remove(self, query: LiveQuery) -> None:
         state = self._states.pop(query)
-        self._doubted.pop(query, None)
+        self._doubted.discard(query)
+        self._remote.discard(query)
         if state.timer:
             state.timer.cancel()
         if query in state.caller.due:
@@ -77,31 +77,19 @@ class Scheduler:
         state = self._states.get(query)
         if state and not state.due:
             state.due = True
-            self._doubted.pop(query, None)
+            self._doubted.discard(query)
+            self._remote.discard(query)
             if not state.running:
                 self._queue(query, state)
 
-    def recheck(self, query: LiveQuery) -> None:
-        """For a query that has probably not changed. These are woken in turn, at a bounded rate."""
+    def recheck(self, query: LiveQuery, *, remote: bool = False) -> None:
+        """For a query that has probably not changed. With `remote`, almost surely not."""
         state = self._states.get(query)
         if state and not state.due:
-            self._doubted[query] = None
-            if not self._recheck_timer:
-                self._recheck_timer = self._loop.call_later(0, self._next_recheck)
+            (self._remote if remote else self._doubted).add(query)
 
     async def aclose(self) -> None:
         await stop_all(self._tasks)
-        if self._recheck_timer:
-            self._recheck_timer.cancel()
-
-    def _next_recheck(self) -> None:
-        self._recheck_timer = None
-        if self._doubted:
-            query = next(iter(self._doubted))
-            # One slow query must not hold the others' rechecks up for long.
-            rest = max(self._recheck_gap, min(self._states[query].took / _RECHECK_SHARE, 0.5))
-            self._recheck_timer = self._loop.call_later(rest, self._next_recheck)
-            self.wake(query)
 
     def _queue(self, query: LiveQuery, state: _State) -> None:
         if state.timer:  # That of a retry, which this run makes needless.
@@ -141,11 +129,11 @@ class Scheduler:
         settled = await self._run(query)
         now = self._loop.time()
         self._tasks.discard(asyncio.current_task())
-        state.running, state.took = False, now - started
+        state.running, query.took = False, now - started
         state.not_before = started + min(query.throttle, _LONGEST_PAUSE)
         if not query.ended:
             self._plan_next(query, state, settled)
-        caller.rested_at = max(caller.rested_at, started) + 2 * state.took
+        caller.rested_at = max(caller.rested_at, started) + 2 * query.took
         if caller.rested_at - _CALLER_BURST > now:
             self._loop.call_at(caller.rested_at - _CALLER_BURST, self._ready, query.caller, caller)
             self._start()

@@ -114,8 +114,8 @@ class Engine:
         started = perf_counter()
         # A stream keeps its document and its variables, however little it selects.
         weight = max(operation.cost, operation.footprint // TOKEN_BYTES)
-        give_back = self._budget.take(ctx.caller, weight)
         live = operation.live and LiveQuery(operation, ctx, self.run)
+        give_back = self._budget.take(ctx.caller, weight)
         with self._observer.span(operation):
             try:
                 with self._allowance(operation, ctx):

@@ -18,6 +18,7 @@ from gateway.operating.doctor import examine
 from gateway.operating.restore import restore
 from tests.admin.helpers import NODE, export, key, report, tables_holding
 from tests.support.database import empty_database, execute
+from tests.support.live import watch
 from tests.support.spaces import Room
 from tests.support.transports import until
 
@@ -43,6 +44,13 @@ async def pin(room, text, client=None, **options):
     )
     room.moim.clock.advance(seconds=1)
     return made["note"]["id"]
+
+
+async def test_its_fields_can_be_live(room):
+    notes = await watch(room.owner, "notes { nodes { text } }", room.id)
+    assert await notes.next() == {"notes": {"nodes": []}}
+    await pin(room, "One")
+    assert await notes.next() == {"notes": {"nodes": [{"text": "One"}]}}
 
 
 async def test_rules_paging_and_retries(room):

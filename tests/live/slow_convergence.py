@@ -32,7 +32,7 @@ SETTINGS = {
     "max_caller_stream_cost": 10**9,
     "max_socket_operations": 500,
     "max_tokens": 10**5,
-    "live_rechecks_per_second": 1_000,
+    "live_rechecks_per_second": 10_000,
 }
 SIGNED = re.compile(r"http://127\.0\.0\.1:\d+|\?expires=\d+&signature=\w+")
 FAULTS = {"INTERNAL", "GRAPHQL_PARSE_FAILED", "GRAPHQL_VALIDATION_FAILED", "QUERY_TOO_COMPLEX"}
@@ -169,6 +169,14 @@ class Trial:
         return sorted(found, key=lambda one: one[1].startswith(LAST))
 
     async def mutate(self, area, name, binding):
+        """Generated input is often refused, so it has a few tries."""
+        for _ in range(3):
+            if await self._attempt(name, binding):
+                self.done[area] += 1
+                return True
+        return False
+
+    async def _attempt(self, name, binding):
         client, subject = await self._someone_for(binding)
         generator = Generator(self.world, self.random, subject)
         generator.optional = 0.5
@@ -177,9 +185,7 @@ class Trial:
         kind = f"($input: {binding.field.args['input'].type})" if binding.field.args else ""
         call = f"{name}(input: $input)" if kind else name
         text = f"mutation{kind} {{ {call} {{ userErrors {{ code }} }} }}"
-        worked = (await client.send(text, {"input": given})).outcome == "OK"
-        self.done[area] += worked
-        return worked
+        return (await client.send(text, {"input": given})).outcome == "OK"
 
     async def stale(self, polls=2):
         """Once things are quiet: where a last result is not what its query gives now."""
@@ -201,7 +207,7 @@ class Trial:
 @pytest.fixture
 async def trial(start, start_demo, monkeypatch):
     # The pauses that spare a worker would only make this wait.
-    monkeypatch.setattr("gateway.live.scheduler._RECHECK_SHARE", 10**6)
+    monkeypatch.setattr("gateway.live.rechecks._SHARE_OF_TIME", 10**6)
     monkeypatch.setattr("gateway.live.scheduler._CALLER_BURST", 10**6)
     return await Trial.begin(start, start_demo)
 

@@ -11,6 +11,7 @@ from tests.operating.external import pgbouncer, postgres_15
 from tests.operating.helpers import environment
 from tests.operating.round_trip import check_round_trip
 from tests.support.database import execute
+from tests.support.live import watch
 from tests.support.manual import examples
 from tests.support.spaces import Room
 
@@ -82,4 +83,9 @@ async def test_doctor_leads_to_a_pgbouncer_that_works(servers, start, run, url):
         events = await room.watch(room.owner)
         sent = await room.say(room.owner, "Through the pooler")
         assert (await events.next())["message"]["id"] == sent
+        name = await watch(room.owner, "name", room.id)
+        await name.next()
+        await room.owner.do("updateSpace", spaceId=room.id, name="Pooled")
+        assert await name.next() == {"name": "Pooled"}
+        await name.stream.close()
         await events.close()
