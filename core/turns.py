@@ -1,9 +1,11 @@
 """Shares something scarce among callers, so that one's backlog does not stand before the rest."""
 
 import asyncio
-from collections import Counter, deque
+from collections import deque
 from collections.abc import AsyncIterator, Hashable
 from contextlib import asynccontextmanager
+
+from core.keyed_lock import KeyedLock
 
 
 class Turns:
@@ -12,26 +14,20 @@ class Turns:
     def __init__(self, capacity: int) -> None:
         self._capacity = self._free = capacity
         self._line: deque[tuple[int, asyncio.Future[None]]] = deque()
-        self._locks: dict[Hashable, asyncio.Lock] = {}
-        self.asked: Counter[Hashable] = Counter()
+        self._locks = KeyedLock()
+        self.asked = self._locks.users
         """The turns that each caller has or waits for."""
 
     @asynccontextmanager
     async def take(self, caller: Hashable, amount: int = 1) -> AsyncIterator[None]:
         """An amount above the capacity gets all of it."""
         amount = min(amount, self._capacity)
-        self.asked[caller] += 1
-        try:
-            async with self._locks.setdefault(caller, asyncio.Lock()):
-                await self._acquire(amount)
-                try:
-                    yield
-                finally:
-                    self._release(amount)
-        finally:
-            self.asked[caller] -= 1
-            if not self.asked[caller]:
-                del self.asked[caller], self._locks[caller]
+        async with self._locks.take(caller):
+            await self._acquire(amount)
+            try:
+                yield
+            finally:
+                self._release(amount)
 
     async def _acquire(self, amount: int) -> None:
         granted = asyncio.get_running_loop().create_future()
