@@ -4,10 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import (
     AsyncIterator,
-    Awaitable,
     Callable,
-    Collection,
-    Coroutine,
     Hashable,
     Sequence,
 )
@@ -17,37 +14,48 @@ from contextlib import (
     nullcontext,
     suppress,
 )
-from contextvars import ContextVar
 from functools import partial
 from time import monotonic
-from typing import Any, NamedTuple, Protocol
-from uuid import UUID
-from weakref import ref
+from typing import Any
 
 import asyncpg
 
 from core.batching import Batcher
-from core.errors import ApiError, Code, Reason, SetupError
+from core.errors import SetupError
 from core.tasks import stop_all
 from datasources.byte_budget import BUDGET
 from datasources.changes import INSTALLED, WATCHED, Audience, Journal
 from datasources.connections import CONNECT_SECONDS, connect, open_pool
-from datasources.deferred import Deferred, Write
+from datasources.deferred import Write
 from datasources.disk import POSTGRES, FullDiskLog
-from datasources.effects import CATALOG, EVERYTHING, Effects, Tables
+from datasources.effects import CATALOG, Effects
 from datasources.fairness import charge_nobody, current_allowance
 from datasources.locks import (
-    BY_ID,
-    BY_TEXT,
-    Admit,
-    Lock,
     LockQueues,
-    LockSql,
-    briefly_queued,
     is_attempt,
-    with_key,
 )
+from datasources.sessions import (
+    Lookup,
+    Outage,
+    Session,
+    fetch_value,
+    report_changes,
+    report_changes_to,
+)
+from datasources.transactions import Transaction, current_transaction, lock, lock_those_free
 from datasources.watchdog import Watchdog
+
+__all__ = [
+    "Database",
+    "Lookup",
+    "Outage",
+    "Session",
+    "Transaction",
+    "fetch_value",
+    "lock",
+    "lock_those_free",
+    "report_changes_to",
+]
 
 _OUTAGES = (
     OSError,
@@ -61,110 +69,6 @@ _OUTAGES = (
 )
 _PROBE_SECONDS = 0.2
 _MANY_KEYS = 1_000
-
-Lookup = Callable[["Session", Sequence[Any]], Coroutine[Any, Any, list[Any]]]
-"""Finds rows by unique keys. No key may be able to make it fail or slow, as it serves many."""
-
-
-class Outage(ApiError):
-    """Postgres is down, busy or too slow. The same statement may work later."""
-
-    def __init__(self, cause: BaseException) -> None:
-        if isinstance(cause, asyncpg.QueryCanceledError):
-            message = Reason(
-                "DATABASE_TIMEOUT", "The database took too long. Ask for less, or try again."
-            )
-        else:
-            message = Reason("DATABASE_UNAVAILABLE", "The database is not available. Try again.")
-        super().__init__(Code.UNAVAILABLE, message)
-
-
-class Superseded(Exception):
-    """What a transaction had claimed changed while it was suspended. It has written nothing."""
-
-
-class Session(Protocol):
-    """Somewhere to run a statement: the pool, or one transaction."""
-
-    batches: defaultdict[int, int]
-    """How many batched reads there were of each size, for the metrics."""
-
-    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]: ...
-
-    async def defer(self, write: Write, *args: Any) -> None:
-        """A write that a transaction may send later, though before anything could see it.
-
-        If it fails, so does a later statement or the commit. Leave `args` unchanged until then.
-        """
-
-    async def look_up(self, rows: Lookup, key: Any) -> Any:
-        """The row of one key. Outside a transaction, callers that ask together share a statement.
-
-        That statement starts after each of them has asked, so none sees an older state.
-        """
-
-
-class Cache(Protocol):
-    db: Session
-
-    def forget(self, tables: Tables, columns: Collection[str]) -> None: ...
-
-
-# Each request and job has its own task, so none hears of another's writes.
-_caches: ContextVar[tuple[ref[Cache], ...]] = ContextVar("caches", default=())
-
-
-_transaction: ContextVar["Transaction | None"] = ContextVar("transaction", default=None)
-
-
-async def suspend_transaction() -> bool:
-    """Before a long wait: gives back this task's connection. False if it has to be kept."""
-    transaction = _transaction.get()
-    return transaction is None or await transaction.suspend()
-
-
-def report_changes_to(cache: Cache) -> None:
-    """While `cache` lives, it hears what this task changes, and any task that it goes on to start.
-
-    That holds on every session, so also for a transaction that the cache knows nothing of.
-    """
-    _caches.set((*[one for one in _caches.get() if one() is not None], ref(cache)))
-
-
-def _report(tables: Tables, columns: Collection[str] = (), spared: Session | None = None) -> None:
-    if tables:
-        for reference in _caches.get():
-            if (cache := reference()) and cache.db is not spared:
-                cache.forget(tables, columns)
-
-
-async def fetch_value(db: Session, sql: str, *args: Any) -> Any:
-    rows = await db.fetch(sql, *args)
-    return rows[0][0] if rows else None
-
-
-async def lock(db: Session, key: object) -> None:
-    """Queues behind every other transaction that locked `key`, and holds it to the end."""
-    if isinstance(key, UUID):
-        await take_lock(db, BY_ID, key)
-    else:
-        await take_lock(db, BY_TEXT, str(key))
-
-
-async def lock_those_free(db: Session, keys: Sequence[UUID]) -> set[UUID]:
-    """Like `lock` for each key, but waits for none. Returns those that are now held."""
-    taken = "pg_try_advisory_xact_lock(hashtextextended(key::text, 0))"
-    rows = await db.fetch(f"SELECT key FROM unnest($1::uuid[]) key WHERE {taken}", keys)
-    return {row[0] for row in rows}
-
-
-async def take_lock(
-    db: Session, kind: LockSql, key: UUID | str, admit: Admit | None = None
-) -> None:
-    if isinstance(db, Transaction):
-        await db.lock(kind, key, admit)
-    else:
-        await db.fetch(kind.take, key)
 
 
 class Database:
@@ -230,7 +134,7 @@ class Database:
             )
             return rows
         finally:
-            _report(changed)  # One whose answer was lost may have had effect.
+            report_changes(changed)  # One whose answer was lost may have had effect.
             await self.release(connection, sound)
 
     async def _record(
@@ -273,7 +177,7 @@ class Database:
     async def acquire(self) -> Any:
         if self._probe:
             raise Outage(TimeoutError())
-        allowance, inside = current_allowance(), _transaction.get()
+        allowance, inside = current_allowance(), current_transaction.get()
         # A transaction that needs a second connection must not wait for its own first.
         own = allowance.semaphores if allowance and not (inside and inside.holds_connection) else ()
         taken: list[asyncio.Semaphore] = []
@@ -398,249 +302,9 @@ class Database:
         finally:
             self._probe = None
 
-    def transaction(self) -> "Transaction":
+    def transaction(self) -> Transaction:
         """For `async with`. Commits when the block ends, and rolls back if it raises."""
         return Transaction(self)
-
-
-class _Claim(NamedTuple):
-    name: str
-    sql: str
-    args: tuple[Any, ...]
-    rows: list[Any]
-
-
-class Transaction:
-    """Takes a connection at its first statement, so slow work before that holds none.
-
-    Each statement has a snapshot of its own. So until the transaction writes, or reads under a
-    lock, it can give its connection back and begin again later, and nobody can tell.
-    """
-
-    def __init__(self, database: Database) -> None:
-        self.after_commit: list[Callable[[], Awaitable[None]]] = []
-        self.batches = database.batches
-        self.effects = database.effects
-        self._database = database
-        self._connection: Any = None
-        self._opening = "BEGIN"
-        """The commands that must precede the next statement."""
-        self._reopening = "BEGIN"
-        """The same after it has been suspended."""
-        self._pinned = False
-        """Whether it has done something that it would lose with its connection."""
-        self._locks: list[Lock] = []
-        self._claim: _Claim | None = None
-        self._outer: Transaction | None = None
-        self._deferred = Deferred(database.effects)
-        self._journal = Journal()
-        self._ended = False
-        self._failure: BaseException | None = None
-        # Sibling fields resolve together, and a connection runs one statement at a time.
-        self._turn = asyncio.Lock()
-
-    @property
-    def holds_connection(self) -> bool:
-        """Also true if a transaction around it does."""
-        return self._connection is not None or bool(self._outer and self._outer.holds_connection)
-
-    async def __aenter__(self) -> "Transaction":
-        self._outer = _transaction.get()
-        _transaction.set(self)
-        return self
-
-    async def __aexit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        _transaction.set(self._outer)
-        try:
-            if error is None:
-                await self._end("COMMIT")
-        finally:
-            if not self._ended:
-                with suppress(ApiError):
-                    await self._end("ROLLBACK")
-        if error is None:
-            for callback in self.after_commit:
-                await callback()
-
-    async def fetch(self, sql: str, *args: Any, row: Any = None) -> list[Any]:
-        async with self._turn:
-            self._require_open()
-            self._pinned = self._pinned or bool(self._locks or self.effects.changed(sql))
-            try:
-                if self._deferred.writes:
-                    *earlier, (text, args) = self._deferred.with_statement(sql, args)
-                    for statement in earlier:
-                        await self._send(*statement)
-                    return await self._send(text, args, row)
-                return await self._send(sql, args, row)
-            finally:
-                _report(self.effects.changed(sql))
-
-    async def defer(self, write: Write, *args: Any) -> None:
-        self._require_open()
-        self._pinned = True
-        self._deferred.add(write, args)
-        _report(self.effects.changed(write.sql), write.columns)
-
-    async def lock(self, kind: LockSql, key: UUID | str, admit: Admit | None = None) -> None:
-        """If another has the lock, this waits with no connection, unless it is pinned."""
-        async with self._turn:
-            await self._flush()
-            sql = kind.take if self._pinned else kind.attempt
-            try:
-                if self._opening and isinstance(key, UUID):
-                    found = await self._send(sql, (), script=with_key(sql, key))
-                else:
-                    found = await self._send(sql, (key,))
-                self._locks.append((kind, key))
-                if found and sql is kind.attempt:
-                    await self._wait_for(kind, key, admit)
-            finally:
-                _report(EVERYTHING)
-
-    async def claim(self, name: str, sql: str, *args: Any) -> list[Any]:
-        """As its first step: takes a lock and reads under it, and can still be suspended.
-
-        It then does both again before it goes on, and raises `Superseded` if the rows differ.
-        """
-        await self.lock(BY_TEXT, name)
-        async with self._turn:
-            rows = await self._send(sql, args)
-            self._claim = _Claim(name, sql, args, rows)
-            self._locks.pop()
-        return rows
-
-    async def suspend(self) -> bool:
-        async with self._turn:
-            if not (self._pinned or self._locks or self._failure):
-                await self._let_go()
-            return not self.holds_connection
-
-    async def _wait_for(self, kind: LockSql, key: UUID | str, admit: Admit | None) -> None:
-        """Gives up its other locks too, and takes them all again in their order."""
-        database = self._database
-
-        async def try_again(*, look_first: bool) -> bool:
-            if look_first and await database.fetch(BY_TEXT.attempt, name):
-                return False
-            try:
-                await self._send(kind.take, (), script=briefly_queued(self._locks))
-            except asyncpg.LockNotAvailableError:
-                self._failure = None
-                await self._let_go()
-                return False
-            return True
-
-        try:
-            await self._let_go()
-            try:
-                if kind in (BY_ID, BY_TEXT):
-                    name = str(key)
-                else:
-                    name = str(await (admit() if admit else fetch_value(database, kind.name, key)))
-            except ApiError:
-                if self._claim:  # The refusal may be the effect of this request's own twin.
-                    await self._connect()
-                raise
-            await database.lock_queues.wait(name, try_again)
-        except TimeoutError as error:
-            self._failure = Outage(asyncpg.QueryCanceledError())
-            raise self._failure from error
-        except BaseException as error:  # It must not go on without its locks.
-            self._failure = error if isinstance(error, Exception) else Outage(error)
-            raise
-
-    async def _let_go(self) -> None:
-        self._opening = self._reopening
-        await self._finish("ROLLBACK")
-
-    async def look_up(self, rows: Lookup, key: Any) -> Any:
-        return (await rows(self, [key]))[0]
-
-    @asynccontextmanager
-    async def attempt(self, *expected: type[Exception]) -> AsyncIterator[None]:
-        """Undoes only the block's writes if it raises one of `expected`."""
-        callbacks = len(self.after_commit)
-        async with self._turn:
-            await self._flush()
-            self._opening += "; SAVEPOINT attempt" if self._opening else "SAVEPOINT attempt"
-            self._reopening += "; SAVEPOINT attempt"
-            self._pinned |= bool(self._locks)  # Taken again, they would come after the savepoint.
-        try:
-            yield
-        except expected:
-            del self.after_commit[callbacks:]
-            self._deferred.clear()
-            await self.fetch("ROLLBACK TO attempt")
-            raise
-
-    def _require_open(self) -> None:
-        if self._ended:
-            raise RuntimeError("The transaction has ended.")
-        if self._failure:
-            raise self._failure
-
-    async def _flush(self) -> None:
-        self._require_open()
-        if self._deferred.writes:
-            for statement in self._deferred.flush():
-                await self._send(*statement)
-
-    async def _send(
-        self, sql: str, args: tuple[Any, ...], row: Any = None, script: str = ""
-    ) -> list[Any]:
-        """The caller holds the turn. A script shares its round trip with BEGIN or SAVEPOINT."""
-        try:
-            if self._connection is None:
-                await self._connect()
-            if opening := self._opening:
-                self._opening = ""
-                if script:
-                    sql, script = f"{opening}; {sql}", f"{opening}; {script}"
-                else:
-                    await self._database.run(self._connection, opening, (), script=opening)
-            rows = await self._database.run(self._connection, sql, args, row, script)
-            self._journal.add(sql, args, rows)
-            return rows
-        except Exception as error:
-            self._failure = error
-            raise
-        except asyncio.CancelledError as error:  # It may have failed in Postgres, unheard.
-            self._failure = Outage(error)
-            raise
-
-    async def _connect(self) -> None:
-        connection = self._connection = await self._database.acquire()
-        if claim := self._claim:
-            # A rollback to the savepoint must not release this lock, so it comes first.
-            _, _, self._opening = self._opening.partition("; ")
-            sql = f"BEGIN; {BY_TEXT.take}"
-            await self._database.run(connection, sql, (), script=with_key(sql, claim.name))
-            if await self._database.run(connection, claim.sql, claim.args) != claim.rows:
-                raise Superseded
-
-    async def _end(self, command: str) -> None:
-        async with self._turn:
-            if command == "COMMIT":
-                # This raises an earlier failure, which Postgres would answer with a quiet rollback.
-                await self._flush()
-            self._ended = True
-            await self._finish(command)
-
-    async def _finish(self, command: str) -> None:
-        connection, self._connection = self._connection, None
-        if connection is not None:
-            sound, script = False, command
-            try:
-                watched = command == "COMMIT" and self._database.audience.possible
-                if watched and (entry := self._journal.entry(self.effects)):
-                    script = f"{entry}; COMMIT"
-                await self._database.run(connection, command, (), script=script)
-                sound = True
-            finally:
-                # A commit is news to every cache but those that read through this transaction.
-                _report(EVERYTHING, spared=self if sound and command == "COMMIT" else None)
-                await self._database.release(connection, sound)
 
 
 def _many_keys(args: tuple[Any, ...]) -> bool:

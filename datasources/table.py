@@ -26,10 +26,11 @@ from sqlmodel import Field, SQLModel
 
 from datasources.batches import find
 from datasources.columns import ListsByColumn, RowByColumn, RowByPair
-from datasources.database import Session, take_lock
+from datasources.database import Session
 from datasources.deletions import present
 from datasources.json_values import PLAIN, Codec, codec_for
 from datasources.locks import Admit, LockSql
+from datasources.transactions import take_lock
 
 if TYPE_CHECKING:
     # A row is a record, not an instance of its model. So mypy is shown a frozen class without

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import ParamSpec, TypeVar
 
 from core.threads import Threads
-from datasources.database import suspend_transaction
+from datasources.transactions import suspend_transaction
 
 P = ParamSpec("P")
 T = TypeVar("T")

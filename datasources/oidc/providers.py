@@ -14,8 +14,8 @@ from core.errors import ApiError, Reason, unauthenticated
 from core.reasons import as_reason, phrase
 from core.settings import OidcProvider
 from core.text import storable
-from datasources.database import suspend_transaction
 from datasources.oidc.issuer import Issuer
+from datasources.transactions import suspend_transaction
 
 # Providers add headers of their own, which mean nothing to the signature check.
 _SIGNATURES = jws.JWSRegistry(

@@ -10,9 +10,9 @@ import orjson
 from core.errors import ApiError, Code, Reason, bad_input, unavailable
 from core.keyed_lock import KeyedLock
 from datasources import receipts
-from datasources.database import Superseded, Transaction
 from datasources.rates import Rate
 from datasources.services import Services
+from datasources.transactions import Superseded, Transaction
 from gateway.operations.documents import Operation
 from gateway.operations.receipt_texts import in_language, with_reasons
 from resolvers.context import Context
