@@ -44,13 +44,14 @@ from schema.kit.cache_ids import by_id, by_value
 from schema.kit.directives import NOT_LIVE, PUBLIC, Cost, RateScope, per_minute, requires
 from schema.kit.events import StreamEvent, after
 from schema.kit.extending import extends
-from schema.kit.fields import field, id_of, interface, link, object_type, related
+from schema.kit.fields import NullWith, field, id_of, interface, link, object_type, related
 from schema.kit.inputs import input_type, line, many, number, ref, subject, text, value
-from schema.kit.keys import CALLER, NOW, TODAY, Argument, Constant
+from schema.kit.keys import ACCOUNT_HOLDER, CALLER, NOW, TODAY, Argument, Constant
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import lookup, mutation, root
 
 __all__ = [
+    "ACCOUNT_HOLDER",
     "BY_AGE",
     "CALLER",
     "ID",
@@ -80,6 +81,7 @@ __all__ = [
     "Items",
     "Listing",
     "Node",
+    "NullWith",
     "PersonalData",
     "RateScope",
     "Reason",
