@@ -37,7 +37,7 @@ class Rows(NamedTuple):
 
 # The table is nearly always empty. Postgres reads these once for a statement, not for each row.
 _KEYS = "ARRAY(SELECT key FROM deletions)"
-_STARTS = "(SELECT jsonb_object_agg(key, started_at) FROM deletions)"
+_STARTS = "ARRAY(SELECT started_at FROM deletions)"  # In the same order: that of the table.
 
 
 def being_deleted(column: str) -> str:
@@ -46,7 +46,7 @@ def being_deleted(column: str) -> str:
 
 def deleted_since(column: str) -> str:
     """Null unless it is being deleted."""
-    return f"CASE WHEN {being_deleted(column)} THEN ({_STARTS} ->> {column}::text)::timestamptz END"
+    return f"({_STARTS})[array_position({_KEYS}, {column})]"
 
 
 def present(*columns: str) -> str:

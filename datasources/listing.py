@@ -97,15 +97,16 @@ class Listing(Generic[R]):
         self._shortlist = shortlist
         self._branches = branches
         self._clauses = f"{join} WHERE ({where})"
-        self.source = f"FROM {table.source} t {self._clauses}"
-        """The rows of the one key `k`."""
         self._count = count
         self._equated = equated_keys(where)
-        unused = not re.search(rf"\bk\.{table.group}\b", self.source)
+        unused = not re.search(rf"\bk\.{table.group}\b", table.source + self._clauses)
         self.fixed = [
             key for key in keys if key in self._equated or (key == table.group and unused)
         ]
         """The columns that have the value of the key of the same name in every row."""
+        self._rows = table.source_in_group if table.group in self.fixed else table.source
+        self.source = f"FROM {self._rows} t {self._clauses}"
+        """The rows of the one key `k`."""
         self.readers = lru_cache(maxsize=8)(partial(ListReader, self))
         """`readers(policy)` reads the rows that a policy admits, or with None, every row."""
 
@@ -180,7 +181,7 @@ class Listing(Generic[R]):
         # OFFSET 0 keeps Postgres from reading the whole list and joining the ids to it.
         return (
             f"FROM unnest({self._shortlist(window)}) shortlisted(id) CROSS JOIN LATERAL ("
-            f"SELECT * FROM {self.table.source} t WHERE t.id = shortlisted.id OFFSET 0"
+            f"SELECT * FROM {self._rows} t WHERE t.id = shortlisted.id OFFSET 0"
             f") t {self._clauses} AND {window.conditions}"
         )
 

@@ -157,12 +157,14 @@ class Projection:
         """These give this level's SQL, with its record or text as `value`. Call them last."""
         level = self.level
         assert level.table
+        table = level.table
         # Any other column only rules the row out, and must not lead Postgres to another index.
         equal = {name: f"t.{name} = {one.sql}" for name, one in fixed.items()}
         where = " AND ".join([equal.pop("id"), *map(opaque, equal.values())])
         # Else Postgres would work a computed column out again for each use.
         once = " OFFSET 0" if level.used.keys() & level.table.computed.keys() else ""
-        row = f"SELECT {level.selected()} FROM {level.table.source} t WHERE {where}{once}"
+        rows = table.source_in_group if table.group in equal else table.source
+        row = f"SELECT {level.selected()} FROM {rows} t WHERE {where}{once}"
         return f"(SELECT {value} FROM ({row}) {level.alias}{level.joins})"
 
     def by_relation(self, relation: SqlRelation[Any], keys: Mapping[str, str], value: str) -> str:

@@ -92,12 +92,10 @@ class Table(Generic[R]):
         self.where = f"({where})"
         self._filtered = where != "TRUE"
         self.owners = tuple(owners if owners is not None else {group} - {"id"})
-        filters = [self.where] if self._filtered else []
-        filters += [present(*(f"t.{one}" for one in self.owners))] if self.owners else []
-        self.source = (
-            f"(SELECT * FROM {self.name} t WHERE {' AND '.join(filters)})" if filters else self.name
-        )
+        self.source = self._source(self.owners)
         """What follows FROM. A view's filter is inside it, where no clause can get round it."""
+        self.source_in_group = self._source([one for one in self.owners if one != group])
+        """The same for rows of a group that has just been found, and so is not being deleted."""
         self.computed = dict(computed or {})
         selected = {column: f"t.{column}" for column in model.model_fields} | self.computed
         self.width = len(selected)
@@ -127,6 +125,12 @@ class Table(Generic[R]):
             for name, one in fields.items()
             if not one.is_required() and name not in self._factories
         }
+
+    def _source(self, owners: Sequence[str]) -> str:
+        filters = [self.where] if self._filtered else []
+        filters += [present(*(f"t.{one}" for one in owners))] if owners else []
+        view = f"(SELECT * FROM {self.name} t WHERE {' AND '.join(filters)})"
+        return view if filters else self.name
 
     def query(self, clause: str) -> str:
         """`clause` is what follows WHERE, with any ORDER BY, LIMIT or FOR UPDATE."""
