@@ -11,7 +11,8 @@ from datasources.database import Session
 from datasources.deletions import Rows
 from datasources.nesting import opaque
 
-_PARENTS_AT_ONCE = 1_000
+# One statement deletes so many, however long their texts are.
+_PARENTS_AT_ONCE = 200
 _REFERENCES = """
     SELECT c.confrelid::regclass::text, c.conrelid::regclass::text, quote_ident(own.attname),
         c.confdeltype::text

@@ -30,6 +30,7 @@ from datasources.database import Session
 from datasources.deletions import present
 from datasources.json_values import PLAIN, Codec, codec_for
 from datasources.locks import Admit, LockSql
+from datasources.references import referenced_table
 from datasources.transactions import take_lock
 
 if TYPE_CHECKING:
@@ -94,8 +95,9 @@ class Table(Generic[R]):
         self.owners = tuple(owners if owners is not None else {group} - {"id"})
         self.source = self._source(self.owners)
         """What follows FROM. A view's filter is inside it, where no clause can get round it."""
-        self.source_in_group = self._source([one for one in self.owners if one != group])
-        """The same for rows of a group that has just been found, and so is not being deleted."""
+        vouched = None if referenced_table(self.name, group) == "users" else group
+        self.source_in_group = self._source([one for one in self.owners if one != vouched])
+        """The same within a group that has just been found. Only a deleted user is still found."""
         self.computed = dict(computed or {})
         selected = {column: f"t.{column}" for column in model.model_fields} | self.computed
         self.width = len(selected)

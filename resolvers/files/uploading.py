@@ -9,6 +9,7 @@ from datasources.files import queries
 from datasources.files.blobs import DOCUMENT, FULL, THUMBNAIL
 from datasources.files.tables import FILES, File, FileKind
 from datasources.services import Services
+from permissions.viewer import identify
 from resolvers.context import Context
 from resolvers.files import quotas
 from resolvers.files.converting import Converter
@@ -39,6 +40,8 @@ async def store(ctx: Context, prepared: Prepared) -> File:
     await quotas.spend_daily(ctx, size)
     async with ctx.transaction() as inside:
         await quotas.reserve(inside, size)
+        # Sending the body may have taken long enough for the uploader to be deleted.
+        await identify(inside.reads, ctx.viewer.credential)
         record = await FILES.insert(
             inside.db,
             uploader_id=ctx.user_id,

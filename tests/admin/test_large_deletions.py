@@ -6,10 +6,13 @@ from uuid import uuid4
 
 import pytest
 
+from core.ids import global_id
+from datasources.migrations import migrate, migrating
 from resolvers import deleting
 from resolvers.admin import erasing
 from tests.admin.helpers import NODE, WHO, guide_with, key, review, tables_holding
 from tests.cohorts.helpers import Club
+from tests.support.database import empty_database
 from tests.support.files import picture, send_file, upload_image
 from tests.support.spaces import Room
 from tests.writings.helpers import new_class, read, write
@@ -216,3 +219,36 @@ async def test_a_small_group_is_wholly_gone_when_the_mutation_returns(start):
     assert (await send_file(guest, picture())).status_code == 401
     assert await moim.run_queued() == [deleting.ERASE_GUESTS]
     assert await tables_holding(moim, str(key(room.id))) <= {"audit_log", "events", "streams"}
+
+
+async def test_guests_whom_release_0_1_0_left_behind_are_erased(servers, start):
+    url, (member, orphan, space) = (
+        await empty_database(servers.database_url),
+        [uuid4() for _ in range(3)],
+    )
+    async with migrating(url) as migration:
+        await migration.upgrade(revision="0007")
+        await migration.db.execute(
+            f"""
+            INSERT INTO users (id, kind, display_name, plan, created_at) VALUES
+                ('{member}', 'GUEST', 'Member', 'FREE', now()),
+                ('{orphan}', 'GUEST', 'Orphan', 'FREE', now());
+            INSERT INTO access_tokens (id, user_id, digest, scope_id, created_at, expires_at)
+                SELECT id, id, sha256(display_name::bytea), '{space}', now(), now() + '1 day'
+                FROM users;
+            INSERT INTO spaces (id, name, invite_only, invite_code, allow_guests, peak_present,
+                created_at) VALUES ('{space}', 'Room', FALSE, 'A', TRUE, 0, now());
+            INSERT INTO space_members (id, space_id, user_id, role, joined_at, banned, party_since)
+                VALUES ('{member}', '{space}', '{member}', 'PARTICIPANT', now(), FALSE, 0)
+            """
+        )
+    await migrate(url)
+    moim = await start(database_url=url)
+    assert await moim.client("Member").query(WHO)
+    assert (await moim.client("Orphan").send(WHO)).codes == ["UNAUTHENTICATED"]
+    await moim.run_scheduled("resume-deletions")
+    await moim.run_queued()
+    assert await tables_holding(moim, str(orphan)) == {"users"}
+    root = await moim.user(role="SUPER_ADMIN")
+    await root.do("deleteSpace", spaceId=global_id("Space", space))
+    assert (await moim.client("Member").send(WHO)).codes == ["UNAUTHENTICATED"]
