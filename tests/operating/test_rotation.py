@@ -11,6 +11,7 @@ from gateway.operating.memberships import reseal_billing_keys
 from tests.operating.helpers import NEW, OLD, environment, store_billing_key
 from tests.support.database import empty_database, execute
 from tests.support.files import upload_image
+from tests.support.places import Circle, read
 from tests.support.spaces import Room
 from tests.writings.helpers import new_class
 
@@ -24,11 +25,13 @@ async def test_rotating_the_secret_keeps_what_is_stored_and_ends_what_the_old_on
     team = await new_class(await first.user())
     student = (await team.add("민준"))["student"]["id"]
     code = (await team.teacher.do("issueStudentLinkCode", "code", studentId=student))["code"]
-    await room.owner.do("updateProfile", photoId=await upload_image(room.owner))
+    circle = await Circle.with_people(first)
+    photos = [await upload_image(circle.member)]
+    review = await circle.review(circle.member, await circle.place(), photoIds=photos)
 
     async def photo(server):
-        viewer = await room.owner.at(server).query("{ viewer { user { photo { url } } } }")
-        return viewer["user"]["photo"]["url"].removeprefix(server.url)
+        shown = await read(circle.member.at(server), review, "photos { url }")
+        return shown["photos"][0]["url"].removeprefix(server.url)
 
     async def accepts(server, address, after):
         frame = await (await room.watch(room.owner.at(server), after)).frame()
