@@ -1,13 +1,14 @@
 """The pool of connections for a Redis URL: to one server, or to the one that Sentinels name."""
 
 import asyncio
+import re
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from redis.asyncio import BlockingConnectionPool
 from redis.asyncio.connection import parse_url
 from redis.asyncio.retry import Retry
-from redis.asyncio.sentinel import Sentinel, SentinelConnectionPool
+from redis.asyncio.sentinel import MasterNotFoundError, Sentinel, SentinelConnectionPool
 from redis.backoff import NoBackoff
 
 _CONNECTIONS = 32
@@ -26,7 +27,14 @@ class SentinelPool(SentinelConnectionPool, BlockingConnectionPool):  # type: ign
     async def get_master_address(self) -> Any:
         # Two searches at once can drop a Sentinel from redis-py's list, as each reorders it.
         async with self._asking:
-            return await super().get_master_address()  # type: ignore[no-untyped-call]
+            try:
+                return await super().get_master_address()  # type: ignore[no-untyped-call]
+            except MasterNotFoundError as error:
+                # Its own text prints every setting of each Sentinel's client.
+                causes = dict.fromkeys(re.findall(r" - (?:\w+:)?(\w+Error)", str(error)))
+                tail = f" ({', '.join(causes)})" if causes else ""
+                problem = f"no Sentinel names a working master {self.service_name!r}{tail}"
+                raise MasterNotFoundError(problem) from None
 
     async def aclose(self) -> None:
         await super().aclose()

@@ -137,7 +137,7 @@ async def test_a_demoted_redis_is_left_and_named(servers, start, tmp_path):
         sentinel = group.sentinels[0].url
         assert "redis+sentinel://" in await failure(check_redis, servers, redis_url=sentinel)
         unknown = group.url.replace(f"/{MASTER}", "/another")
-        assert "No master found" in await failure(check_redis, servers, redis_url=unknown)
+        assert "master 'another'" in await failure(check_redis, servers, redis_url=unknown)
 
         await until(group.ready_to_fail_over)
         await group.sentinels[-1].ask("SENTINEL", "failover", MASTER)
