@@ -5,6 +5,7 @@ import os
 import secrets
 from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
+from multiprocessing import forkserver
 
 import psutil
 
@@ -150,6 +151,7 @@ class Cluster:
 @asynccontextmanager
 async def running_cluster(folder, settings, breakages):
     async with AsyncExitStack() as stack:
+        forkserver.ensure_running()  # It does its imports while the stores start.
         folder.chmod(0o711)
         stores = [
             await stack.enter_async_context(one(folder)) for one in (postgres_pair, sentinel_group)

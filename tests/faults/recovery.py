@@ -8,6 +8,7 @@ from contextlib import suppress
 from websockets.exceptions import WebSocketException
 
 from resolvers.writings.analysis.pictures import DRAW
+from tests.support.sockets import Socket
 
 LIMIT_SECONDS = 20
 _SIGNALS = "subscription($id: ID!) { spaceSignals(spaceId: $id) { payload } }"
@@ -78,9 +79,10 @@ async def _hears(world, server, other):
     receiver = chat.staff[server.number]
 
     async def attempt():
-        socket = None
+        socket = await Socket.open(server.endpoint)
         try:
-            socket = await receiver.at(server.endpoint).socket()
+            await socket.send({"type": "connection_init", "payload": receiver.headers})
+            await socket.receive()
             stream = await socket.subscribe(_SIGNALS, {"id": chat.id})
             sent = await chat.owner.at(other.endpoint).attempt(
                 "sendSpaceSignal", memberId=receiver.member_id, payload=payload
@@ -88,8 +90,7 @@ async def _hears(world, server, other):
             async with asyncio.timeout(1):
                 return sent.outcome == "OK" and payload in str(await stream.frame())
         finally:
-            if socket:
-                socket.connection.transport.abort()
+            socket.connection.transport.abort()
 
     await _again(attempt)
 

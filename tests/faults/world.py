@@ -44,10 +44,12 @@ class World:
         return self.background[-1]
 
     async def prepare(self, seconds):
-        (self.admin,) = await create_users(self.cluster, 1, "--role", "admin")
-        self._users = await create_users(self.cluster, 600 + 3 * seconds)
-        for load in self.loads:
-            await load.prepare()
+        (self.admin,), self._users = await asyncio.gather(
+            create_users(self.cluster, 1, "--role", "admin"),
+            create_users(self.cluster, 600 + 3 * seconds),
+        )
+        await self.chat.prepare()  # Another load uses its people.
+        await asyncio.gather(*(load.prepare() for load in self.loads if load is not self.chat))
 
     def new_user(self):
         self.working &= len(self._users) > 10  # The load is bounded, however long the faults take.
