@@ -249,11 +249,11 @@ class Database:
                 if script:
                     rows: list[Any] = [()] * await self._execute(connection, script)
                 elif not _many_keys(args):
-                    with connection.received:
+                    with _received(connection):
                         rows = await connection.fetch(sql, *args, record_class=row)
                 else:
                     # A kept plan may date from when the table was small, and scan it for each key.
-                    with connection.received:
+                    with _received(connection):
                         rows = await (await connection.prepare(sql, record_class=row)).fetch(*args)
         except (*_OUTAGES, asyncpg.InterfaceError) as error:
             if isinstance(error, ValueError):  # A wrong argument is our fault, not an outage.
@@ -305,6 +305,11 @@ class Database:
     def transaction(self) -> Transaction:
         """For `async with`. Commits when the block ends, and rolls back if it raises."""
         return Transaction(self)
+
+
+def _received(connection: Any) -> AbstractContextManager[None]:
+    """A lost connection has no attributes left. Its next statement says that it is lost."""
+    return getattr(connection, "received", None) or nullcontext()
 
 
 def _many_keys(args: tuple[Any, ...]) -> bool:

@@ -9,6 +9,7 @@ import pytest
 
 from core.tasks import stop_all
 from datasources import connections
+from datasources.database import Outage
 from datasources.migrations import migrate
 from gateway import jobs, listener
 from gateway.transports.load import Load
@@ -111,6 +112,21 @@ async def test_a_stream_outlives_its_servers_database_connections(start, room):
     )
     await room.say(room.owner, "hello")
     assert await heard(stream) == "hello"
+
+
+async def test_a_connection_lost_between_two_statements_is_an_outage(moim):
+    async def lose_and_go_on(transaction):
+        async def noticed():
+            return transaction._connection._con is None
+
+        ((backend,),) = await transaction.fetch("SELECT pg_backend_pid()")
+        await moim.database.fetch("SELECT pg_terminate_backend($1)", backend)
+        await until(noticed)
+        await transaction.fetch("SELECT 1")
+
+    with pytest.raises(Outage):
+        async with moim.database.transaction() as transaction:
+            await lose_and_go_on(transaction)
 
 
 async def test_without_postgres_a_worker_is_alive_but_not_ready(servers, start, logs):
