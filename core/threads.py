@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
 from typing import ParamSpec, TypeVar
 
 from core.turns import Turns
@@ -25,13 +26,17 @@ class Threads:
         """Waits for the caller's turn. If cancelled, it still holds that until the thread ends."""
         async with self.turns.take(caller):
             context = copy_context()
-            job = self._pool.submit(context.run, lambda: work(*args, **keywords))
-            running = asyncio.wrap_future(job)
+            running = asyncio.get_running_loop().run_in_executor(
+                self._pool, context.run, partial(work, *args, **keywords)
+            )
             try:
                 return await asyncio.shield(running)
             except asyncio.CancelledError:
                 await asyncio.gather(running, return_exceptions=True)
                 raise
+            finally:
+                # Its error refers to this frame, and the cycle would keep the whole request alive.
+                del running
 
     async def aclose(self) -> None:
         self._pool.shutdown(wait=False)

@@ -8,6 +8,8 @@ from core.errors import SetupError
 
 # A client that takes no data for this long is dropped. Closing alone waits for it to read the rest.
 _STALLED_MS = 60_000
+# Or the kernel would hold megabytes for each client that reads nothing, where no limit counts them.
+_KERNEL_UNSENT_BYTES = 512 * 2**10
 
 
 def bind(host: str, port: int) -> socket.socket:
@@ -22,6 +24,7 @@ def bind(host: str, port: int) -> socket.socket:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if hasattr(socket, "TCP_USER_TIMEOUT"):  # Linux only.
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _STALLED_MS)
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _KERNEL_UNSENT_BYTES)
         listener.bind((host, port))
         stack.pop_all()
     return listener

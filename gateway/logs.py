@@ -28,6 +28,27 @@ class _Lines(structlog.WriteLogger):
     critical = exception = msg
 
 
+class _ClientMistakes(logging.Filter):
+    """Anyone can cause these as fast as they can connect, so each is told once a minute."""
+
+    _STARTS = ("Invalid HTTP", "Invalid UTF-8", "Unsupported upgrade", "No supported WebSocket")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._told: dict[str, float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        message = str(record.msg)
+        if message.startswith(self._STARTS):
+            if record.created < self._told.get(message, 0) + 60:
+                return False
+            self._told[message] = record.created
+        return True
+
+
+_CLIENT_MISTAKES = _ClientMistakes()
+
+
 def configure_logs(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     text = settings.log_format == "text" or (settings.log_format == "auto" and sys.stderr.isatty())
@@ -61,6 +82,7 @@ def configure_logs(settings: Settings) -> None:
     logging.basicConfig(level=max(level, logging.WARNING), handlers=[handler])
     logging.captureWarnings(True)
     logging.getLogger("asyncpg.pool").addFilter(_without_traceback)
+    logging.getLogger("uvicorn.error").addFilter(_CLIENT_MISTAKES)
 
 
 def _add_request_id(logger: Any, method: str, event: EventDict) -> EventDict:

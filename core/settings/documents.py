@@ -6,6 +6,7 @@ from pydantic import BaseModel, PositiveInt, ValidationInfo, field_validator
 class DocumentSettings(BaseModel):
     """The settings of documents."""
 
+    max_errors: PositiveInt = 500
     max_introspection_bytes: PositiveInt = 4 * 2**20
     trusted_documents: Path | None = None
     only_trusted_documents: bool = False

@@ -25,6 +25,7 @@ from graphql.execution import ExecutionResult
 from graphql.pyutils import Path, is_awaitable, is_iterable
 from graphql.type import GraphQLResolveInfoHelpers
 
+from core.errors import ApiError, Code, Reason
 from datasources.byte_budget import BUDGET
 from gateway.executor.compiled import STARTS, Compiler, Fetched
 from gateway.executor.inputs import Inputs
@@ -59,13 +60,13 @@ async def execute(
             return ExecutionResult(None, [error])
         soon = run.select(selection, [None], lambda _: None)
     (data,) = await ready(soon)
-    return ExecutionResult(None if data is _BUBBLING else data, run.errors or None)
+    return ExecutionResult(None if data is _BUBBLING else data, run.errors + run.left_out or None)
 
 
 async def execute_events(
     operation: Executable, ctx: Context, field: Step, events: Sequence[Any]
 ) -> list[ExecutionResult]:
-    run = _Run(operation, ctx)
+    run = _Run(operation, ctx, len(events))
     # The roots are equal, so an error's event is found by the identity of its path's root.
     roots = [Path(None, field.key, field.parent_type.name) for _ in events]
     column = await ready(run.complete(field, field.output, list(events), roots.__getitem__))
@@ -75,7 +76,10 @@ async def execute_events(
             path = path.prev
         errors[id(path)].append(error)
     return [
-        ExecutionResult(None if value is _BUBBLING else {field.key: value}, errors.get(id(root)))
+        ExecutionResult(
+            None if value is _BUBBLING else {field.key: value},
+            errors[id(root)] + run.left_out or None,
+        )
         for value, root in zip(column, roots, strict=True)
     ]
 
@@ -85,8 +89,11 @@ def _below(where: Where, step: Step) -> Where:
 
 
 class _Run:
-    def __init__(self, operation: Executable, ctx: Context) -> None:
+    def __init__(self, operation: Executable, ctx: Context, results: int = 1) -> None:
         self.errors: list[GraphQLError] = []
+        self.left_out: list[GraphQLError] = []
+        """The error that stands for those past the limit."""
+        self._max_errors = ctx.services.settings.max_errors * results
         self.error_paths: list[Path | None] = []
         self._operation = operation
         self._ctx = ctx
@@ -193,10 +200,10 @@ class _Run:
                 if not isinstance(value, odd):
                     present.append(n)
                 elif isinstance(value, Exception):
-                    results[n] = self._fail(step, value, where(n))
+                    results[n] = self._fail(step, value, where, n)
                 elif output.required:
                     problem = TypeError(f"{step.key} of {step.parent_type} cannot be null.")
-                    results[n] = self._fail(step, problem, where(n))
+                    results[n] = self._fail(step, problem, where, n)
             rest = self._present(step, output, *_some(values, where, present)) if present else []
             soon = then(rest, lambda done: _scatter(results, present, done))
         return soon if output.required else then(soon, self._stop_bubbling)
@@ -217,7 +224,7 @@ class _Run:
             if kind and api.schema.is_sub_type(output.type, kind):
                 groups[kind].append(n)
             else:
-                results[n] = self._fail(step, TypeError(f"Not a {output.type}."), where(n))
+                results[n] = self._fail(step, TypeError(f"Not a {output.type}."), where, n)
         parts = [self._objects(step, k, *_some(values, where, some)) for k, some in groups.items()]
         places = list(chain.from_iterable(groups.values()))
         soon = together(self._ctx.reads, parts)
@@ -227,7 +234,7 @@ class _Run:
         try:
             selection = (step.compiled and step.compiled.below) or self._operation.below(step, kind)
         except GraphQLError as error:
-            return [self._fail(step, error, where(n)) for n in range(len(values))]
+            return [self._fail(step, error, where, n) for n in range(len(values))]
         return self.select(selection, values, where)
 
     def _lists(self, step: Step, item: Output, values: Column, where: Where) -> Soon:
@@ -255,12 +262,21 @@ class _Run:
             if coerced is None or coerced is Undefined:
                 raise TypeError(f"{output.type} gave no value.")
         except Exception as error:
-            return self._fail(step, error, where(n))
+            return self._fail(step, error, where, n)
         return coerced
 
-    def _fail(self, step: Step, error: Exception, path: Path | None) -> Any:
-        self.errors.append(located_error(error, step.nodes, path.as_list() if path else None))
-        self.error_paths.append(path)
+    def _fail(self, step: Step, error: Exception, where: Where, n: int) -> Any:
+        """An error takes a hundred times the work and the memory of a value, so few are kept."""
+        if len(self.errors) < self._max_errors:
+            path = where(n)
+            self.errors.append(located_error(error, step.nodes, path.as_list() if path else None))
+            self.error_paths.append(path)
+        elif not self.left_out:
+            limit = self._ctx.services.settings.max_errors
+            reason = Reason(
+                "TOO_MANY_ERRORS", "More fields failed. Only {limit:,} are listed.", limit=limit
+            )
+            self.left_out = [located_error(ApiError(Code.QUERY_TOO_COMPLEX, reason, limit=limit))]
         return _BUBBLING
 
     def _stop_bubbling(self, column: Column) -> Column:

@@ -25,19 +25,19 @@ class Introspection:
         # The nodes stand for their document. Their ids hold, as the key keeps it alive.
         nodes = tuple(map(id, step.nodes))
         key = operation.document, nodes, repr(operation.variables.coerced)
-        if (found := self._kept.get(key)) is None:
-            made = await ctx.services.threads.run(ctx.caller, self._make, key, operation, step)
-            if isinstance(made, GraphQLError):
-                return made
-            found = self._kept[key] = made
+        # A kept answer takes a turn too, or a burst of them would all be sent in one go.
+        found = await ctx.services.threads.run(ctx.caller, self._make, key, operation, step)
+        if isinstance(found, GraphQLError):
+            return found
+        self._kept[key] = found
         self._kept.move_to_end(key)
         if len(self._kept) > _MOST_KEPT:
             self._kept.popitem(last=False)
         return found
 
     def _make(self, key: Any, operation: Executable, step: Step) -> bytes | GraphQLError:
-        if (meanwhile := self._kept.get(key)) is not None:
-            return meanwhile
+        if (kept := self._kept.get(key)) is not None:
+            return kept
         query = dataclasses.replace(
             operation.node,
             operation=OperationType.QUERY,

@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
@@ -68,6 +68,8 @@ class Definition:
         self.variables = Variables(schema, node)
         self.sizes: dict[tuple[Any, ...], Size] = {}
         """By the amounts in the variables. They are kept apart, so that they push out no plan."""
+        self.introspected: int | None = None
+        """The hash of the last variables with which its introspection was within the limit."""
         self.name = node.name.value if node.name else ""
         self.kind: str = node.operation.value
         first: Any = node
@@ -151,15 +153,15 @@ class Documents:
                 self._keep(request.query, document)
             definition = self._definition(document, request.operation_name)
             values = check_variables(request.variables, self._settings.max_tokens)
-            quick = values <= _FEW_VALUES and not document.introspects
-            if quick and (found := self._operation(request, document, definition, on_loop=True)):
+            make = partial(self._operation, request, document, definition)
+            if values <= _FEW_VALUES and (found := make(on_loop=True)):
                 return found
             with self._memory.holding(caller, _WAITING_BYTES + _footprint(request, document)):
-                return await self._threads.run(
-                    caller, self._slow_operation, request, document, definition
-                )
+                found = await self._threads.run(caller, make, on_loop=False)
         except RecursionError:
             raise too_complex(Measure.DEPTH, self._settings.max_depth) from None
+        assert found
+        return found
 
     def _definition(self, document: Document, name: str | None) -> Definition:
         definition: Definition | None = document.known.get(("definition", name))
@@ -187,15 +189,12 @@ class Documents:
         root_type = definition.root_type
         live = definition.live(variables) if node.directives else None
         executable = self._api, document, node, root_type, given, variables
-        return Operation(*executable, size.cost, request, definition, size.costly, live)
-
-    def _slow_operation(
-        self, request: Request, document: Document, definition: Definition
-    ) -> Operation:
-        operation = self._operation(request, document, definition, on_loop=False)
-        assert operation
-        if document.introspects:
+        operation = Operation(*executable, size.cost, request, definition, size.costly, live)
+        if document.introspects and definition.introspected != hash(repr(variables.coerced)):
+            if on_loop:
+                return None
             check_introspection(operation, self._settings.max_introspection_bytes)
+            definition.introspected = hash(repr(variables.coerced))
         return operation
 
     def _read(self, text: str) -> Document:

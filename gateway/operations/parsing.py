@@ -11,13 +11,15 @@ from graphql import (
     FieldNode,
     GraphQLError,
     GraphQLSchema,
+    Lexer,
     OperationDefinitionNode,
     Source,
     SourceLocation,
+    Token,
     TokenKind,
-    parse,
     validate,
 )
+from graphql.language.parser import Parser
 from graphql.validation.rules import overlapping_fields_can_be_merged as merging
 
 from core.errors import ApiError, Code, Reason
@@ -58,9 +60,8 @@ def read_document(
 ) -> DocumentNode:
     if len(text) > (most := max(max_tokens * _CHARACTERS_A_TOKEN, _LEAST_CHARACTERS)):
         raise too_complex(Measure.DOCUMENT_LENGTH, most, len(text))
-    source = _IndexedSource(text)
     try:
-        document = parse(source, max_tokens=max_tokens)
+        document = _parse(_IndexedSource(text), max_tokens)
     except GraphQLError as error:
         if "nested too deeply" in error.message:
             raise RecursionError from None
@@ -71,6 +72,17 @@ def read_document(
     if errors := _validate(schema, document):
         raise Refusal(Code.GRAPHQL_VALIDATION_FAILED, errors)
     return document
+
+
+def _parse(source: Source, max_tokens: int) -> DocumentNode:
+    lexer = Lexer(source)
+    token: Token | None = lexer.token
+    try:
+        return Parser(source, max_tokens=max_tokens, lexer=lexer).parse_document()
+    finally:
+        # Linked both ways, tokens could be freed only by the collector, which stops every thread.
+        while token:
+            token.prev, token = None, token.next
 
 
 def _validate(schema: GraphQLSchema, document: DocumentNode) -> list[GraphQLError]:

@@ -93,10 +93,17 @@ class HttpProtocol(BoundedProtocol, BoundedHeads):
 
     def resume_writing(self) -> None:
         super().resume_writing()
-        if postponed := self._postponed:
+        if (postponed := self._postponed) and not self.transport.is_closing():
             self._postponed = None
             self._start_asgi_task(*postponed)
             self._read_on()
+
+    def shutdown(self) -> None:
+        """Pipelined requests that have not begun are left for the client to send again."""
+        if (serving := self._serving) and not serving.response_complete:
+            serving.keep_alive = False
+        else:
+            self.transport.close()
 
     def time_out(self) -> None:
         self._drop(_TIMED_OUT)

@@ -210,3 +210,13 @@ async def test_a_page_made_of_many_overlapping_fragments_passes(moim):
     ]
     spreads = " ".join(f"...f{n}" for n in range(40))
     assert (await moim.visitor.send(f"{{ viewer {{ {spreads} }} }} {' '.join(parts)}")).codes == []
+
+
+async def test_an_answer_lists_only_so_many_errors(room, start):
+    moim = await start(max_errors=3, executor="breadth-first")
+    query = """query($ids: [ID!]!) {
+        nodes(ids: $ids) { id ... on Space { messages(after: "wrong") { totalCount } } } }"""
+    for count, last in ((3, []), (5, ["QUERY_TOO_COMPLEX"])):
+        result = await room.owner.at(moim).send(query, {"ids": [room.id] * count})
+        assert result.codes == ["BAD_USER_INPUT"] * 3 + last
+        assert result.value == [{"id": room.id, "messages": None}] * count

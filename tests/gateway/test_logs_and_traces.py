@@ -14,6 +14,7 @@ from core.settings import Settings
 from gateway import jobs
 from gateway.logs import configure_logs
 from gateway.observing.traces import tracer_of
+from tests.support.raw import Raw
 from tests.support.transports import send_over
 
 SECRET = "moim_" + "Zq3x" * 10
@@ -134,3 +135,12 @@ async def test_a_trace_joins_the_callers_and_holds_nothing_private(collector, st
     assert [name for name in spans if name.startswith("GET")] == ["GET /share/{token}"]
     for private in ("my diary", "a-secret", owner.token):
         assert private.encode() not in b"".join(collector.bodies)
+
+
+async def test_malformed_requests_cannot_fill_the_log(moim, written, monkeypatch):
+    monkeypatch.setattr("gateway.logs._CLIENT_MISTAKES._told", {})
+    lines = written()
+    for _ in range(3):
+        raw = await Raw.open(moim, b"\0 is no request\r\n\r\n")
+        assert b" 400 " in await raw.reader.readline()
+    assert [line["event"] for line in lines()] == ["Invalid HTTP request received."]
