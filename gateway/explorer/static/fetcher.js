@@ -1,4 +1,4 @@
-// Sends GraphiQL's operations: subscriptions over a WebSocket, and the rest by POST.
+// Sends GraphiQL's operations: subscriptions and live queries over a WebSocket, and the rest by POST.
 
 const ENDPOINT = location.origin + location.pathname;
 const { getOperationAST, parse } = GraphiQL.GraphQL;
@@ -12,7 +12,8 @@ export function createFetcher(currentToken, onListening) {
     if (token && !headers.has("authorization")) headers.set("authorization", `Bearer ${token}`);
     const operation = operationOf(request);
     const body = operation ? { ...request, operationName: operation.name?.value } : request;
-    return operation?.operation === "subscription"
+    const live = operation?.directives?.some(({ name }) => name.value === "live");
+    return live || operation?.operation === "subscription"
       ? subscribe(body, headers.get("authorization"), onListening)
       : post(body, headers);
   };
