@@ -21,7 +21,7 @@ _PLAIN_NAME = re.compile(r"[a-z0-9_]+")
 
 WATCHED = "SELECT FROM live_lease WHERE expires_at > clock_timestamp()"
 """Gives one row or none. A script's status tells which, so asking needs no round trip."""
-INSTALLED = "SELECT to_regclass('live_changes') IS NOT NULL"
+INSTALLED = "SELECT to_regproc('record_live_change') IS NOT NULL"
 
 
 def keys_in(values: Iterable[Any]) -> set[int]:
@@ -50,7 +50,10 @@ class Journal:
             self._values.append((args, rows[:MOST_KEYS]))
 
     def entry(self, effects: Effects) -> str:
-        """The statement that records its writes, or "" if it has none. It takes no parameters."""
+        """The statement that records its writes, or "" if it has none.
+
+        It takes no parameters, and gives as many rows as `WATCHED`.
+        """
         tables = {table for sql in self._texts for table in effects.written(sql)} - _OWN_TABLES
         if not tables:
             return ""
@@ -64,11 +67,7 @@ class Journal:
         names = ",".join(one if _PLAIN_NAME.fullmatch(one) else "*" for one in tables)
         whole = 0 < len(keys) < MOST_KEYS and len(self._values) < _MOST_STATEMENTS
         numbers = ",".join(map(str, keys if whole else [VAGUE, *islice(keys, MOST_KEYS)]))
-        return (
-            "INSERT INTO live_changes (xid, tables, keys, created_at)"
-            f" SELECT pg_current_xact_id()::text::bigint, '{{{names}}}', '{{{numbers}}}',"
-            f" clock_timestamp() WHERE EXISTS ({WATCHED})"
-        )
+        return f"SELECT WHERE record_live_change('{{{names}}}', '{{{numbers}}}')"
 
 
 class Audience:

@@ -15,6 +15,8 @@ from permissions.viewer import Viewer
 
 _MOST_KEYS = 4_000
 _DRIFT = timedelta(seconds=5)
+# Every event writes it, and every group's row reads it.
+_BY_ID_ONLY = {"streams"}
 _ID_IN_JSON = re.compile(rb'"([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"')
 
 
@@ -41,8 +43,7 @@ class Footprint:
             self.keys |= given
             self.keys.update(map(hash, _values_of(UUID, rows)))
             for record in _values_of(bytes, rows):  # Those of a compiled statement.
-                ids = set(_ID_IN_JSON.findall(record))
-                self.keys.update(hash(int(one.replace(b"-", b""), 16)) for one in ids)
+                self.keys.update(map(_key_of, _ID_IN_JSON.findall(record)))
         if _holds_now(args):
             # Postgres does not say what it compared the time with. The rows that it gave may.
             self.clock.drifts = True
@@ -58,7 +59,7 @@ class Footprint:
 
     def is_near(self, tables: Tables, keys: set[int]) -> bool:
         """For a change that it may feel: whether that names an id that the run has met."""
-        return not self.keys.isdisjoint(keys) or _overlap(self.unkeyed, tables)
+        return not self.keys.isdisjoint(keys) or _overlap(self.unkeyed, tables - _BY_ID_ONLY)
 
     def has_expired(self, now: datetime) -> bool:
         return self.clock.holds_until is not None and self.clock.holds_until <= now
@@ -73,6 +74,12 @@ def _values_of(kind: type, rows: list[Any]) -> Iterator[Any]:
         if first is None or isinstance(first, kind):
             column = [row[index] for row in rows]
             yield from (value for value in column if isinstance(value, kind))
+
+
+@lru_cache(maxsize=16_384)
+def _key_of(id: bytes) -> int:
+    """The readers of one group meet the same ids, run after run."""
+    return hash(int(id.replace(b"-", b""), 16))
 
 
 def _holds_now(values: Iterable[Any]) -> bool:
