@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from datasources.database import Session
+from datasources.table import Table
 
 
 async def prepare_transaction(db: Session, *, lasting: bool) -> None:
@@ -24,9 +25,9 @@ async def lock_in_order(db: Session, keys: Sequence[UUID]) -> None:
     await db.fetch(f"SELECT count({taken}) FROM unnest($1::uuid[]) key", keys)
 
 
-async def attach_pictures(db: Session, pictures: Sequence[Mapping[str, Any]]) -> None:
-    await db.fetch(
-        "UPDATE files f SET uploader_id = p.uploader_id, size = p.size, ready = TRUE,"
-        " attached = TRUE FROM jsonb_populate_recordset(NULL::files, $1) p WHERE f.id = p.id",
-        pictures,
-    )
+async def update_all(
+    db: Session, table: Table[Any], columns: Sequence[str], rows: Sequence[Mapping[str, Any]]
+) -> None:
+    sets = ", ".join(f"{column} = given.{column}" for column in table.known(columns))
+    source = f"jsonb_populate_recordset(NULL::{table.name}, $1) given"
+    await db.fetch(f"UPDATE {table.name} t SET {sets} FROM {source} WHERE t.id = given.id", rows)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from uuid import UUID
 
 from datasources.batches import rows_for, value_for
@@ -27,12 +27,18 @@ async def drop_photos(db: Session, review_id: UUID) -> None:
     await db.fetch("DELETE FROM review_photos WHERE review_id = $1", review_id)
 
 
-async def add_photos(db: Session, review_id: UUID, file_ids: Sequence[UUID]) -> None:
-    await db.fetch(
-        "INSERT INTO review_photos (id, review_id, position, file_id)"
-        " SELECT gen_random_uuid(), $1, n, id FROM unnest($2::uuid[]) WITH ORDINALITY k(id, n)",
-        *(review_id, list(dict.fromkeys(file_ids))),
-    )
+async def add_photos(db: Session, reviews: Mapping[UUID, Sequence[UUID]]) -> None:
+    photos = [
+        (review_id, position, file_id)
+        for review_id, file_ids in reviews.items()
+        for position, file_id in enumerate(dict.fromkeys(file_ids), 1)
+    ]
+    if photos:
+        await db.fetch(
+            "INSERT INTO review_photos (id, review_id, position, file_id)"
+            " SELECT gen_random_uuid(), * FROM unnest($1::uuid[], $2::int[], $3::uuid[])",
+            *zip(*photos, strict=True),
+        )
 
 
 async def taken_external_ids(db: Session, guide_id: UUID, wanted: Sequence[str]) -> set[str]:

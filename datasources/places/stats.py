@@ -45,19 +45,29 @@ async def adjust(
 
 async def subtract(db: Session, gone: Sequence[tuple[UUID, str | None, int]]) -> None:
     """Takes each (place, the tier of a review that counted, visits) out of the stats."""
-    if not gone:
+    await _change_all(db, gone, "-")
+
+
+async def add(db: Session, new: Sequence[tuple[UUID, str | None, int]]) -> None:
+    """The opposite of `subtract`."""
+    await _change_all(db, new, "+")
+
+
+async def _change_all(db: Session, rows: Sequence[tuple[UUID, str | None, int]], sign: str) -> None:
+    if not rows:
         return
-    left = {tier: f"({column} - gone.{tier})" for tier, column in _COUNTS.items()}
+    counts = {tier: f"({column} {sign} change.{tier})" for tier, column in _COUNTS.items()}
+    values = _values(counts, f"visit_count {sign} change.visits")
     await db.fetch(
         f"""
-        UPDATE places SET ({_COLUMNS}) = ({_values(left, "visit_count - gone.visits")})
+        UPDATE places SET ({_COLUMNS}) = ({values})
         FROM (
             SELECT id, {_TALLIES}, sum(visits) AS visits
             FROM unnest($1::uuid[], $2::text[], $3::int[]) r(id, tier, visits) GROUP BY id
-        ) gone
-        WHERE places.id = gone.id
+        ) change
+        WHERE places.id = change.id
         """,
-        *zip(*gone, strict=True),
+        *zip(*rows, strict=True),
     )
 
 

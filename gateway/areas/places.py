@@ -11,6 +11,7 @@ AREA = Area(
     tables=["datasources.places.tables"],
     personal_data=["resolvers.places.personal:PERSONAL_DATA"],
     reportable=["resolvers.places.reporting:REPORTABLE"],
+    records=["schema.places.records"],
     commands=["gateway.commands.places:COMMANDS"],
     demo=["gateway.demo.places:fill"],
 )

@@ -75,6 +75,7 @@ class Quotas:
 
 
 async def attach(ctx: Context, owned: Sequence[tuple[UUID, Picture]]) -> None:
-    rows = [{"id": one.file_id, "uploader_id": owner, "size": one.size} for owner, one in owned]
+    used = {"ready": True, "attached": True}
+    rows = [{"id": one.file_id, "uploader_id": by, "size": one.size, **used} for by, one in owned]
     if rows:
-        await writing.attach_pictures(ctx.db, rows)
+        await writing.update_all(ctx.db, FILES, ("uploader_id", "size", *used), rows)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from core.errors import ApiError, UserError
+from datasources.imports import writing
 from datasources.table import Table
 from resolvers.context import Context
 
@@ -68,6 +69,18 @@ class RecordBatch:
     def only(self, records: Sequence[Record]) -> "RecordBatch":
         return RecordBatch(self.ctx, records, self.dry_run)
 
+    def split(self, test: Callable[[Record], bool]) -> tuple["RecordBatch", "RecordBatch"]:
+        """Those that pass the test, and the others."""
+        passed = {record for record in self if test(record)}
+        first = self.only([record for record in self if record in passed])
+        return first, self.only([record for record in self if record not in passed])
+
+    async def read(self, relation: Any, key: Callable[[Record], Any]) -> dict[Record, Any]:
+        """A relation's value for each record's key, in one statement."""
+        records = list(self)
+        found = await self.ctx.reads.many(relation, list(map(key, records)))
+        return dict(zip(records, found, strict=True))
+
     def each(self, work: Callable[[Record], T]) -> dict[Record, T]:
         """Refuses the records for which `work` raises `BadRecord` or one of the API's errors."""
         results = {}
@@ -98,6 +111,12 @@ class RecordBatch:
         for record, row in rows.items():
             if row["id"] not in stored:
                 record.refuse(taken)
+
+    async def update(self, table: Table[Any], *columns: str) -> None:
+        """Sets columns of the row that has each record's `id`. A dry run leaves this out."""
+        rows = [record.columns(table) for record in self]
+        if rows and not self.dry_run:
+            await writing.update_all(self.ctx.db, table, columns, rows)
 
 
 Store = Callable[[Context, RecordBatch], Awaitable[None]]

@@ -29,7 +29,7 @@ async def add(
     category: str | None = None,
     external_id: str | None = None,
 ) -> Place:
-    external_id = external_id.strip() if external_id else f"user-{uuid4().hex}"
+    external_id = stored_external_id(external_id)
     # The guide is locked, so no other request can take the id between this and the insert.
     if await queries.taken_external_ids(ctx.db, guide.id, [external_id]):
         message = Reason(
@@ -50,6 +50,10 @@ async def add(
         created_at=ctx.now,
         **derived_columns(name, address, category),
     )
+
+
+def stored_external_id(given: str | None) -> str:
+    return given.strip() if given else f"user-{uuid4().hex}"
 
 
 async def edit(

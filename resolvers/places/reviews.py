@@ -42,7 +42,7 @@ async def create(
     if new_visit:
         visits.require_past(ctx, new_visit["visited_at"], "newVisit", "visitedAt")
         visit = await visits.create(ctx, place, **new_visit)
-    review_id, visit_id = uuid4(), _own_visit(visit, place.id, me.id)
+    review_id, visit_id = uuid4(), own_visit(visit, place.id, me.id)
     # These two come first, so that they are sent with the row.
     await stats.adjust(ctx.db, place.id, added=tier)
     posted = events.ReviewPosted(guide_id=place.guide_id, review_id=review_id)
@@ -59,7 +59,7 @@ async def create(
         created_at=ctx.now,
     )
     if photo_ids:
-        await queries.add_photos(ctx.db, review.id, photo_ids)
+        await queries.add_photos(ctx.db, {review.id: photo_ids})
     return review
 
 
@@ -73,10 +73,10 @@ async def update(
 ) -> Review:
     changes = given(tier=tier, body=body)
     if visit is not ABSENT:
-        changes["visit_id"] = _own_visit(visit, review.place_id, review.author_id)
+        changes["visit_id"] = own_visit(visit, review.place_id, review.author_id)
     if photo_ids is not ABSENT:
         await queries.drop_photos(ctx.db, review.id)
-        await queries.add_photos(ctx.db, review.id, photo_ids or ())
+        await queries.add_photos(ctx.db, {review.id: photo_ids or ()})
     elif not changes:
         return review
     return await _change(ctx, review, edited_at=ctx.now, **changes)
@@ -115,7 +115,7 @@ def _counted(review: Review) -> RatingTier | None:
     return None if review.hidden_at else review.tier
 
 
-def _own_visit(visit: Visit | None, place_id: UUID, author_id: UUID) -> UUID | None:
+def own_visit(visit: Visit | None, place_id: UUID, author_id: UUID) -> UUID | None:
     if visit and (visit.place_id, visit.author_id) != (place_id, author_id):
         message = Reason("NOT_YOUR_VISIT", "Name one of your own visits to this place.")
         raise UserError(UserErrorCode.INVALID, message, "visitId")

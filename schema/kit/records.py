@@ -13,7 +13,7 @@ An area lists them, or their modules, in `Area(records=...)`:
 
 That reads `{"record": "note", "id": "n1", "spaceId": "s1", "authorId": "u1", ...}`, and inserts
 the fields as the columns of the same names. For anything more, pass a `store` function, as in
-`resolvers/spaces/importing.py`. Any input declaration, such as `line` or `value`, is a field too.
+`resolvers/spaces/records.py`. Any input declaration, such as `line` or `value`, is a field too.
 
 The mechanism stores each kind after those that it names, and skips what was imported before.
 `store` runs in a transaction, with no viewer, and with the group of every named row locked, and

@@ -3,7 +3,7 @@ from datetime import datetime
 from strawberry import ID
 
 from datasources.spaces.tables import MEMBERS, MESSAGES, SPACES, ChatMessageType, SpaceRole
-from resolvers.spaces import importing
+from resolvers.spaces import records
 from schema.kit.inputs import value
 from schema.kit.records import ACCOUNT, like, old_id, past, picture, record_kind
 from schema.spaces.mutations.chat import SendChatMessage
@@ -12,7 +12,7 @@ from schema.spaces.mutations.moderation import KickSpaceMember, MuteSpaceMember
 from schema.spaces.mutations.spaces import CreateSpace, SpaceBrandingInput
 
 
-@record_kind("space", SPACES, importing.store_spaces)
+@record_kind("space", SPACES, records.store_spaces)
 class SpaceRecord:
     """A space, with its owner as its first member. It gets a new invite code."""
 
@@ -27,7 +27,7 @@ class SpaceRecord:
     created_at: datetime = past("When it was created.")
 
 
-@record_kind("spaceMember", MEMBERS, importing.store_members, key=("space_id", "user_id"))
+@record_kind("spaceMember", MEMBERS, records.store_members, key=("space_id", "user_id"))
 class SpaceMemberRecord:
     """A present or past member. The owner needs no such record."""
 
@@ -43,7 +43,7 @@ class SpaceMemberRecord:
     ban_reason: str | None = like(KickSpaceMember, "reason")
 
 
-@record_kind("message", MESSAGES, importing.store_messages)
+@record_kind("message", MESSAGES, records.store_messages)
 class MessageRecord:
     """A chat message. Imported ones stand in order of time, before any that was sent in Moim."""
 

@@ -32,16 +32,14 @@ async def store_spaces(ctx: Context, batch: RecordBatch) -> None:
 
 
 async def store_members(ctx: Context, batch: RecordBatch) -> None:
-    found = await ctx.reads.many(queries.owners, [record["space"].id for record in batch])
-    others = []
-    for record, owner in zip(list(batch), found, strict=True):
-        if owner is None or owner.user_id != record["user"].id:
-            others.append(record)
-        elif record["left_at"] or record["banned"] or record["muted_until"]:
+    owners = await batch.read(queries.owners, lambda record: record["space"].id)
+    own, others = batch.split(lambda record: owners[record].user_id == record["user"].id)
+    for record in own:
+        record.id = owners[record].id
+        if record["left_at"] or record["banned"] or record["muted_until"]:
             record.refuse("The space's owner cannot have left, or be muted or banned.")
-        else:
-            record.id = owner.id
-    await batch.only(others).insert(MEMBERS, _member, taken="They are already in this space.")
+    await own.update(MEMBERS, "joined_at")
+    await others.insert(MEMBERS, _member, taken="They are already in this space.")
 
 
 def _member(record: Record) -> dict[str, Any]:
