@@ -36,6 +36,7 @@ from resolvers.context import Context, as_operator
 from resolvers.deleting import delete_group, erase_rows
 from resolvers.feeds import Durable
 from resolvers.hooks import Guard
+from resolvers.imports.records import BadRecord, Record, RecordBatch
 from resolvers.jobs import EventHandler, Schedule, Task
 from resolvers.personal_data import Export, PersonalData, records
 from resolvers.reportable import Reportable, Snapshot
@@ -47,10 +48,12 @@ from schema.kit.extending import extends
 from schema.kit.fields import NullWith, field, id_of, interface, link, object_type, related
 from schema.kit.inputs import input_type, line, many, number, ref, subject, text, value
 from schema.kit.keys import ACCOUNT_HOLDER, CALLER, NOW, TODAY, Argument, Constant
+from schema.kit.records import ACCOUNT, like, old_id, past, picture, record_kind
 from schema.kit.relay import Connection, Node, entity, paged
 from schema.kit.roots import lookup, mutation, root
 
 __all__ = [
+    "ACCOUNT",
     "ACCOUNT_HOLDER",
     "BY_AGE",
     "CALLER",
@@ -63,6 +66,7 @@ __all__ = [
     "ApiError",
     "Area",
     "Argument",
+    "BadRecord",
     "Cast",
     "Choice",
     "Clause",
@@ -85,6 +89,8 @@ __all__ = [
     "PersonalData",
     "RateScope",
     "Reason",
+    "Record",
+    "RecordBatch",
     "Reportable",
     "Row",
     "Rule",
@@ -125,6 +131,7 @@ __all__ = [
     "interface",
     "is_null",
     "is_set",
+    "like",
     "line",
     "link",
     "linked",
@@ -137,8 +144,12 @@ __all__ = [
     "not_found",
     "number",
     "object_type",
+    "old_id",
     "paged",
+    "past",
     "per_minute",
+    "picture",
+    "record_kind",
     "records",
     "ref",
     "related",

@@ -6,9 +6,11 @@ from pathlib import Path
 from uuid import UUID
 
 from core.errors import ApiError
+from datasources.accounts.tables import UserKind
 from datasources.files import queries
 from datasources.files.tables import FILES, FileKind
 from datasources.imports import writing
+from permissions.viewer import Viewer
 from resolvers.context import Context
 from resolvers.files import uploading
 from resolvers.imports.records import BadRecord
@@ -25,13 +27,14 @@ class Picture:
 async def load(ctx: Context, folder: Path | None, name: str, *, dry_run: bool) -> Picture:
     """Stores the bytes under a row that takes no quota, and is swept away unless it is attached."""
     path, most = _inside(folder, name), ctx.services.settings.max_upload_bytes
+    nobody = ctx.as_viewer(Viewer(_NOBODY, UserKind.ACCOUNT))  # Converters take turns by user.
     try:
         if not path.is_file():
             raise BadRecord(f"There is no file {name!r} in {folder}.")
         if path.stat().st_size > most:
             raise BadRecord(f"{name!r} has more than {most:,} bytes.")
         with path.open("rb") as file:
-            parts, dimensions = await uploading.prepare(ctx, FileKind.IMAGE, file)
+            _, parts, dimensions = await uploading.prepare(nobody, FileKind.IMAGE, file)
     except OSError as error:
         raise BadRecord(f"Cannot read {name!r}: {error.strerror}.") from None
     except ApiError as error:
@@ -68,7 +71,7 @@ class Quotas:
     async def spend(self, user_id: UUID, size: int) -> None:
         quota = self._ctx.services.settings.upload_quota_bytes
         if user_id not in self._used:
-            self._used[user_id] = await queries.used_bytes(self._ctx.db, user_id)
+            self._used[user_id], _ = await queries.used_bytes(self._ctx.db, user_id, None)
         if self._used[user_id] + size > quota:
             raise BadRecord(f"Its owner's files would pass MOIM_UPLOAD_QUOTA_BYTES, {quota:,}.")
         self._used[user_id] += size
