@@ -71,6 +71,8 @@ async def test_neither_order_of_arrival_is_a_deadlock(moim, prepare):
                 await until_waiting(moim.database, tasks.values())
         acted, deleted = (await tasks[act]).outcome, (await tasks[delete]).outcome
         assert not {acted, deleted} & {"UNAVAILABLE", "INTERNAL"}
+        # It waited for the group, and so left nothing to the job runner.
+        assert not await moim.database.fetch("SELECT FROM deletions WHERE id = $1", key(me.id))
         if prepare in (given_a_space, given_a_guide):
             assert [acted, deleted].count("OK") == 1
         else:
