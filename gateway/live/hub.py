@@ -52,6 +52,7 @@ class LiveHub:
             if error := await asyncio.shield(self._following):
                 raise error
         self.queries[query] = None
+        query.run_again = self.scheduler.wake
         self.scheduler.add(query)
         self.scheduler.wake(query)
 

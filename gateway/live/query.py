@@ -23,6 +23,9 @@ Run = Callable[[Operation, Context], Awaitable[dict[str, Any]]]
 
 _DENIALS = (Code.UNAUTHENTICATED, Code.FORBIDDEN, Code.NOT_FOUND)
 PASSING = (Code.UNAVAILABLE, Code.RATE_LIMITED)
+# A larger result that has to wait for long is let go, and made again when its turn comes.
+_MOST_BYTES_KEPT = 16_384
+_LONG_WAIT_SECONDS = 0.5
 _STOPPING = Reason("LIVE_QUERY_INTERRUPTED", "The server is stopping. Send the query again.")
 
 
@@ -48,13 +51,16 @@ class LiveQuery:
         """The request's own, such as its id in the logs."""
         self.held = AsyncExitStack()
         self.on_end: Callable[[LiveQuery], None] = lambda query: None
+        self.run_again: Callable[[LiveQuery], None] = lambda query: None
         self.send_now: Callable[[Sequence[bytes]], bool] = lambda results: False
         self.ended = False
         self._services, self._client, self._run = ctx.services, ctx.client, run
         self._paid: set[Hashable] = set()
         self._error: Exception | None = None
         self._waiting: tuple[bytes, bytes, bytes] | None = None
-        """A result, its digest, and that of its denials."""
+        """A result, its digest, and that of its denials. The result is empty if it was let go."""
+        self._writing = False
+        """Whether the transport is still busy with the last result that it took."""
         self._sent = self._denials_sent = b""
         self._sent_at = self._send_at = float("-inf")
         self._news = asyncio.Event()
@@ -85,7 +91,9 @@ class LiveQuery:
         # However long the throttle is, a reader learns at once that they have lost a right.
         urgent = bool(denied) and denials != self._denials_sent
         self._send_at = 0 if urgent else self._sent_at + self.throttle
-        self._waiting = orjson.dumps({**response, "data": orjson.Fragment(data)}), digest, denials
+        result = orjson.dumps({**response, "data": orjson.Fragment(data)})
+        waits = self._writing or self._send_at - time.monotonic() > _LONG_WAIT_SECONDS
+        self._waiting = b"" if waits and len(result) > _MOST_BYTES_KEPT else result, digest, denials
         self._news.set()
 
     def resume(self, cause: object) -> None:
@@ -100,11 +108,15 @@ class LiveQuery:
 
     async def take(self) -> bytes | None:
         """The latest result. Raises the error that ended the query, or gives None without one."""
+        self._writing = False
         while not self.ended:
             wait = self._send_at - time.monotonic()
-            if self._waiting and wait <= 0:
+            if self._waiting and wait <= 0 and not self._waiting[0]:
+                self._waiting = None
+                self.run_again(self)
+            elif self._waiting and wait <= 0:
                 (result, self._sent, self._denials_sent), self._waiting = self._waiting, None
-                self._sent_at = time.monotonic()
+                self._sent_at, self._writing = time.monotonic(), True
                 return result
             self._news.clear()
             timer = self._waiting and asyncio.get_running_loop().call_later(wait, self._news.set)

@@ -46,6 +46,7 @@ class ResultStream(Response):
             try:
                 while result := await self._hub.next_result(reader):
                     await write(framer.result(result))
+                    del result  # It may be large, and the next may be long in coming.
             except Exception as error:
                 operation = reader.operation
                 errors = self._engine.refuse(error, operation.request.id, operation)

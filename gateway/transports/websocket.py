@@ -250,6 +250,7 @@ class _Session:
         try:
             while result := await self._hub.next_result(reader):
                 await self._next(running, result)
+                del result  # It may be large, and the next may be long in coming.
         except Exception as error:
             await self._finish(running, error)
         finally:

@@ -199,25 +199,32 @@ async def test_a_field_that_writes_without_its_declaration_fails(moim, monkeypat
     assert (await shared.result()).codes == ["INTERNAL"]
 
 
-async def test_a_slow_reader_gets_only_the_latest(moim, room, monkeypatch):
+@pytest.mark.parametrize("large", [False, True])
+async def test_a_slow_reader_gets_only_the_latest(moim, room, monkeypatch, large):
     reading, take = asyncio.Event(), LiveQuery.take
 
     async def slowly(query):
-        await reading.wait()
+        if query._writing:
+            await reading.wait()
         return await take(query)
 
     monkeypatch.setattr(LiveQuery, "take", slowly)
+    if large:
+        monkeypatch.setattr("gateway.live.query._MOST_BYTES_KEPT", 10)
     name = await watch(room.owner, "name", room.id)
+    await name.next()
     (query,) = moim.hub.live.queries
-    for text in ("One", "Two", "Three"):
+    for text in ("One", "Two"):
+        before = query._waiting
         await room.owner.do("updateSpace", spaceId=room.id, name=text)
 
-        async def has_run(text=text):
-            return query._waiting and text.encode() in query._waiting[0]
+        async def has_run(before=before):
+            return query._waiting != before
 
         await until(has_run)
+    assert bool(query._waiting[0]) != large
     reading.set()
-    assert await name.next() == {"name": "Three"}
+    assert await name.next() == {"name": "Two"}
     await settled(moim)
     assert await name.unread() == []
 
