@@ -186,7 +186,8 @@ async def _place_pictures(
 ) -> dict[Record, list[tuple[UUID, Picture]]]:
     """Replaces paths with the ids of files. Returns each record's pictures with their owners."""
     keywords = {one.name: one.keyword for one in form.references}
-    quotas, owned = pictures.Quotas(ctx), defaultdict(list)
+    quotas = pictures.Quotas(ctx)
+    owned: defaultdict[Record, list[tuple[UUID, Picture]]] = defaultdict(list)
     for line, record in records.items():
         if record.problem or (own := loaded.get(line)) is None:
             continue

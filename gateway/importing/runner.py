@@ -171,5 +171,8 @@ def _tell(report: Report, form: Format, lines: Sequence[Line], outcome: Outcome)
         else:
             key = record.id if record else outcome.known[line.digest]
             report.accept(
-                name, NEW if record else KNOWN, line.old_id, key and global_id(type_name, key)
+                name,
+                NEW if record else KNOWN,
+                line.old_id,
+                global_id(type_name, key) if key else None,
             )
