@@ -1,7 +1,7 @@
 """Holds an import's records on disk, so that they can be stored kind by kind in little memory."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
@@ -19,12 +19,12 @@ class Spool:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         db.execute("PRAGMA journal_mode = OFF")
-        db.execute("CREATE TABLE records (kind, position, file, line, digest, json)")
+        db.execute("CREATE TABLE records (kind, major, minor, file, line, digest, json)")
 
-    def fill(self, records: Iterable[tuple[str, str | float, str, int, bytes, bytes]]) -> None:
-        """Takes the kind, a value to sort by, and the fields of `Spooled`."""
-        self._db.executemany("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?)", records)
-        self._db.execute("CREATE INDEX in_order ON records (kind, position)")
+    def fill(self, records: Iterable[Sequence[object]]) -> None:
+        """Takes the kind, two values to sort by, and the fields of `Spooled`."""
+        self._db.executemany("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?)", records)
+        self._db.execute("CREATE INDEX in_order ON records (kind, major, minor)")
 
     def take_repeats(self) -> Iterator[tuple[str, Spooled, Spooled]]:
         """Removes each record whose digest an earlier one has. Gives its kind, it, and that one."""
@@ -47,7 +47,8 @@ class Spool:
         return dict(self._db.execute("SELECT kind, count(*) FROM records GROUP BY kind"))
 
     def of_kind(self, kind: str) -> Iterator[Spooled]:
-        sql = "SELECT file, line, digest, json FROM records WHERE kind = ? ORDER BY position, rowid"
+        rows = "FROM records WHERE kind = ? ORDER BY major, minor, rowid"
+        sql = f"SELECT file, line, digest, json {rows}"
         return map(Spooled._make, self._db.execute(sql, (kind,)))
 
 

@@ -5,8 +5,8 @@ subscriber or live message is touched. Their numbers are 0, and the space counts
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import NamedTuple
 from uuid import UUID
 
 from datasources.database import Session
@@ -16,7 +16,8 @@ from datasources.spaces.tables import BEFORE_ALL, ChatMessageType, ChatSenderKin
 _TIES = 2**20
 
 
-class Message(NamedTuple):
+@dataclass
+class Message:
     id: UUID
     space_id: UUID
     type: ChatMessageType
@@ -29,14 +30,13 @@ class Message(NamedTuple):
     deleted_at: datetime | None
 
 
-_COLUMNS = ", ".join(Message._fields)
+_COLUMNS = ", ".join(one.name for one in fields(Message))
 _ADD = f"""
     WITH given AS (
-        SELECT *, {BEFORE_ALL + 1} + floor(extract(epoch FROM created_at) * 1000)::bigint * {_TIES}
-            AS first
-        FROM unnest(
-            $1::uuid[], $2::uuid[], $3::text[], $4::text[], $5::uuid[], $6::text[], $7::text[],
-            $8::uuid[], $9::timestamptz[], $10::timestamptz[]) WITH ORDINALITY m({_COLUMNS}, nth)
+        SELECT {_COLUMNS}, ordinality AS nth,
+            {BEFORE_ALL + 1} + floor(extract(epoch FROM created_at) * 1000)::bigint * {_TIES}
+                AS first
+        FROM jsonb_populate_recordset(NULL::chat_messages, $1) WITH ORDINALITY
     ), counted AS (
         UPDATE spaces s SET imported_messages = imported_messages + added
         FROM (SELECT space_id, count(*) AS added FROM given WHERE target_id IS NULL GROUP BY 1) a
@@ -55,4 +55,4 @@ _ADD = f"""
 
 async def add(db: Session, messages: Sequence[Message]) -> None:
     """Needs the locks of their spaces."""
-    await db.fetch(_ADD, *zip(*messages, strict=True))
+    await db.fetch(_ADD, messages)

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from strawberry.utils.str_converters import to_camel_case
 
@@ -37,6 +37,7 @@ class Line:
     old_id: str | None
     values: dict[str, Any] = field(default_factory=dict)
     problem: str | None = None
+    new_id: UUID = field(default_factory=uuid4)
 
 
 @dataclass
@@ -70,7 +71,7 @@ class Storer:
         async with self._transaction() as ctx:
             known = await id_map.find(ctx.db, [line.digest for line in lines])
             records = {
-                line: Record(dict(line.values), problem=line.problem)
+                line: Record(dict(line.values), line.new_id, line.problem)
                 for line in lines
                 if line.digest not in known
             }

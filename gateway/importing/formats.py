@@ -63,7 +63,9 @@ class Format:
         if by_name.keys() & {KIND, OWN_ID}:
             raise SetupError(f"the record {kind.name} cannot declare `{KIND}` or `{OWN_ID}`")
         self._key = [by_name[to_camel_case(name)] for name in kind.key]
-        self._order = by_name[to_camel_case(kind.order)] if kind.order else None
+        self._order = [by_name[to_camel_case(name)] for name in kind.order]
+        if len(self._order) > 2:
+            raise SetupError(f"the record {kind.name} is ordered by more than two fields")
         self._read = _object_reader(self.fields, (KIND, OWN_ID))
 
     def digest(self, given: dict[str, Any]) -> bytes:
@@ -73,13 +75,18 @@ class Format:
         key = [_read_one(one.name, one.read, given) for one in self._key]
         return digest_of(f"{self.kind.name} by key", orjson.dumps(key).decode())
 
-    def position(self, given: dict[str, Any]) -> str | float:
-        if self._order is None or given.get(self._order.name) is None:
-            return 0
-        value = _read_one(self._order.name, self._order.read, given)
-        if isinstance(value, datetime):
-            return value.timestamp()
-        return value if isinstance(value, int | float) else str(value)
+    def position(self, given: dict[str, Any]) -> list[str | float]:
+        """Two values to sort by. A bad one is reported later, with the record's other faults."""
+        position: list[str | float] = [0, 0]
+        for index, one in enumerate(self._order):
+            try:
+                value = one.read(given.get(one.name))
+            except (ValueError, UserError):
+                continue
+            if isinstance(value, datetime):
+                value = value.timestamp()
+            position[index] = value if isinstance(value, int | float) else str(value)
+        return position
 
     def read(self, given: dict[str, Any]) -> dict[str, Any]:
         try:

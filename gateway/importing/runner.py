@@ -58,7 +58,7 @@ async def run_import(
 
 def _identified(
     formats: Mapping[str, Format], entries: Iterable[Entry], report: Report
-) -> Iterator[tuple[str, str | float, str, int, bytes, bytes]]:
+) -> Iterator[Sequence[object]]:
     for file, line, given, problem in entries:
         name = UNREADABLE
         try:
@@ -68,7 +68,7 @@ def _identified(
                 hint = suggestion(kind if type(kind) is str else "", list(formats))
                 raise BadRecord(f"This must name the kind of record. {hint}", KIND)
             name, form = kind, formats[kind]
-            yield name, form.position(given), file, line, form.digest(given), orjson.dumps(given)
+            yield name, *form.position(given), file, line, form.digest(given), orjson.dumps(given)
         except BadRecord as error:
             report.refuse(name, file, line, str(error))
         except orjson.JSONEncodeError as error:  # Such as for a very deep nesting.
@@ -108,17 +108,19 @@ async def _store_kind(
     report: Report,
     advance: Callable[[int], None],
 ) -> None:
-    lines = await _next_batch(form, spooled)
+    """While Postgres stores one batch, the last is reported and the next is checked."""
+    stored: list[Line] = []
+    lines, outcome = await _next_batch(form, spooled), Outcome({}, {})
     while lines:
-        # The next batch is checked while Postgres stores this one.
-        checking = asyncio.create_task(_next_batch(form, spooled))
+        storing = asyncio.create_task(_store_patiently(storer, form, lines))
         try:
-            outcome = await _store_patiently(storer, form, lines)
-            _tell(report, form, lines, outcome)
-            advance(len(lines))
-            lines = await checking
+            following = await _next_batch(form, spooled)
+            _tell(report, form, stored, outcome)
+            stored, outcome, lines = lines, await storing, following
         finally:
-            await stop_all([checking])
+            await stop_all([storing])
+        advance(len(stored))
+    _tell(report, form, stored, outcome)
 
 
 async def _next_batch(form: Format, spooled: Iterator[Spooled]) -> list[Line]:

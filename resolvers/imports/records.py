@@ -1,9 +1,9 @@
 """Checked records, as an area's `store` function gets them."""
 
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeVar
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from core.errors import ApiError, UserError
 from datasources.imports import writing
@@ -29,7 +29,7 @@ class Record:
     """
 
     values: dict[str, Any]
-    id: UUID = field(default_factory=uuid4)
+    id: UUID
     """What its old id will stand for. Set it if the record belongs to a row that exists."""
     problem: str | None = None
 

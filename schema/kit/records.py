@@ -45,7 +45,7 @@ class RecordKind:
     store: Store | None
     key: Sequence[str]
     after: Sequence[str]
-    order: str | None
+    order: Sequence[str]
 
 
 def record_kind(
@@ -55,21 +55,23 @@ def record_kind(
     *,
     key: Sequence[str] = (),
     after: Sequence[str] = (),
-    order: str | None = None,
+    order: str | Sequence[str] = (),
 ) -> Callable[[type], RecordKind]:
     """`table` holds the row that a record's old id stands for. `name` is stored: never change it.
 
     `key` lists required fields that tell records apart, which makes `id` optional. `after` lists
     kinds to store first, besides those that it names. Records come in the order of the files, or
-    of the time, date or number in the field `order`.
+    of the one or two fields in `order`.
     """
+
+    ordering = [order] if isinstance(order, str) else order
 
     def build(cls: type) -> RecordKind:
         for attribute, declared in list(vars(cls).items()):
             if isinstance(declared, _Like):
                 setattr(cls, attribute, declared.field(attribute))
         fields = fields_of(strawberry.input(cls))
-        return RecordKind(name, describe(cls), table, fields, store, key, after, order)
+        return RecordKind(name, describe(cls), table, fields, store, key, after, ordering)
 
     return build
 

@@ -11,6 +11,7 @@ from core.clock import time_text
 
 _DATE = r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _TIME = r"[Tt][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?([Zz]|[+-][0-9]{2}:[0-9]{2})"
+_MOMENT = re.compile(_DATE + _TIME)
 
 
 def _parse_date(given: Any) -> date:
@@ -20,7 +21,7 @@ def _parse_date(given: Any) -> date:
 
 
 def _parse_time(given: Any) -> datetime:
-    if not isinstance(given, str) or not re.fullmatch(_DATE + _TIME, given):
+    if not isinstance(given, str) or not _MOMENT.fullmatch(given):
         raise ValueError("Use a time with its offset, such as 2026-03-01T09:00:00+09:00.")
     return datetime.fromisoformat(given.upper()).astimezone(UTC)
 

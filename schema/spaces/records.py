@@ -43,7 +43,8 @@ class SpaceMemberRecord:
     ban_reason: str | None = like(KickSpaceMember, "reason")
 
 
-@record_kind("message", MESSAGES, records.store_messages)
+# In this order a batch locks few spaces, and adds to few pages of each index.
+@record_kind("message", MESSAGES, records.store_messages, order=("space_id", "created_at"))
 class MessageRecord:
     """A chat message. Imported ones stand in order of time, before any that was sent in Moim."""
 

@@ -57,7 +57,7 @@ async def test_a_guide_reads_as_if_it_had_been_made_here(lunch, old_app, moim):
     ids = await old_app.load(records, pictures=lunch.pictures)
 
     select = """owner { nickname } ratingLabels { label }
-        places(first: 5, search: "달빛국밥") { nodes {
+        places(first: 5, text: "달빛국밥") { nodes {
           createdAt createdBy { nickname } stats { reviewCount average visitCount } } }"""
     guide = await lunch.ben.query(f'{{ guide(id: "{ids[lunch.id]}") {{ {select} }} }}')
     assert (guide["owner"], guide["ratingLabels"][0]) == ({"nickname": "Boss"}, {"label": "최고"})
