@@ -111,7 +111,17 @@ identities_of = IDENTITIES.lists_by("user_id")
 
 
 async def lock_identity(db: Session, issuer: str, subject: str) -> None:
-    await lock(db, f"identity {issuer} {subject}")
+    await lock(db, _identity_key(issuer, subject))
+
+
+async def lock_identities(db: Session, issuer: str, subjects: Sequence[str]) -> None:
+    taken = "pg_advisory_xact_lock(hashtextextended(key, 0))"
+    keys = [_identity_key(issuer, subject) for subject in subjects]
+    await db.fetch(f"SELECT count({taken}) FROM unnest($1::text[]) key", keys)
+
+
+def _identity_key(issuer: str, subject: str) -> str:
+    return f"identity {issuer} {subject}"
 
 
 async def user_by_identity(db: Session, issuer: str, subject: str) -> User | None:

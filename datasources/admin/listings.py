@@ -23,14 +23,16 @@ ACCOUNTS = Listing(
         "status": "text",
         "role": "text",
         "leaving": "bool",
+        "id": "uuid",
     },
     where=opaque(f"""
         (k.search IS NULL OR t.id = k.user_id OR {_holds("t.display_name")} OR {_holds("t.email")}
          OR strpos(regexp_replace(t.phone, '[^0-9]', '', 'g'), k.digits) > 0)
-        AND {optional("kind", "role")} AND coalesce(t.status = k.status, t.status <> 'DELETED')
+        AND {optional("id", "kind", "role")}
+        AND coalesce(t.status = k.status, t.status <> 'DELETED')
         AND (k.leaving IS NULL OR (t.deletion_requested_at IS NOT NULL) = k.leaving)
     """),
-    branches=indexed("role"),
+    branches=indexed("id", "role"),
     order=BY_AGE,
     descending=True,
 )

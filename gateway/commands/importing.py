@@ -1,4 +1,4 @@
-"""`moim import data`, and the options that every import of an app takes."""
+"""`moim import accounts` and `moim import data`."""
 
 import sys
 from collections.abc import Iterator
@@ -50,6 +50,32 @@ def import_data(
         run_with_services(data, work)
 
 
+def import_accounts(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="From `firebase auth:export`: JSON or CSV.", exists=True, dir_okay=False
+        ),
+    ],
+    provider: Annotated[str, typer.Option(help="The project's name in MOIM_OIDC_PROVIDERS.")],
+    all_full: Annotated[
+        bool, typer.Option("--no-anonymous", help="The app never signed anyone in anonymously.")
+    ] = False,
+    dry_run: DryRun = False,
+    map_file: MapFile = None,
+    data: Data = None,
+) -> None:
+    """Bring in a Firebase project's users, each as the account that their next sign-in reaches."""
+    from gateway.importing.accounts import run_account_import
+    from gateway.importing.report import reporting
+
+    async def work(services: "Services") -> None:
+        await run_account_import(services, file, provider, report, all_full=all_full)
+
+    with reporting([file], map_file, dry_run=dry_run) as report:
+        run_with_services(data, work)
+
+
 def print_schema() -> None:
     """Print the JSON Schema of a line for `import data`, with the extra areas' records."""
     from core.areas import areas_from_environment
@@ -58,4 +84,8 @@ def print_schema() -> None:
     sys.stdout.buffer.write(json_schema(declared_kinds(areas_from_environment().installed)))
 
 
-COMMANDS: Commands = [Command("import data", import_data), Command("import schema", print_schema)]
+COMMANDS: Commands = [
+    Command("import accounts", import_accounts),
+    Command("import data", import_data),
+    Command("import schema", print_schema),
+]

@@ -15,7 +15,7 @@ from resolvers.accounts.tokens import SignedIn, issue
 from resolvers.context import Context
 
 _CODE_SECONDS = 60
-_NO_NAME = "Anonymous"
+NO_NAME = "Anonymous"
 
 
 async def with_id_token(ctx: Context, id_token: str, label: str | None = None) -> SignedIn:
@@ -62,8 +62,8 @@ async def _account(ctx: Context, claims: Claims) -> User:
         user = await USERS.insert(
             ctx.db,
             kind=kind,
-            display_name=_name(claims),
-            email=_email(claims),
+            display_name=name_in(claims),
+            email=email_in(claims),
             created_at=ctx.now,
         )
         await IDENTITIES.insert(
@@ -79,17 +79,17 @@ async def _account(ctx: Context, claims: Claims) -> User:
             )
         # Firebase keeps the subject when an anonymous user registers. Their tokens stay behind.
         await queries.revoke_tokens(ctx.db, user.id)
-        name = _name(claims) if user.display_name == _NO_NAME else user.display_name
-        email = user.email or _email(claims)
+        name = name_in(claims) if user.display_name == NO_NAME else user.display_name
+        email = user.email or email_in(claims)
         user = await USERS.update(ctx.db, user, kind=kind, display_name=name, email=email)
     return user
 
 
-def _name(claims: Claims) -> str:
-    return fit_line(claims.name or "", NAME_LENGTH) or _NO_NAME
+def name_in(claims: Claims) -> str:
+    return fit_line(claims.name or "", NAME_LENGTH) or NO_NAME
 
 
-def _email(claims: Claims) -> str | None:
+def email_in(claims: Claims) -> str | None:
     try:
         return clean(claims.email or "", most=EMAIL_LENGTH, form=email_address)
     except UserError:

@@ -1,15 +1,16 @@
 """Finding, editing and suspending users."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
 from core.absent import ABSENT, Absent, given
 from core.errors import ApiError, Reason, UserError, UserErrorCode
 from core.ids import key_of
 from core.masking import STARS, mask_phone, mask_words
-from datasources.accounts.queries import revoke_tokens
+from datasources.accounts.queries import revoke_tokens, user_by_identity
 from datasources.accounts.tables import USERS, AccountStatus, PlanTier, PlatformRole, User, UserKind
 from datasources.admin import listings, users
 from datasources.admin.tables import AdminAction, GroupKind
@@ -34,17 +35,27 @@ async def search(
     status: AccountStatus | None = None,
     role: PlatformRole | None = None,
     deletion_requested: bool | None = None,
+    identity: Mapping[str, str] | None = None,
 ) -> list[Items]:
     text, user_id = (search or "").strip(), None
     with suppress(ApiError):
         user_id = key_of("User", text)
     digits = re.sub("[^0-9]", "", text) if re.fullmatch(r"[0-9+ ().-]+", text) else ""
     filters = (text or None, digits or None, user_id, kind, status, role, deletion_requested)
-    return [listings.ACCOUNTS.of(ctx.user_id, *filters) for _ in roots]
+    holder_id = await _holder_id(ctx, **identity) if identity else None
+    return [listings.ACCOUNTS.of(ctx.user_id, *filters, holder_id) for _ in roots]
 
 
 async def account(ctx: Context, user: User) -> User:
     return user
+
+
+async def _holder_id(ctx: Context, provider: str, subject: str) -> UUID:
+    """An id that nobody has, if there is no such account."""
+    issuers = {one.name: one.issuer for one in ctx.services.settings.oidc_providers}
+    issuer = issuers.get(provider)
+    holder = await user_by_identity(ctx.db, issuer, subject) if issuer else None
+    return holder.id if holder else UUID(int=0)
 
 
 async def groups(

@@ -15,13 +15,21 @@ from schema.admin.reports import READER, FiledReport, ModerationQueue
 from schema.kit.directives import PUBLIC, Cost, requires
 from schema.kit.extending import extends
 from schema.kit.fields import field, related
-from schema.kit.inputs import line, ref, subject, value
+from schema.kit.inputs import input_type, line, ref, subject, value
 from schema.kit.keys import CALLER
 from schema.kit.relay import Connection, paged
 from schema.kit.roots import root
 
 _USERS_READ = requires(AdminRule.USERS_READ)
 _SEARCH = Cost(weight=100)
+
+
+@input_type
+class IdentityInput:
+    """A user of a sign-in provider."""
+
+    provider: str = line("One of `signInProviders`.", most=100)
+    subject: str = line("The `sub` of their ID tokens, such as a Firebase uid.", most=255)
 
 
 class _UserFilter:
@@ -32,6 +40,7 @@ class _UserFilter:
     status: AccountStatus | None = value("Only accounts in this state. Else all but the deleted.")
     role: PlatformRole | None = value("Only holders of this role.")
     deletion_requested: bool | None = value("Whether they wait for an admin to delete them.")
+    identity: IdentityInput | None = value("Only the account that this person signs in to.")
 
 
 class _OneUser:

@@ -11,6 +11,7 @@ import pytest
 from core.ids import key_of
 from datasources.imports import id_map
 from datasources.imports.json_lines import read_entries
+from gateway.importing.accounts import run_account_import
 from gateway.importing.formats import declared_kinds
 from gateway.importing.report import Report
 from gateway.importing.runner import run_import
@@ -58,6 +59,15 @@ class OldApp:
             entries = read_entries(path, lambda count: None)
             kinds = kinds or declared_kinds(services.areas.installed)
             await run_import(services, kinds, entries, report, pictures)
+        return Imported(report, printed.getvalue(), mapped.getvalue())
+
+    async def accounts(self, export, *, provider="firebase", dry_run=False, **options):
+        """`export` is the text that `firebase auth:export` wrote."""
+        path, printed, mapped = self.folder / uuid4().hex, io.StringIO(), io.BytesIO()
+        path.write_text(export)
+        with redirect_stderr(printed):
+            report = Report(dry_run=dry_run, map_file=mapped)
+            await run_account_import(self.moim.services, path, provider, report, **options)
         return Imported(report, printed.getvalue(), mapped.getvalue())
 
     async def load(self, records, **options):
