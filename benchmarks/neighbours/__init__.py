@@ -7,7 +7,7 @@ import importlib
 import pkgutil
 
 from benchmarks import databases, servers
-from benchmarks.neighbours.stage import BYSTANDER_SQL, Scenario, Stage
+from benchmarks.neighbours.stage import BYSTANDER_SQL, METRICS_TOKEN, Scenario, Stage
 from benchmarks.rig import Rig
 
 
@@ -28,7 +28,7 @@ async def _play(rig: Rig, scenario: Scenario) -> None:
     source = await databases.migrated(rig, scenario.data_set)
     async with databases.writable(rig, source) as url:
         await databases.run_sql(url, *BYSTANDER_SQL)
-        async with servers.moim(rig, url, **scenario.settings) as server:
+        async with servers.moim(rig, url, metrics_token=METRICS_TOKEN, **scenario.settings) as server:
             print(f"\n{scenario.name}: {scenario.play.__doc__}", flush=True)
             stage = Stage(rig, scenario, server, url)
             try:

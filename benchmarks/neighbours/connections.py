@@ -23,22 +23,23 @@ async def half_requests(stage: Stage) -> None:
         await asyncio.Event().wait()
 
     await stage.during(abuse, expect=())
+    await stage.require_dropped("buffered")
 
 
 @scenario("unread-answers")
 async def unread_answers(stage: Stage) -> None:
-    """Ten users ask for 3 MB again and again, and read nothing"""
-    types = "types { name description fields { name description args { name description } } }"
-    body = operation("{" + " ".join(f"a{n}: __schema {{ {types} }}" for n in range(4)) + "}")
+    """Ten users ask for megabytes again and again, and read nothing"""
+    texts = " ".join(f"a{n}: description" for n in range(20))
+    body = operation(f"{{ __schema {{ types {{ fields {{ {texts} }} }} }} }}")
     users = cycle(range(10))
     await stage.server.ask(data.token(0), orjson.loads(body))
 
     async def abuse() -> None:
-        # The second and third wait in the worker if the kernel has room for the first.
-        await stage.open((head(data.token(next(users)), "/graphql", len(body)) + body) * 3)
+        await stage.open(head(data.token(next(users)), "/graphql", len(body)) + body)
         await asyncio.sleep(0.02)
 
     await stage.during(abuse, expect=())
+    await stage.require_dropped("unsent")
 
 
 @scenario("small-pieces")

@@ -24,6 +24,7 @@ _ENDS = 2_048
 
 ACCOUNTS = DataSet("users", lambda _: data.users_sql(200))
 
+METRICS_TOKEN = "moim-bench-metrics-0123456789abcdef"
 _TOKEN = "moim_bench_bystander"
 _USER = sql_key("Bystander", "0")
 BYSTANDER_SQL = [
@@ -92,6 +93,14 @@ class Stage:
             probe.terminate()
             await probe.wait()
         self._report(percentile(idle, 0.99), waits, failures, max(sizes) - sizes[0], expect)
+
+    async def require_dropped(self, cause: str) -> None:
+        """For an abuse that reads no answers, this shows that it reached its limit."""
+        headers = {"authorization": f"Bearer {METRICS_TOKEN}"}
+        text = (await self.server.http.get("/metrics", headers=headers)).text
+        found = re.search(rf'moim_dropped_total{{cause="{cause}"}} (\S+)', text)
+        label = f"{self._scenario.name}: connections dropped for their {cause} bytes"
+        self.rig.at_least(label, float(found[1]) if found else 0, 1)
 
     async def ask(self, token: str | None, query: str, **variables: Any) -> bytes:
         """Sends an operation on a new connection. Returns the ends of the answer."""
