@@ -28,7 +28,9 @@ async def _play(rig: Rig, scenario: Scenario) -> None:
     source = await databases.migrated(rig, scenario.data_set)
     async with databases.writable(rig, source) as url:
         await databases.run_sql(url, *BYSTANDER_SQL)
-        async with servers.moim(rig, url, metrics_token=METRICS_TOKEN, **scenario.settings) as server:
+        async with servers.moim(
+            rig, url, metrics_token=METRICS_TOKEN, **scenario.settings
+        ) as server:
             print(f"\n{scenario.name}: {scenario.play.__doc__}", flush=True)
             stage = Stage(rig, scenario, server, url)
             try:

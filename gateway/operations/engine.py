@@ -17,7 +17,7 @@ from gateway.live.query import LiveQuery
 from gateway.observing.operations import Observer
 from gateway.operations.documents import TOKEN_BYTES, Documents, Operation
 from gateway.operations.errors import Formatted, Refusal, field_errors, request_errors
-from gateway.operations.memory import CallerMemory
+from gateway.operations.memory import UNCOUNTED_COST, CallerMemory
 from gateway.operations.mutations import run_mutation
 from gateway.operations.persisted import Persisted
 from gateway.operations.request import Caller, Request
@@ -104,7 +104,11 @@ class Engine:
             if operation.kind is OperationType.MUTATION:
                 data, errors = await run_mutation(operation, ctx)
             else:
-                result = await execute(operation, ctx)
+                if operation.cost < UNCOUNTED_COST or operation.live:
+                    result = await execute(operation, ctx)
+                else:
+                    async with self._memory.building(ctx.caller, operation.cost):
+                        result = await execute(operation, ctx)
                 data, errors = result.data, field_errors(result.errors or (), operation.request)
             self._observer.ran(operation, started, errors)
         return operation.response(data, errors)

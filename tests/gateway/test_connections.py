@@ -7,6 +7,8 @@ import random
 import pytest
 
 from core.ids import split_id
+from gateway.operations import engine
+from gateway.operations.memory import CallerMemory
 from gateway.transports.connections import Connections
 from gateway.transports.ledger import Ledger
 from tests.support.database import holding_lock
@@ -182,7 +184,8 @@ async def test_a_caller_with_unread_answers_can_start_nothing_until_they_read(st
 
 
 async def test_a_full_worker_drops_the_answers_of_whoever_leaves_the_most_unread(start):
-    moim = await start(max_unsent_bytes=1_000_000)
+    limit = 3 * len(json.dumps(await (await start()).visitor.send(LARGE)))
+    moim = await start(max_unsent_bytes=limit)
     slow, hoarder = await moim.user(), await moim.user()
     unsent = connections(moim).unsent
     kept = await Raw.open(moim, post(LARGE, slow.token))
@@ -194,7 +197,7 @@ async def test_a_full_worker_drops_the_answers_of_whoever_leaves_the_most_unread
         socket.writer.write(frame(subscribe))
 
     async def dropped():
-        assert unsent.total <= 1_000_000
+        assert unsent.total <= limit
         return not await socket.served()
 
     await until(dropped)
@@ -288,3 +291,29 @@ def test_a_ledger_stays_under_its_limit_and_spares_small_owners(seed):
         assert ledger.total == sum(ledger.held.values()) <= 1_000
     assert evicted
     assert small not in evicted
+
+
+async def test_a_callers_wide_queries_wait_for_each_other_and_for_nobody_elses(
+    start, room, monkeypatch
+):
+    moim, running, go = await start(max_cost=1_000), [], asyncio.Event()
+    wide = """query($id: ID!) { space(id: $id) {
+        messages(last: 100) { nodes { id type content createdAt } } } }"""
+    real = engine.execute
+
+    async def held(operation, ctx):
+        if operation.cost > 400:
+            running.append(ctx.caller)
+            await go.wait()
+        return await real(operation, ctx)
+
+    monkeypatch.setattr(engine, "execute", held)
+    owner, callers = room.owner.at(moim), [room.owner] * 5 + [room.staff]
+    sent = [asyncio.create_task(one.at(moim).send(wide, {"id": room.id})) for one in callers]
+    building = moim.services.part(CallerMemory)._building
+    await reaches(building, lambda all: sum(len(one.asked) for one in all.values()) == 6)
+    assert (await owner.send(SIMPLE)).codes == []
+    assert sorted(map(running.count, set(running))) == [1, 2]
+    go.set()
+    assert [one.codes for one in await asyncio.gather(*sent)] == [[]] * 6
+    assert not building
