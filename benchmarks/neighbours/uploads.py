@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+from functools import partial
 from itertools import count
 
 import orjson
@@ -52,3 +53,16 @@ async def pictures(stage: Stage) -> None:
         )
 
     await stage.during(abuse, expect={"ok"})
+
+
+@scenario("many-documents")
+async def many_documents(stage: Stage) -> None:
+    """Forty uploads of 5 MB at once, by one user"""
+    document = bytes(5 * 2**20)
+    upload = partial(stage.post, data.token(0), "/files?kind=document", document)
+
+    async def abuse() -> None:
+        await upload()
+        await asyncio.Event().wait()
+
+    await stage.during(abuse, at_once=40, expect={"ok"})

@@ -1,10 +1,13 @@
 """Storing an upload, and sweeping away those that nothing uses."""
 
 import asyncio
+from collections.abc import Mapping
 from datetime import timedelta
+from io import SEEK_END, BytesIO
 from typing import IO, NamedTuple
 
 from core.errors import ApiError
+from core.turns import Turns
 from datasources.files import queries
 from datasources.files.blobs import DOCUMENT, FULL, THUMBNAIL
 from datasources.files.tables import FILES, File, FileKind
@@ -16,26 +19,28 @@ from resolvers.files.converting import Converter
 
 UNATTACHED_FOR = timedelta(hours=24)
 _SWEEP_BATCH = 200
+_STORING_BYTES = 32 * 2**20
 
 
 class Prepared(NamedTuple):
     kind: FileKind
-    parts: dict[str, bytes]
+    parts: Mapping[str, IO[bytes]]
     dimensions: dict[str, int]
 
 
 async def prepare(ctx: Context, kind: FileKind, file: IO[bytes]) -> Prepared:
     """Stores nothing, so it is safe to cancel."""
     if kind is FileKind.DOCUMENT:
-        return Prepared(kind, {DOCUMENT: await asyncio.to_thread(file.read)}, {})
+        return Prepared(kind, {DOCUMENT: file}, {})
     full, thumbnail, width, height = await ctx.services.part(Converter).convert(ctx, file)
-    return Prepared(kind, {FULL: full, THUMBNAIL: thumbnail}, {"width": width, "height": height})
+    parts = {FULL: BytesIO(full), THUMBNAIL: BytesIO(thumbnail)}
+    return Prepared(kind, parts, {"width": width, "height": height})
 
 
 async def store(ctx: Context, prepared: Prepared) -> File:
     """The record comes first, so bytes are never left where the sweep cannot find them."""
     kind, parts, dimensions = prepared
-    size = sum(map(len, parts.values()))
+    size = sum(part.seek(0, SEEK_END) for part in parts.values())
     await quotas.require_room(ctx, size)  # Or a refused upload would use up the day's bytes.
     await quotas.spend_daily(ctx, size)
     async with ctx.transaction() as inside:
@@ -52,11 +57,23 @@ async def store(ctx: Context, prepared: Prepared) -> File:
             **dimensions,
         )
     try:
-        await ctx.services.blobs.put(record.id, parts)
+        async with ctx.services.part(_storing).take(ctx.user_id, size):
+            await ctx.services.blobs.put(record.id, await asyncio.to_thread(read_parts, parts))
     except ApiError:
         await FILES.update(ctx.db, record, size=0)  # A failed upload takes no quota.
         raise
     return await FILES.update(ctx.db, record, ready=True)
+
+
+def _storing(services: Services) -> Turns:
+    """A file is in memory while it goes to storage, which may be slow."""
+    return Turns(_STORING_BYTES)
+
+
+def read_parts(parts: Mapping[str, IO[bytes]]) -> dict[str, bytes]:
+    for part in parts.values():
+        part.seek(0)
+    return {name: part.read() for name, part in parts.items()}
 
 
 async def sweep(services: Services) -> None:

@@ -34,7 +34,8 @@ async def load(ctx: Context, folder: Path | None, name: str, *, dry_run: bool) -
         if path.stat().st_size > most:
             raise BadRecord(f"{name!r} has more than {most:,} bytes.")
         with path.open("rb") as file:
-            _, parts, dimensions = await uploading.prepare(nobody, FileKind.IMAGE, file)
+            _, converted, dimensions = await uploading.prepare(nobody, FileKind.IMAGE, file)
+        parts = uploading.read_parts(converted)
     except OSError as error:
         raise BadRecord(f"Cannot read {name!r}: {error.strerror}.") from None
     except ApiError as error:
