@@ -11,6 +11,8 @@ from core.languages import LOCALES, catalogues_in, placeholders, read_catalogue,
 
 PACKAGES = ("core", "datasources", "permissions", "resolvers", "schema", "gateway")
 
+# The first only passes its callers' templates on, and the second speaks only in a terminal.
+_NOT_READ = ("core/reasons.py", "gateway/contract/")
 _NAME = re.compile(r"[A-Z][A-Z0-9_]*")
 # Where each of these takes its template, or its message.
 _TEMPLATES = {"Reason": 1, "phrase": 0, "within": 0}
@@ -40,7 +42,7 @@ class Sources:
         self.templates: list[Template] = []
         self.problems: list[str] = []
         for name, path in (one for package in packages for one in _modules(package)):
-            if name != "core/reasons.py":  # It only passes its callers' templates on.
+            if not name.startswith(_NOT_READ):
                 self._read(name, path.read_text("utf-8"))
 
     def _read(self, name: str, source: str) -> None:

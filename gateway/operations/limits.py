@@ -54,7 +54,7 @@ class Measure:
     OPERATIONS = Reason("TOO_MANY_OPERATIONS", "The number of operations")
     NAME_LENGTH = Reason("NAME_TOO_LONG", "The length of a name")
     FIELD_REPEATS = Reason("FIELD_REPEATED_TOO_OFTEN", "The number of repeats of a field")
-    INTROSPECTION = Reason("INTROSPECTION_TOO_LARGE", "size in bytes of the introspection")
+    INTROSPECTION = Reason("INTROSPECTION_TOO_LARGE", "The size in bytes of the introspection")
 
 
 def too_complex(what: Reason, limit: int, found: int | None = None) -> ApiError:

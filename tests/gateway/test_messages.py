@@ -231,6 +231,19 @@ async def test_readers_of_one_event_each_get_their_own_language(room):
         assert result["errors"][0]["message"].isascii() == (locale == "en")
 
 
+async def test_each_run_of_a_live_query_is_in_its_readers_language(room):
+    query = "query($id: ID!) @live { space(id: $id) { name inviteCode } }"
+    sockets = {one: await socket_in(room.participant, one) for one in ("ko", "en")}
+    streams = {one: await sockets[one].subscribe(query, {"id": room.id}) for one in sockets}
+    for name in ("Room", "Renamed"):
+        if name != "Room":
+            await room.owner.do("updateSpace", spaceId=room.id, name=name)
+        for locale, stream in streams.items():
+            result = (await stream.frame())["payload"]
+            assert result["data"]["space"]["name"] == name
+            assert result["errors"][0]["message"].isascii() == (locale == "en")
+
+
 async def test_the_end_of_a_stream_has_a_reason(room):
     reader = room.participant
     body = {"query": EVENTS, "variables": {"spaceId": room.id}}

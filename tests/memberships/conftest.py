@@ -16,7 +16,7 @@ from tests.memberships.stand_ins.base import serving  # noqa: E402
 @pytest.fixture(autouse=True)
 def _lasting_tokens(monkeypatch):
     """These tests span months."""
-    monkeypatch.setattr(tokens, "LIFETIME", timedelta(days=500))
+    monkeypatch.setattr(tokens, "expiry", lambda ctx: ctx.now + timedelta(days=500))
 
 
 @pytest.fixture
