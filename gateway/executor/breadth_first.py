@@ -43,6 +43,9 @@ Where = Callable[[int], Path | None]
 _BUBBLING: Any = object()
 """Stands for a failed non-null value, until a nullable place above it becomes null."""
 
+# A field of so many objects takes a millisecond or more, so others get time between fields.
+_LONG_COLUMN, _PAUSE_SECONDS = 4_000, 0.002
+
 _HELPERS = GraphQLResolveInfoHelpers(lambda work: asyncio.gather(*work), lambda work: None)
 
 
@@ -103,9 +106,21 @@ class _Run:
         self._budget = budget
 
     def select(self, selection: Selection, parents: Column, where: Where) -> Soon:
+        if len(parents) >= _LONG_COLUMN:
+            return self._select_in_steps(selection, parents, where)
         columns = [self._field(step, parents, _below(where, step)) for step in selection.steps]
         soon = together(self._ctx.reads, columns)
         return then(soon, lambda done: self.rows(selection.keys, done, len(parents)))
+
+    async def _select_in_steps(self, selection: Selection, parents: Column, where: Where) -> Column:
+        """One turn of the loop would not do as a pause, since a small request needs several."""
+        columns = []
+        for step in selection.steps:
+            await asyncio.sleep(_PAUSE_SECONDS)
+            columns.append(self._field(step, parents, _below(where, step)))
+        done = await ready(together(self._ctx.reads, columns))
+        await asyncio.sleep(_PAUSE_SECONDS)
+        return self.rows(selection.keys, done, len(parents))
 
     def rows(self, keys: Sequence[str], columns: list[Column], count: int) -> Column:
         self._budget.spend(count * sum(map(len, keys)))

@@ -1,5 +1,6 @@
 """Finds out which readers would get the same result, from one run."""
 
+import asyncio
 from collections.abc import Hashable, Sequence
 from itertools import product
 from typing import Any
@@ -12,6 +13,9 @@ from permissions.crowds import Crowd
 from permissions.rule import Rule, Verdict
 from permissions.viewer import Viewer
 from resolvers.context import Client, Context
+
+# So many verdicts take a few milliseconds, so others get time before the next.
+_SLICE, _PAUSE_SECONDS = 2_500, 0.002
 
 
 class SharedContext(Context):
@@ -39,7 +43,12 @@ class SharedContext(Context):
 
     async def verdicts(self, rule: Rule, subjects: Sequence[Any]) -> Sequence[Verdict]:
         try:
-            decided = await verdicts_on(self.reads, rule, self._viewer, subjects)
+            decided: list[Verdict] = []
+            for start in range(0, len(subjects), _SLICE):
+                if start:
+                    await asyncio.sleep(_PAUSE_SECONDS)
+                some = subjects[start : start + _SLICE]
+                decided += await verdicts_on(self.reads, rule, self._viewer, some)
         except Exception:
             self.personal = True
             raise

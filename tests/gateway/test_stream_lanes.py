@@ -2,7 +2,8 @@
 
 import asyncio
 
-from gateway.streams import budget, lanes, pacing
+from gateway.executor import breadth_first
+from gateway.streams import budget, lanes, pacing, shared_context
 from tests.support.database import holding_table
 from tests.support.transports import until
 
@@ -104,3 +105,20 @@ async def test_a_callers_streams_share_the_bytes_of_two_answers(start, room, mon
             "ANSWER_TOO_LARGE",
             1_250,
         )
+
+
+async def test_a_long_column_is_made_in_steps_and_comes_out_the_same(room, monkeypatch):
+    for text in "abc":
+        await room.say(room.owner, text)
+    select = "messages(first: 9) { nodes { id content sender { role space { name } } } }"
+    stream = await room.owner.subscribe(
+        f"""subscription($id: ID!) {{ spaceEvents(spaceId: $id) {{
+            ... on ChatMessagePosted {{ message {{ sender {{ space {{ {select} }} }} }} }} }} }}""",
+        id=room.id,
+    )
+    monkeypatch.setattr(breadth_first, "_LONG_COLUMN", 2)
+    monkeypatch.setattr(shared_context, "_SLICE", 3)
+    await room.say(room.staff, "d")
+    in_steps = (await stream.next())["message"]["sender"]["space"]
+    monkeypatch.undo()
+    assert in_steps == await room.read(room.owner, select)
