@@ -78,7 +78,7 @@ class Document:
             self.introspects |= token.kind is TokenKind.NAME and token.value in INTROSPECTION
         self.known: dict[Any, Any] = {}
         self._room = self._most = len(node.loc.source.body)
-        self.sql_room = self._most_sql = 20 * self._most + 12_000
+        self.sql_room = self._most_sql = 20 * self._most + 24_000
         """How many more characters of compiled statements it may keep."""
 
     def keep(self, key: Any, value: Any, size: int) -> None:

@@ -36,6 +36,7 @@ from gateway.executor.plan import Compiled, Selection, Step
 from gateway.policy.bindings import Binding, definition, rule_of
 from permissions.checks import CHECKS
 from permissions.rule import Rule
+from resolvers import paging
 from schema.kit.fields import Link, Read, Related
 from schema.kit.relay import Paged, PagedByArguments
 
@@ -327,7 +328,7 @@ class Planner:
             """A field of the connection or of an edge. Those that give nodes read the records."""
             name = one.nodes[0].name.value
             selected[name] += 1
-            if name == "totalCount":
+            if one.binding and one.binding.batch is paging.total_counts:
                 count = json_text.Text([page.count_sql()])
                 return replace(one, compiled=Compiled(records.total_counts, True, text=count))
             if one.binding is None or not one.binding.get or name not in ("nodes", "edges", "node"):

@@ -222,7 +222,7 @@ async def test_a_wide_document_is_planned_in_bounded_pieces(start_demo, plans, c
 
     for _ in range(6):
         await moim.personas["guide-member"].query(query, id=moim.ids["place"])
-    assert sum(map(len, plans)) < 20 * len(query) + 12_000 + max(map(len, plans))
+    assert sum(map(len, plans)) < 20 * len(query) + 24_000 + max(map(len, plans))
 
 
 @pytest.mark.parametrize("fault", FAULTS)
