@@ -6,7 +6,7 @@ import re
 # The last line of a traceback that only says that Postgres, or a killed worker, is away.
 _OUTAGE = re.compile(
     r"connection (is|was) closed|another operation \(\d+\) is in progress|Connection\w+Error"
-    r"|AdminShutdownError|CannotConnectNowError|database\.Outage|billing change is under way"
+    r"|AdminShutdownError|CannotConnectNowError|\.Outage: |billing change is under way"
 )
 
 
