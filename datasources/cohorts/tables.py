@@ -90,6 +90,10 @@ class Participant(Row, table=True):
     event_head: ClassVar[int]
 
     @property
+    def holder_id(self) -> UUID | None:
+        return self.account_id or self.guest_id
+
+    @property
     def user_ids(self) -> list[UUID]:
         return [key for key in (self.account_id, self.guest_id) if key]
 

@@ -11,7 +11,7 @@ from datasources.purging import Batch
 from datasources.study.cards.tables import CARDS, REVIEWS, SESSIONS
 from datasources.study.quizzes.tables import ARCHIVE, ITEM_STATS, QUESTIONS, QUIZZES
 from datasources.study.shares.tables import SHARES
-from datasources.study.stats.tables import DAYS, PROFILES, SHELF_COUNTS
+from datasources.study.stats.tables import DAYS, IMPORTED_DAYS, PROFILES, SHELF_COUNTS
 from datasources.table import Table
 
 # Each comes before the tables that it refers to.
@@ -24,6 +24,7 @@ OWNED: dict[str, Table[Any]] = {
     "quiz_item_stats": ITEM_STATS,
     "archived_quiz_answers": ARCHIVE,
     "days": DAYS,
+    "imported_days": IMPORTED_DAYS,
     "levels": SHELF_COUNTS,
     "profile": PROFILES,
     "shares": SHARES,

@@ -12,6 +12,7 @@ AREA = Area(
     personal_data=["resolvers.cohorts.personal:PERSONAL_DATA"],
     reportable=["resolvers.cohorts.reporting:REPORTABLE"],
     audit_actions=["datasources.cohorts.choices:CohortAction"],
+    records=["schema.cohorts.records"],
     jobs=["resolvers.cohorts.jobs:JOBS"],
     commands=["gateway.commands.cohorts:COMMANDS"],
     settings=["datasources.cohorts.settings:CohortSettings"],

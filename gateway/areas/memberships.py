@@ -11,6 +11,7 @@ AREA = Area(
     tables=["datasources.memberships.tables", "datasources.billing.tables"],
     personal_data=["resolvers.memberships.personal:PERSONAL_DATA"],
     audit_actions=["datasources.memberships.tables:BillingAction"],
+    records=["schema.memberships.records"],
     jobs=["resolvers.billing.jobs:JOBS"],
     routes=["gateway.routes.webhooks:ROUTES"],
     commands=["gateway.commands.memberships:COMMANDS"],

@@ -17,6 +17,7 @@ AREA = Area(
     ],
     personal_data=["resolvers.study.personal:PERSONAL_DATA"],
     audit_actions=["datasources.study.tables:StudyAction"],
+    records=["schema.study.records"],
     jobs=["resolvers.study.jobs:JOBS"],
     routes=["gateway.routes.shares:ROUTES"],
     commands=["gateway.commands.study:COMMANDS"],

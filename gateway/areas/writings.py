@@ -12,6 +12,7 @@ AREA = Area(
     personal_data=["resolvers.writings.personal:PERSONAL_DATA"],
     reportable=["resolvers.writings.reporting:REPORTABLE"],
     audit_actions=["datasources.writings.tables:WritingAuditAction"],
+    records=["schema.writings.records"],
     jobs=["resolvers.writings.jobs:JOBS"],
     routes=["gateway.routes.stickers:ROUTES"],
     settings=["datasources.writings.settings:WritingSettings"],

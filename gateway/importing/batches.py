@@ -196,7 +196,10 @@ async def _place_pictures(
             if isinstance(own, BadRecord):
                 raise own
             for one in (one for one in form.pictures if one.keyword in own):
-                owner = record[keywords[to_camel_case(str(one.picture_of))]].id
+                named, _, attribute = str(one.picture_of).partition(".")
+                owner = getattr(record[keywords[to_camel_case(named)]], attribute or "id")
+                if owner is None:
+                    raise BadRecord("They have no user to own a picture.", to_camel_case(named))
                 await quotas.spend(owner, sum(picture.size for picture in own[one.keyword]))
                 ids = [picture.file_id for picture in own[one.keyword]]
                 record.values[one.keyword] = ids if type(record[one.keyword]) is list else ids[0]

@@ -41,13 +41,13 @@ async def create(
     access_code: str | None = None,
     questions: Questions = None,
 ) -> Cohort:
-    _check_dates(start_date, end_date)
+    check_dates(start_date, end_date)
     cohort = await COHORTS.insert(
         ctx.db,
         name=name,
         start_date=start_date,
         end_date=end_date,
-        access_code=await _free_code(ctx, None, access_code, end_date),
+        access_code=await free_code(ctx, None, access_code, end_date),
         created_at=ctx.now,
     )
     await _set_questions(ctx, cohort, questions)
@@ -69,7 +69,7 @@ async def update(
     changes = given(name=name, start_date=start_date, end_date=end_date)
     first = changes.get("start_date", cohort.start_date)
     last = changes.get("end_date", cohort.end_date)
-    _check_dates(first, last)
+    check_dates(first, last)
     if await activity.has_submissions_outside(ctx.db, cohort.id, first, last):
         message = Reason(
             "DATES_EXCLUDE_SUBMISSIONS", "These dates would leave submissions outside the cohort."
@@ -77,7 +77,7 @@ async def update(
         raise UserError(UserErrorCode.WRONG_STATE, message)
     if access_code is not ABSENT or last != cohort.end_date:
         wanted = cohort.access_code if access_code is ABSENT else access_code
-        changes["access_code"] = await _free_code(ctx, cohort, wanted, last)
+        changes["access_code"] = await free_code(ctx, cohort, wanted, last)
     changed = await COHORTS.update(ctx.db, cohort, **changes)
     await _set_questions(ctx, changed, questions)
     await actor.record(CohortAction.COHORT_UPDATED, cohort)
@@ -101,7 +101,7 @@ def outside_dates(cohort: Cohort, *path: str) -> UserError:
     return UserError(UserErrorCode.OUT_OF_RANGE, message, *path)
 
 
-def _check_dates(first: date, last: date) -> None:
+def check_dates(first: date, last: date) -> None:
     if not 0 <= (last - first).days < MOST_DAYS:
         message = Reason(
             "INVALID_COHORT_LENGTH",
@@ -111,7 +111,7 @@ def _check_dates(first: date, last: date) -> None:
         raise UserError(UserErrorCode.OUT_OF_RANGE, message, "endDate")
 
 
-async def _free_code(ctx: Context, cohort: Cohort | None, wanted: str | None, last: date) -> str:
+async def free_code(ctx: Context, cohort: Cohort | None, wanted: str | None, last: date) -> str:
     """No constraint can say "current", as that depends on the day; a lock does it instead."""
     await lock(ctx.db, "cohort access codes")
     used = await seats.codes_in_use(ctx.db, None if cohort is None else cohort.id)
@@ -138,6 +138,11 @@ async def _free_code(ctx: Context, cohort: Cohort | None, wanted: str | None, la
 
 
 async def _set_questions(ctx: Context, cohort: Cohort, questions: Questions) -> None:
+    if texts := by_day(cohort, questions):
+        await seats.set_questions(ctx.db, cohort.id, texts)
+
+
+def by_day(cohort: Cohort, questions: Questions) -> dict[date, str | None]:
     texts: dict[date, str | None] = {}
     for index, question in enumerate(questions or ()):
         day, path = question["date"], ("questions", str(index), "date")
@@ -150,5 +155,4 @@ async def _set_questions(ctx: Context, cohort: Cohort, questions: Questions) -> 
                 *path,
             )
         texts[day] = question.get("text")
-    if texts:
-        await seats.set_questions(ctx.db, cohort.id, texts)
+    return texts

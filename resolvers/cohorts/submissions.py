@@ -91,7 +91,7 @@ async def update(
     changed = await SUBMISSIONS.update(ctx.db, submission, **changes)
     if not approved:
         return await _submit(ctx, changed) if status is ReadingStatus.APPROVED else changed
-    _require_complete(changed)
+    require_complete(changed.photo_id, changed.review)
     if book and book is not ABSENT and me.book == submission.book:
         await SEATS.update(ctx.db, me, book=book)
     return changed
@@ -109,7 +109,7 @@ async def take_down(ctx: Context, submission: ReadingSubmission) -> None:
 
 
 async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
-    _require_complete(draft)
+    require_complete(draft.photo_id, draft.review)
     now = ctx.now
     today = now.astimezone(ctx.services.clock.zone).date()
     cohort = await ctx.reads.one(COHORTS.by_id, draft.cohort_id)
@@ -130,9 +130,9 @@ async def _submit(ctx: Context, draft: ReadingSubmission) -> ReadingSubmission:
     return submission
 
 
-def _require_complete(submission: ReadingSubmission) -> None:
+def require_complete(photo_id: UUID | None, review: str | None) -> None:
     errors = []
-    if submission.photo_id is None:
+    if photo_id is None:
         errors.append(
             UserError(
                 UserErrorCode.REQUIRED,
@@ -140,7 +140,7 @@ def _require_complete(submission: ReadingSubmission) -> None:
                 "photoId",
             )
         )
-    length = len(_PADDING.sub(" ", submission.review or "").strip())
+    length = len(_PADDING.sub(" ", review or "").strip())
     if length < SHORTEST_REVIEW:
         code = UserErrorCode.TOO_SHORT if length else UserErrorCode.REQUIRED
         message = Reason(

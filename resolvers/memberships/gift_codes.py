@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
 from core import codes
 from core.errors import Reason, UserError, UserErrorCode
@@ -66,6 +67,10 @@ async def search(
     return [gift_codes.ALL.of(label, code and codes.typed(code))] * len(roots)
 
 
+def cause_of(gift: GiftCode, user_id: UUID) -> str:
+    return f"code {gift.id} {user_id}"
+
+
 async def redeem(ctx: Context, code: str) -> Membership | None:
     address = ctx.client.address or ""
     await ctx.services.rates.spend(_GUESSES, address)
@@ -76,7 +81,7 @@ async def redeem(ctx: Context, code: str) -> Membership | None:
             UserErrorCode.NOT_FOUND, Reason("GIFT_CODE_NOT_FOUND", "There is no such code."), "code"
         )
     await ctx.services.rates.refund(_GUESSES, address)
-    cause = f"code {gift.id} {ctx.user_id}"
+    cause = cause_of(gift, ctx.user_id)
     if await queries.has_entry(ctx.db, cause):
         raise UserError(
             UserErrorCode.ALREADY_DONE,

@@ -20,7 +20,7 @@ from resolvers.memberships.timeline import lay_out
 
 DAY = 86_400
 # Within one moment: payments, their refunds, then the rest as they were entered.
-PAYMENT_TURN, REFUND_TURN, _FIRST_OWN_TURN = range(3)
+PAYMENT_TURN, REFUND_TURN, FIRST_OWN_TURN = range(3)
 
 
 async def grant_days(
@@ -41,7 +41,7 @@ async def grant_days(
         source=MembershipSource.CODE if code else MembershipSource.ONE_TIME,
         seconds=days * DAY,
         effective_at=at or ctx.now,
-        turn=_FIRST_OWN_TURN + len(await queries.entries_of(ctx.db, user_id)),
+        turn=FIRST_OWN_TURN + len(await queries.entries_of(ctx.db, user_id)),
     )
     return await settle(ctx, user_id)
 

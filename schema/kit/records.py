@@ -89,7 +89,8 @@ def past(description: str) -> Any:
 def picture(description: str, *, of: str, most: int | None = None) -> Any:
     """A path in the folder of pictures, or a list of at `most` so many.
 
-    `of` is the required field that names the account whose upload it becomes.
+    `of` is the required field that names the account whose upload it becomes. If it names
+    another row, add the attribute that holds the user's id, as in `author_id.user_id`.
     """
     metadata = {PICTURE_OF: of, ACCEPTS: Accepts(most_items=most)}
     return strawberry.field(description=description, metadata=metadata)

@@ -83,6 +83,17 @@ class OldApp:
         assert (dry.faults, dry.counts) == (real.faults, real.counts)
         return real.faults
 
+    async def refuses(self, good, cases, **options):
+        """Each case is a record, and how the cause of its refusal starts."""
+        faults = await self.faults([*good, *(record for record, _ in cases)], **options)
+        wanted = {line: cause for line, (_, cause) in enumerate(cases, len(good) + 1)}
+        assert {
+            line: said[: len(wanted.get(line, said))] for line, said in faults.items()
+        } == wanted
+
+    def record(self, kind, key, /, **fields):
+        return {"record": kind, "id": self.id(key), "createdAt": THEN, **fields}
+
 
 @pytest.fixture
 def old_app(moim, tmp_path):

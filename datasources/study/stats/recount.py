@@ -1,4 +1,4 @@
-"""Counts everything again from the cards, the review log and the quizzes."""
+"""Counts everything again from the cards, the review log, the quizzes and imported days."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ from uuid import UUID
 from datasources.database import Session
 from datasources.study.cards.tables import STATE_SQL
 from datasources.study.stats.counting import passed_sql
+from datasources.study.stats.tables import TALLIES
 from datasources.table import Table
 
 Counted = Mapping[str, Any]
@@ -14,7 +15,7 @@ Counted = Mapping[str, Any]
 
 async def learner_ids(db: Session, after: UUID, size: int) -> list[UUID]:
     """Everyone who has something to count, or counts that may be wrong."""
-    tables = ("cards", "quizzes", "study_days", "study_counts")
+    tables = ("cards", "quizzes", "imported_study_days", "study_days", "study_counts")
     traces = " OR ".join(f"EXISTS (SELECT FROM {name} WHERE user_id = u.id)" for name in tables)
     rows = await db.fetch(
         f"SELECT u.id FROM users u WHERE u.id > $1 AND ({traces}"
@@ -40,22 +41,18 @@ async def shelves(db: Session, user_id: UUID) -> list[Counted]:
 
 async def days(db: Session, user_id: UUID) -> list[Counted]:
     return await db.fetch(
-        """
-        SELECT day,
-            count(*) FILTER (WHERE grade = 'AGAIN') AS again,
-            count(*) FILTER (WHERE grade = 'HARD') AS hard,
-            count(*) FILTER (WHERE grade = 'GOOD') AS good,
-            count(*) FILTER (WHERE grade = 'EASY') AS easy,
-            count(*) FILTER (WHERE state_before = 'NEW') AS new_cards,
-            sum(answers) AS quiz_answers, sum(correct) AS quiz_correct
-        FROM (
-            SELECT day, grade, state_before, 0 AS answers, 0 AS correct
+        f"""
+        SELECT day, {", ".join(f"sum({name}) AS {name}" for name in TALLIES)} FROM (
+            SELECT day, {", ".join(TALLIES)} FROM imported_study_days WHERE user_id = $1
+            UNION ALL
+            SELECT day, (grade = 'AGAIN')::int, (grade = 'HARD')::int, (grade = 'GOOD')::int,
+                (grade = 'EASY')::int, (state_before = 'NEW')::int, 0, 0
             FROM card_reviews WHERE user_id = $1
             UNION ALL
-            SELECT day, NULL, NULL, 1, (given_choice = answer)::int
+            SELECT day, 0, 0, 0, 0, 0, 1, (given_choice = answer)::int
             FROM quiz_questions WHERE user_id = $1 AND day IS NOT NULL
             UNION ALL
-            SELECT day, NULL, NULL, answers, correct FROM quiz_archive WHERE user_id = $1) acts
+            SELECT day, 0, 0, 0, 0, 0, answers, correct FROM quiz_archive WHERE user_id = $1) acts
         GROUP BY day
         """,
         user_id,

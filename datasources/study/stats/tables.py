@@ -41,6 +41,16 @@ class DayTally(Tallied, table=True):
     day: date
 
 
+class ImportedDay(Tallied, table=True):
+    """A day in another system, which has no reviews or quizzes here to be counted from."""
+
+    __tablename__ = "imported_study_days"
+    __table_args__ = (UniqueConstraint("user_id", "day"),)
+
+    user_id: UUID = Field(foreign_key="users.id")
+    day: date
+
+
 class ShelfCount(Row, table=True):
     """A user's cards of one level and kind. Whatever else is on the shelf is new."""
 
@@ -59,4 +69,5 @@ class ShelfCount(Row, table=True):
 
 PROFILES = Table(StudyProfile)
 DAYS = Table(DayTally, group="user_id", owners=())
+IMPORTED_DAYS = Table(ImportedDay, group="user_id", owners=())
 SHELF_COUNTS = Table(ShelfCount, group="user_id", owners=())

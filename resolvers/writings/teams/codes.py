@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import datetime, timedelta
+from uuid import UUID
 
 from core.errors import ApiError, Reason, UserError, UserErrorCode, unavailable
 from datasources.rates import Rate
@@ -17,10 +18,16 @@ _DRAWS = 20
 
 
 async def reserve(ctx: Context, language: TeamCodeLanguage) -> tuple[str, datetime]:
+    return await reserve_for(ctx, ctx.user_id, language)
+
+
+async def reserve_for(
+    ctx: Context, user_id: UUID, language: TeamCodeLanguage
+) -> tuple[str, datetime]:
     until = ctx.now + HELD_FOR
     for _ in range(_DRAWS):
         code = new_team_code(language)
-        if await codes.reserve(ctx.db, code, ctx.user_id, ctx.now, until):
+        if await codes.reserve(ctx.db, code, user_id, ctx.now, until):
             return code, until
     raise unavailable(Reason("NO_FREE_CODE", "No free code was found. Try another language."))
 

@@ -26,14 +26,14 @@ from resolvers.deleting import delete_group
 from resolvers.writings import own
 
 # A user's profile is public, so a child's name stays on the student.
-_PUBLIC_NAME = "Student"
+PUBLIC_NAME = "Student"
 FORGET = "forget-student-user"
 
 
 async def enrol(ctx: Context, team: Team, name: str, **values: Any) -> Student:
     """The caller holds the team's lock, and has checked the name and the room."""
     user = await USERS.insert(
-        ctx.db, kind=UserKind.GUEST, display_name=_PUBLIC_NAME, scope_id=team.id, created_at=ctx.now
+        ctx.db, kind=UserKind.GUEST, display_name=PUBLIC_NAME, scope_id=team.id, created_at=ctx.now
     )
     student = await STUDENTS.insert(
         ctx.db,
