@@ -28,7 +28,7 @@ def test_encodings_and_line_ends(read, end):
 
 
 def test_files_that_were_packed_joined_or_padded(read):
-    assert read(gzip.compress(TEXT.encode("utf-16"))) == CLEAN
+    assert read(gzip.compress(TEXT.encode("utf-16"), mtime=0)) == CLEAN
     assert read(TEXT.replace('\n{"a": 2}\n', ' \t\n\ufeff{"a": 2}\x1a').encode()) == CLEAN
 
 
@@ -49,7 +49,7 @@ def test_a_bad_line_spoils_only_itself(read):
         (b'{\n "a": 1\n}', "not one object a line"),
         (b"PK\x03\x04", "zip archive"),
         (TEXT.encode("utf-16")[:-1], "cut off"),
-        (gzip.compress(TEXT.encode())[:-9], "ended before"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "ended before"),
     ],
 )
 def test_another_format_is_named(read, data, cause):
