@@ -12,6 +12,7 @@ from gateway.transports.connections import Connections
 WRITE_BYTES = 128 * 2**10
 # Less is not worth counting. The limit on connections bounds it.
 _UNCOUNTED_BYTES = 4_096
+_LONG_READ_BYTES = 64 * 2**10
 
 
 class BoundedProtocol(asyncio.Protocol, ABC):
@@ -29,6 +30,8 @@ class BoundedProtocol(asyncio.Protocol, ABC):
     """The bytes that have come since the last look at the deadlines."""
     patience = 0.0
     """The seconds for which the client may still be waited for."""
+    resting = False
+    """After a long read it waits its turn, or each pass of the loop would copy one for all."""
     _counted = _ended = False
 
     def owner(self) -> Hashable:
@@ -83,6 +86,7 @@ class BoundedProtocol(asyncio.Protocol, ABC):
             self._count_buffered()
         else:
             self._backlog += data
+            self.resting = len(data) > _LONG_READ_BYTES
             self.parse_backlog()
 
     def parse_backlog(self) -> None:
@@ -103,7 +107,7 @@ class BoundedProtocol(asyncio.Protocol, ABC):
             return
         if self._is_full():
             self.transport.pause_reading()
-        elif self._backlog:
+        elif self._backlog or self.resting:
             self.transport.pause_reading()
             self._connections.parse_later(self)
         else:

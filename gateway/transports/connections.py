@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from gateway.transports.bounded import BoundedProtocol
 
 _PARSE_SECONDS = 0.001
+# About what its next read will cost, once a resting connection is let go.
+_LONG_READ_SECONDS = 0.0005
 _SWEPT_AT_ONCE = 500
 # For Postgres, Redis, storage and spooled uploads.
 _SPARE_FILES = 0.2
@@ -71,6 +73,9 @@ class Connections:
             while self._to_parse and perf_counter() < end:
                 connection = next(iter(self._to_parse))
                 del self._to_parse[connection]
+                if connection.resting:
+                    connection.resting = False
+                    end -= _LONG_READ_SECONDS
                 connection.parse_backlog()
         finally:
             self._parsing = bool(self._to_parse)

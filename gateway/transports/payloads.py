@@ -13,6 +13,7 @@ from gateway.operations.request import bad_request, parse_json
 from gateway.transports.failures import HttpError
 from gateway.transports.media import JSON
 
+_LEAST_PIECE = 4_096
 _JSON_PARAMETERS = ("variables", "extensions")
 _UPLOAD = Reason(
     "UPLOAD_TO_FILES",
@@ -66,13 +67,15 @@ async def _body(receive: Receive, headers: dict[bytes, bytes], limit: int) -> by
         )
     if int(headers.get(b"content-length", 0)) > limit:
         raise _too_large(413, limit)
-    body = bytearray()
+    # Not one growing buffer: many of those side by side leave twice their size in gaps.
+    pieces, size = [b""], 0
     while (message := await receive())["type"] != "http.disconnect":
-        body += message.get("body", b"")
-        if len(body) > limit:
+        piece = message.get("body", b"")
+        pieces.append(pieces.pop() + piece if len(pieces[-1]) < _LEAST_PIECE else piece)
+        if (size := size + len(piece)) > limit:
             raise _too_large(413, limit)
         if not message.get("more_body"):
-            return bytes(body)
+            return b"".join(pieces)
     raise bad_request(Reason("REQUEST_CUT_OFF", "The request was cut off."))
 
 
