@@ -69,6 +69,7 @@ _OUTAGES = (
 )
 _PROBE_SECONDS = 0.2
 _MANY_KEYS = 1_000
+_OWN_QUEUE_PATIENCE = 4
 
 
 class Database:
@@ -189,6 +190,8 @@ class Database:
                     else:
                         await semaphore.acquire()
                     taken.append(semaphore)
+                if self._probe:  # Postgres went silent during the wait.
+                    raise TimeoutError
                 connection = await self._free_connection()
             except BaseException:
                 for semaphore in taken:
@@ -200,9 +203,11 @@ class Database:
             raise Outage(error) from error
 
     async def _wait_for(self, semaphore: asyncio.Semaphore) -> None:
+        # A whole school may be one caller, and its own queue holds up nobody else.
+        patience = 1 if semaphore is self._permits else _OWN_QUEUE_PATIENCE
         self._waiting += 1
         try:
-            async with asyncio.timeout(self._wait_seconds):
+            async with asyncio.timeout(patience * self._wait_seconds):
                 await semaphore.acquire()
         finally:
             self._waiting -= 1
