@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.admin.helpers import export
 from tests.cohorts.helpers import REVIEW, Club, day, new_phone
 from tests.support.files import picture
 
@@ -88,6 +89,17 @@ async def test_history_never_passes_to_whoever_claims_a_seat(old, old_app):
     await club.root.do("resetCohortSeat", participantId=old.ids[old_app.id("ben")])
     await club.claim(phones[1])
     await old_app.refuses([], [(old.message("secret"), "receiverId: This seat has been reset")])
+
+
+async def test_imported_writing_is_exported_and_erased_with_its_account(old, old_app):
+    club = await old.load(old.message("mine"), old.message("theirs", "ben", "ann"))
+    data, _ = await export(old.ann)
+    assert [one["content"] for one in data["cohorts"]["direct_messages"]] == ["mine"]
+    await old.ann.do("deleteAccount", userId=old.ann.id)
+    ben = await club.claim(old.records[2]["phone"], "4321")
+    select = "conversations(first: 5) { nodes { messages(first: 5) { nodes { content } } } }"
+    (talk,) = (await club.mine(ben, select))["conversations"]["nodes"]
+    assert talk["messages"]["nodes"] == [{"content": "theirs"}]
 
 
 async def test_bad_records_of_a_cohort_are_refused(old, old_app):

@@ -152,13 +152,33 @@ async def test_a_first_sign_in_during_the_import_makes_no_second_account(old_app
     assert (await importing).ids == {mina["localId"]: (await arriving).id}
 
 
+async def test_a_repeat_brings_back_nobody_who_left(old_app, sign_in, find):
+    await old_app.accounts(text := as_json(mina := person(email="mina@example.com")))
+    client = await sign_in(mina)
+    await client.do("deleteAccount", userId=client.id)
+    assert (await old_app.accounts(text)).ids == {mina["localId"]: None}
+    assert await find(mina) is None
+
+
+async def test_more_users_take_no_more_statements(old_app, moim):
+    exports = [as_json(*(person() for _ in range(count))) for count in (2, 40)]
+    few, many = [await moim.statements(old_app.accounts(text)) for text in exports]
+    assert 0 < few == many
+
+
 async def test_a_bad_user_is_named_by_line_and_spoils_no_other(old_app):
     users = [person(createdAt="1.6E+12"), person(phoneNumber="821012345678"), person(localId="")]
-    users += [person(disabled="no"), person()]
+    users += [person(disabled="no"), person(createdAt="4733510400000"), person()]
     rows, objects = [await old_app.accounts(export(*users)) for export in (as_csv, as_json)]
     starts = {line: cause.split()[0] for line, cause in rows.faults.items()}
-    assert starts == {1: "Columns", 2: "phoneNumber:", 3: "localId:", 4: "disabled:"}
-    assert list(objects.faults) == [2, 6, 11, 15]
+    assert starts == {
+        1: "Columns",
+        2: "phoneNumber:",
+        3: "localId:",
+        4: "disabled:",
+        5: "createdAt:",
+    }
+    assert list(objects.faults) == [2, 6, 11, 15, 20]
     assert list(rows.ids) == list(objects.ids) == [users[-1]["localId"]]
     with pytest.raises(SetupError, match="it has firebase, google, keycloak"):
         await old_app.accounts(as_json(person()), provider="fire")
