@@ -3,6 +3,7 @@
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from enum import Enum
@@ -28,6 +29,8 @@ _LONGEST_ID = 1_500  # That of a Firestore document.
 _ID_SCHEMA = {"type": ["string", "integer"], "minLength": 1, "maxLength": _LONGEST_ID}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CLOCK_SLACK = timedelta(days=1)
+_API_TIME = SCALARS[datetime].parse_value
+_SQL_TIME = re.compile(r"([\d-]{10})[T ]([\d:.]{8,30}) ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?)")
 
 Read = Callable[[Any], Any]
 Schema = dict[str, Any]
@@ -308,6 +311,17 @@ def _text(given: Any) -> str:
     return given
 
 
+def _time(given: Any) -> Any:
+    """As the API reads it, and also as SQL databases print it: 2026-03-01 09:00:00+09."""
+    try:
+        return _API_TIME(given)
+    except ValueError:
+        if type(given) is not str or not (parts := _SQL_TIME.fullmatch(given)):
+            raise
+        day, clock, hours, minutes = parts.groups()
+        return _API_TIME(f"{day}T{clock}{hours or '+00'}:{minutes or '00'}")
+
+
 def _boolean(given: Any) -> bool:
     if type(given) is not bool:
         raise ValueError("Use true or false, without quotes.")
@@ -333,5 +347,5 @@ _SCALARS: dict[Any, tuple[Read, Schema]] = {
     int: (_integer, {"type": "integer"}),
     float: (_float, {"type": "number"}),
     date: (SCALARS[date].parse_value, {"type": "string", "format": "date"}),
-    datetime: (SCALARS[datetime].parse_value, {"type": "string", "format": "date-time"}),
+    datetime: (_time, {"type": "string", "format": "date-time"}),
 }

@@ -105,3 +105,10 @@ async def test_each_bad_record_is_named_and_the_rest_is_stored(chat, old_app):
         assert faults[line].startswith(cause)
     await chat.load()
     assert await chat.texts(chat.ann) == ["good"]
+
+
+async def test_times_may_be_spelled_as_databases_print_them(chat):
+    times = ["01 09:00:00+09", "01T05:30:00.000+0530", "01 00:00:00 UTC", "01 00:00:00Z"]
+    await chat.load(*(chat.message(one, createdAt=f"2020-01-{one}") for one in times))
+    read = await chat.read(chat.ann, "messages(first: 5) { nodes { createdAt } }")
+    assert read["messages"]["nodes"] == [{"createdAt": THEN}] * 4
