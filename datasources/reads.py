@@ -9,6 +9,7 @@ from itertools import chain, filterfalse
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from core.clock import Clock
+from datasources.byte_budget import BUDGET
 from datasources.database import Lookup, Session, Transaction, report_changes_to
 from datasources.deferred import Write
 from datasources.effects import EVERYTHING, NOTHING, Effects, Tables
@@ -254,7 +255,9 @@ class _Loader:
                 self._db.batches[len(keys)] += 1
                 self._known.update(zip(keys, await self._relation(self._db, keys), strict=True))
         except Exception as error:
-            failure = _Failure(error, set(keys))
+            # A spent budget is this task's alone. The others may be making other people's answers.
+            if not ((budget := BUDGET.get()) and budget.exceeded):
+                failure = _Failure(error, set(keys))
             raise
         finally:
             # Whoever still lacks a value asks again, also if this task was cancelled.

@@ -72,9 +72,12 @@ async def render(
             if len(batch) == 1:
                 left += await _share(services, reads, batch[0], crowd)
                 continue
+            unsure: list[_Group] = []
             with reads.joining():
-                runs = [_share(services, reads, group, crowd) for group in batch]
+                runs = [_share(services, reads, group, crowd, unsure) for group in batch]
                 left += chain.from_iterable(await asyncio.gather(*runs))
+            while unsure:
+                left += await _share(services, reads, unsure.pop(), crowd)
         groups = left
         comparisons += 1
 
@@ -121,16 +124,29 @@ async def _admitted(
 
 
 async def _share(
-    services: Services, reads: Reads, group: _Group, crowd: Crowd | None
+    services: Services,
+    reads: Reads,
+    group: _Group,
+    crowd: Crowd | None,
+    unsure: list[_Group] | None = None,
 ) -> list[_Group]:
     """Runs for the reader with the most events, and gives the results to all whom the rules treat
     the same way. Returns the others, grouped by how the rules treat them.
+
+    Of runs that go side by side, one pays for a statement that reads for all. So one that passes
+    its limit there is put in `unsure`, to be run again alone.
     """
     first = max(group, key=lambda delivery: len(group[delivery]))
     ctx = SharedContext(services, first.viewer, first.reader.client, reads)
-    reader, own = first.reader, group.pop(first)
+    reader, own = first.reader, group[first]
     limit = services.part(StreamBudget).result_bytes(reader.caller)
+    longest = reader.longest_result
     results, too_long = await _run(ctx, reader, own, limit)
+    if too_long and unsure is not None:
+        reader.longest_result = longest
+        unsure.append(group)
+        return []
+    del group[first]
     if too_long:
         # Others may have more room than a caller with many streams.
         ctx.personal |= limit < services.settings.max_answer_bytes

@@ -79,3 +79,29 @@ async def test_a_mutations_fields_share_the_limit_and_keep_their_effects(circle)
     assert result.denied == {"b": "QUERY_TOO_COMPLEX", "c": "QUERY_TOO_COMPLEX"}
     count = "query($id: ID!) { guide(id: $id) { places { totalCount } } }"
     assert (await circle.owner.query(count, id=circle.id))["places"]["totalCount"] == 9
+
+
+POSTED = """subscription($id: ID!) { spaceEvents(spaceId: $id) { ... on ChatMessagePosted {
+  message { %s sender { space { messages(last: %d) { nodes { id } } } } } } } }"""
+HEAVY = {
+    "shows too much": POSTED % (" ".join(f"copy{n}: content" for n in range(8)), 1),
+    "reads too much": POSTED % ("content", 12),
+}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+async def test_a_reader_past_the_limit_fails_nobody_who_shares_their_reads(start, room, order):
+    moim = await start(max_answer_bytes=6_000)
+    for _ in range(5):
+        await room.say(room.owner, LONG)
+    for name, query in HEAVY.items():
+        asked = [(room.owner, query), (room.staff, POSTED % ("content", 1))][::order]
+        streams = [await one.at(moim).subscribe(text, id=room.id) for one, text in asked]
+        posted = await room.say(room.participant, "x" * 1_000)
+
+        heavy, light = [(await stream.frame())["payload"] for stream in streams[::order]]
+        assert (reasons(heavy), reasons(light)) == (["ANSWER_TOO_LARGE"], []), name
+        space = light["data"]["spaceEvents"]["message"]["sender"]["space"]
+        assert space["messages"]["nodes"] == [{"id": posted}]
+        for stream in streams:
+            await stream.close()
