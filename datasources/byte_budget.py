@@ -31,7 +31,7 @@ class ByteBudget:
         self.free = limit // (2 * cost or 1)
         """Texts up to this long fill at most half of it, so Postgres need not count them."""
         self.exceeded = False
-        self._readable = _READS_PER_ANSWER * limit
+        self._readable = self.read_limit
         self._token: Token[ByteBudget | None] | None = None
 
     def __enter__(self) -> "ByteBudget":
@@ -47,6 +47,10 @@ class ByteBudget:
     def in_force(self) -> bool:
         """A task that outlives the answer still has it in its context."""
         return self._token is not None
+
+    @property
+    def read_limit(self) -> int:
+        return _READS_PER_ANSWER * self.limit
 
     def read(self, count: int) -> None:
         self._readable -= count
@@ -98,6 +102,7 @@ class BudgetValue(Enum):
 
     free = auto()
     limit = auto()
+    read_limit = auto()
 
 
 class ReceivedBytes(asyncio.Protocol):

@@ -52,8 +52,8 @@ class CompiledRead:
         self._arrays[name] = self.parameter(values, f"{sql_type}[]")
         return Value(f"keys.{name}", self.top.level)
 
-    def finish(self, value: str) -> Query:
-        """`value` is the top's record or text."""
+    def finish(self, value: str, limit: BudgetValue) -> Query:
+        """`value` is the top's record or text, and `limit` bounds the long texts in it."""
         source, order = "(SELECT) keys", ""
         if self._arrays:
             arrays, names = ", ".join(self._arrays.values()), ", ".join(self._arrays)
@@ -69,6 +69,7 @@ class CompiledRead:
         values = list(self._parameters)
         parameters = [values[number] for number in used]
         types = [self._types[one] for one in parameters]
+        parameters = [limit if one is BudgetValue.limit else one for one in parameters]
         shareable = self.quick and types and not any("[" in one for one in types)
         return Query(sql, parameters, _for_many(sql, types) if shareable else None)
 
@@ -120,7 +121,8 @@ class Projection:
         if not self.repeated or has_short_values(kind):
             return sql
         size = f"octet_length({sql}{'' if kind in (str, bytes) else '::text'})"
-        free, limit = (self.read.parameter(one, "bigint") for one in BudgetValue)
+        free = self.read.parameter(BudgetValue.free, "bigint")
+        limit = self.read.parameter(BudgetValue.limit, "bigint")
         return f"(CASE WHEN {size} <= {free} OR spend_bytes({size}, {limit}) THEN {sql} END)"
 
     def expose(self, columns: Sequence[str] | None = None) -> None:

@@ -17,6 +17,7 @@ from graphql import GraphQLObjectType, get_named_type
 
 from datasources import json_text
 from datasources.batches import SqlRelation, ValueFor
+from datasources.byte_budget import BudgetValue
 from datasources.json_values import Unsupported
 from datasources.nesting import Value
 from datasources.projections import (
@@ -97,9 +98,11 @@ class Planner:
         written = None
         if compiled.text and not self._inputs.ctx.notes_ids:
             with suppress(Unsupported):
-                query, output = read.finish(compiled.text.sql()), texts.OUTPUTS
+                query, output = read.finish(compiled.text.sql(), BudgetValue.limit), texts.OUTPUTS
                 written = Plan(query, replace(step, output=output[step.output.required]))
-        return Plan(read.finish(read.top.record()), replace(step, compiled=compiled), written)
+        # Records hold whole rows for the fields in Python, of which the answer shows a part.
+        query = read.finish(read.top.record(), BudgetValue.read_limit)
+        return Plan(query, replace(step, compiled=compiled), written)
 
     async def _selection(self, step: Step, kind: Any, parent: Projection) -> Selection:
         selection = self._inputs.operation.below(step, kind)

@@ -9,6 +9,7 @@ from datasources.places.tables import PLACES, REVIEWS
 from tests.admin.helpers import key
 from tests.support.places import Circle
 from tests.support.transports import TRANSPORTS, send_over
+from tests.writings.helpers import fetch, new_class, write
 
 LIMIT = 60_000
 LONG = "글" * 1_000
@@ -105,3 +106,18 @@ async def test_a_reader_past_the_limit_fails_nobody_who_shares_their_reads(start
         assert space["messages"]["nodes"] == [{"id": posted}]
         for stream in streams:
             await stream.close()
+
+
+async def test_a_short_answer_may_come_from_rows_that_are_longer_than_the_limit(start):
+    team = await new_class(await (await start(max_answer_bytes=LIMIT)).user())
+    child = await team.child("하늘")
+    for _ in range(4):
+        await write(child, f"<p>{LONG * 7}</p>", team.topic, publish=True)
+
+    async def listed(fields):
+        return await fetch(team.teacher, team.id, f"writings(first: 4) {{ nodes {{ {fields} }} }}")
+
+    pictures = await listed("image { url }")  # Its resolver takes the whole row.
+    assert reasons(pictures) == []
+    assert pictures.value["writings"]["nodes"] == [{"image": None}] * 4
+    assert reasons(await listed("content image { url }")) == ["ANSWER_TOO_LARGE"]
