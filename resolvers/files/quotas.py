@@ -63,4 +63,4 @@ async def spend_daily(ctx: Context, size: int, *, count: bool = True) -> None:
 
 
 def _is_guest(viewer: Viewer) -> bool:
-    return viewer.kind is UserKind.GUEST or group_of(viewer) is not None
+    return viewer.kind in (UserKind.GUEST, UserKind.ANONYMOUS) or group_of(viewer) is not None

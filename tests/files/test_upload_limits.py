@@ -27,7 +27,7 @@ def reason(response):
 async def test_a_guest_has_a_smaller_quota(start):
     moim = await start(guest_upload_quota_bytes=100)
     room = await Room.create(moim, allowGuests=True)
-    for guest in (await room.guest(), await moim.user(kind="GUEST")):
+    for guest in (await room.guest(), await moim.user(kind="ANONYMOUS")):
         await upload_table(guest, b"x" * 100)
         refused = await send_file(guest, b"x", "document")
         assert (*refusal(refused), reason(refused)) == (
@@ -54,12 +54,12 @@ async def test_a_groups_guests_share_a_quota_also_under_a_race(start):
 
 async def test_the_guests_at_one_address_share_a_days_bytes(start):
     moim = await start(guest_upload_bytes_per_day=3 * 256 * 2**10)
-    guests = [await moim.user(kind="GUEST") for _ in range(5)]
+    guests = [await moim.user(kind="ANONYMOUS") for _ in range(5)]
     sent = await asyncio.gather(*(send_file(one, b"x", "document") for one in guests))
     assert sorted(one.status_code for one in sent) == [201] * 3 + [429] * 2
     await upload_table(await moim.user(), b"x")
     moim.clock.advance(days=1)
-    await upload_table(await moim.user(kind="GUEST"), b"x")
+    await upload_table(await moim.user(kind="ANONYMOUS"), b"x")
 
 
 async def test_a_picture_that_needs_more_than_the_budget_is_refused_by_its_header(start):
