@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
+from datasources.accounts.tables import USERS, AccountStatus
 from datasources.spaces.tables import MESSAGES, SpaceLogEntry
 from resolvers.admin.audit import field_name
 from resolvers.context import Context
@@ -13,7 +14,15 @@ message_id = detail("message_id", UUID)
 
 async def message_texts(ctx: Context, log: Sequence[SpaceLogEntry]) -> list[str | None]:
     messages = await ctx.reads.optional(MESSAGES.by_id, [message_id(entry) for entry in log])
-    return [message.content if message and not message.private else None for message in messages]
+    shown = [message if message and not message.private else None for message in messages]
+    # A large account's messages keep their text until their batch comes.
+    senders = await ctx.reads.optional(
+        USERS.by_id, [message.sender_id if message else None for message in shown]
+    )
+    return [
+        message and ("" if sender and sender.status is AccountStatus.DELETED else message.content)
+        for message, sender in zip(shown, senders, strict=True)
+    ]
 
 
 def changed_settings(entry: SpaceLogEntry) -> list[str]:

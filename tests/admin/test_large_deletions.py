@@ -127,6 +127,25 @@ async def test_an_account_reads_the_same_before_and_after_its_batches(moim, room
     assert recount["correctedCount"] == 0
 
 
+async def test_the_log_shows_no_text_of_a_deleted_account_before_its_batch(moim, room):
+    mark, me = uuid4().hex, await room.join("Leaver")
+    for _ in range(3):
+        last = await room.say(me, mark)
+    for message in (await room.say(room.participant, "kept"), last):
+        await room.owner.do("deleteChatMessage", messageId=message)
+
+    async def texts():
+        return [one["messageText"] for one in await room.nodes(room.owner, "log", "messageText")]
+
+    assert (await texts())[:2] == [mark, "kept"]
+    await me.do("deleteAccount", userId=me.id)
+    assert await tables_holding(moim, mark) == {"chat_messages"}
+    at_once = await texts()
+    assert at_once[:2] == ["", "kept"]
+    await moim.run_queued()
+    assert await texts() == at_once
+
+
 async def test_what_an_area_has_never_heard_of_goes_in_batches_too(moim, room):
     """As an extra area's tables: one without an id, a thread, and a key that is set to null."""
     for statement in (
