@@ -65,7 +65,7 @@ async def measure(rig: Rig) -> None:
         many = await _statements_at_rest(server)
         each = (server.megabytes - before) * 1000 / (_QUERIES - _FEW)
         cpu, postgres = server.cpu_seconds, rig.postgres_seconds
-        sent, load = await _write(rig, server)
+        sent, load = await _write(rig, server, wires)
         results = sum(len(wire.frames) - 1 for wire in wires)
         cpu = (server.cpu_seconds - cpu) * 1000 / results
         postgres = (rig.postgres_seconds - postgres) * 1000 / results
@@ -136,7 +136,9 @@ async def _statements_at_rest(server: servers.Server) -> float:
     return (await total() - first) / (time.monotonic() - start)
 
 
-async def _write(rig: Rig, server: servers.Server) -> tuple[list[tuple[int, float]], float]:
+async def _write(
+    rig: Rig, server: servers.Server, wires: list[Wire]
+) -> tuple[list[tuple[int, float]], float]:
     """The guide and the start of each write, and the share of a core that the worker used."""
     sent: list[tuple[int, float]] = []
     random = Random(1)
@@ -156,7 +158,10 @@ async def _write(rig: Rig, server: servers.Server) -> tuple[list[tuple[int, floa
             await asyncio.sleep(start + number / _PER_SECOND - time.perf_counter())
             sending.create_task(review(number))
     load = 100 * (server.cpu_seconds - cpu) / (time.perf_counter() - start)
-    await asyncio.sleep(5)
+    # On a busy machine, a late result must count as a delay and not as a stale query.
+    seen = -1
+    while seen != (seen := sum(len(wire.frames) for wire in wires)):
+        await asyncio.sleep(5)
     gc.enable()
     return sent, load
 
