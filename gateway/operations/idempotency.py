@@ -15,6 +15,7 @@ from datasources.services import Services
 from datasources.transactions import Superseded, Transaction
 from gateway.operations.documents import Operation
 from gateway.operations.receipt_texts import in_language, with_reasons
+from resolvers.accounts import renewal
 from resolvers.context import Context
 
 T = TypeVar("T")
@@ -46,6 +47,11 @@ def _twins(services: Services) -> KeyedLock:
     return KeyedLock()
 
 
+def _renews(operation: Operation) -> bool:
+    roots = (step.binding.root for step in operation.root_steps() if step.binding)
+    return any(root and root.call is renewal.renew for root in roots)
+
+
 class Idempotency:
     """The receipts of one keyed request, one for each root field.
 
@@ -61,6 +67,8 @@ class Idempotency:
         given = (request.query, name, orjson.dumps(used, option=orjson.OPT_SORT_KEYS))
         # Signed out, only knowing both the key and the input shows that it is the same caller.
         caller = (f"{viewer.user_id} {viewer.scope_id}",) if viewer.user_id else given
+        if _renews(operation):  # Its result is a token, which no other sign-in may be given.
+            caller = (*caller, str(viewer.token_id))
         self._slot = ctx.services.keys.digest("idempotency", key, *caller)
         self._keys = ctx.services.keys.derive("idempotency", key, self._slot, *given)
         self._fingerprint = self._keys.digest("fingerprint")

@@ -77,6 +77,19 @@ async def test_a_late_retry_gets_the_lost_answer_only_with_its_key(moim):
     assert (await old.send(RENEW, key=key)).codes == ["UNAUTHENTICATED"]
 
 
+async def test_a_key_never_gives_the_token_of_another_sign_in(moim, sign_in):
+    subject, key = uuid4().hex, uuid4().hex
+    phone, laptop, tablet = [await sign_in("google", sub=subject) for _ in range(3)]
+    await renewed(tablet)
+    new_phone, new_laptop = await renewed(phone, key=key), await renewed(laptop, key=key)
+    assert new_phone.token != new_laptop.token
+    moim.clock.advance(hours=1)
+    assert (await tablet.send(RENEW, key=key)).codes == ["UNAUTHENTICATED"]
+    assert (await renewed(laptop, key=key)).token == new_laptop.token
+    await new_laptop.do("signOut")
+    assert await works(new_phone)
+
+
 async def test_a_sign_in_ends_at_its_total_lifetime(start):
     moim = await start(sign_in_lifetime_days=30)
     client, end = await moim.user(), moim.clock.now() + timedelta(days=30)
