@@ -90,7 +90,11 @@ class _Field:
                 async with transaction.attempt(UserError, UserErrors):
                     value = await self._perform(ctx)
             except (UserError, UserErrors) as error:
-                value, later = self._refusal(error), False
+                result = await self._complete(ctx, self._refusal(error))
+                # Nothing was done, so a retry may run again, and must not be told otherwise.
+                if await idempotency.has_room_for(result):
+                    await idempotency.keep(ctx, self._index, result)
+                return result
             if not later:
                 result = await self._complete(ctx, value)
                 await self._keep(ctx, idempotency, result)

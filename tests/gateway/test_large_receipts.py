@@ -36,6 +36,16 @@ def assert_not_kept(result):
     }
 
 
+async def test_a_refusal_over_the_cap_is_never_called_committed(start, room):
+    owner, key = room.owner.at(await start(max_receipt_bytes=50)), str(uuid4())
+    blank = """mutation($id: ID!) {
+      sendChatMessage(input: {spaceId: $id, content: " "}) { userErrors { code message } } }"""
+    first, retry = [await owner.send(blank, {"id": room.id}, key=key) for _ in range(2)]
+    assert first.value["userErrors"][0]["code"] == "REQUIRED"
+    assert retry == first
+    assert await room.texts(owner) == []
+
+
 async def test_a_result_over_the_cap_is_given_once_and_not_stored(start, room):
     moim = await start(max_receipt_bytes=1_500)
     owner, key, small = room.owner.at(moim), str(uuid4()), str(uuid4())
