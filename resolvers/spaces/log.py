@@ -19,9 +19,10 @@ async def message_texts(ctx: Context, log: Sequence[SpaceLogEntry]) -> list[str 
     senders = await ctx.reads.optional(
         USERS.by_id, [message.sender_id if message else None for message in shown]
     )
+    erased = {one.id for one in senders if one and one.status is AccountStatus.DELETED}
     return [
-        message and ("" if sender and sender.status is AccountStatus.DELETED else message.content)
-        for message, sender in zip(shown, senders, strict=True)
+        None if message is None else "" if message.sender_id in erased else message.content
+        for message in shown
     ]
 
 
