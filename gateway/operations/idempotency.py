@@ -67,7 +67,6 @@ class Idempotency:
         given = (request.query, name, orjson.dumps(used, option=orjson.OPT_SORT_KEYS))
         # Signed out, only knowing both the key and the input shows that it is the same caller.
         caller: tuple[str | bytes, ...]
-        caller: tuple[str | bytes, ...]
         caller = (f"{viewer.user_id} {viewer.scope_id}",) if viewer.user_id else given
         if _renews(operation):  # Its result is a token, which no other sign-in may be given.
             caller = (*caller, str(viewer.token_id))
