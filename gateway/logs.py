@@ -64,12 +64,11 @@ def configure_logs(settings: Settings) -> None:
         _mask,
         structlog.dev.ConsoleRenderer(colors=False) if text else _json,
     ]
-    stream = sys.stderr
     structlog.configure(
         processors=describe + render,
         wrapper_class=structlog.make_filtering_bound_logger(level),
         # One write for each line, so that the lines of several processes do not mix.
-        logger_factory=lambda *_: _Lines(stream),
+        logger_factory=lambda *_: _Lines(sys.stderr),
     )
     libraries = structlog.stdlib.ProcessorFormatter
     handler = logging.StreamHandler(sys.stderr)
