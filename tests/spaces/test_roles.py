@@ -5,6 +5,7 @@ from itertools import product
 import pytest
 
 from core.ids import split_id
+from datasources.accounts.tables import USERS
 from datasources.spaces.tables import SpaceRole
 from permissions.spaces.roles import LEAST_ROLE
 from permissions.spaces.rules import SpaceRule
@@ -71,7 +72,7 @@ class Trials:
         self.room = room
         self.db = room.moim.database
         self.key = split_id(room.id)[1]
-        self.before = None
+        self.before = self.guests = None
 
     async def _state(self):
         owned = TABLES | {"events": "stream_id", "audit_log": "scope_id"}
@@ -83,6 +84,7 @@ class Trials:
 
     async def outcome(self, actor, mutation, **input):
         self.before = self.before or await self._state()
+        self.guests = self.guests or await USERS.select(self.db, "scope_id = $1", self.key)
         self.room.moim.clock.advance(minutes=1)  # Past every rate.
         outcome = (await self.room.people[actor].attempt(mutation, **input)).outcome
         if outcome == "OK":
@@ -100,6 +102,8 @@ class Trials:
             assert allowed or await self._state() == before, mutation
 
     async def _restore(self):
+        for guest in self.guests:  # Deleting the space closes their accounts.
+            await USERS.update(self.db, guest, status=guest.status, display_name=guest.display_name)
         await self.db.fetch("DELETE FROM spaces WHERE id = $1", self.key)
         for table, rows in zip(TABLES, self.before, strict=False):
             source = f"jsonb_populate_recordset(NULL::{table}, $1)"
