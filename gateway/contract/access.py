@@ -81,10 +81,18 @@ class Stage:
                 for batch in (*batches, *([one] for one in alone)):
                     self.attempts += len(batch)
                     for probe, got in zip(batch, await self._try(batch, persona), strict=True):
-                        if got.allowed is not (expected := persona in allowed[probe]):
+                        expected = persona in allowed[probe]
+                        if expected and not got.allowed and kind == "mutation":
+                            got = await self._try_again(probe, persona)
+                        if got.allowed is not expected:
                             should = ALLOWED if expected else "denied"
                             row = probe.row
                             yield Mismatch(str(row), row.file, persona, should, got.detail)
+
+    async def _try_again(self, probe: Probe, persona: str) -> Outcome:
+        """A task of an earlier attempt, such as a deletion, may have run after the restore."""
+        await self._snapshots.restore(_PREPARED, jobs=False)
+        return (await self._try([probe], persona))[0]
 
     async def _try(self, batch: Sequence[Probe], persona: str) -> list[Outcome]:
         definitions, fields, variables = [], [], dict[str, Any]()

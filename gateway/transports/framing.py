@@ -87,7 +87,9 @@ class Framing(NamedTuple):
     def only(self, result: bytes) -> bytes:
         """A whole stream of one result."""
         framer = self.framer({})
-        return framer.opening() + framer.result(result) + framer.closing()
+        # A heartbeat that comes first tells a client that its stream has opened.
+        opening = framer.opening().removesuffix(_Events().heartbeat())
+        return opening + framer.result(result) + framer.closing()
 
 
 FRAMINGS = {

@@ -141,3 +141,9 @@ async def test_closing_an_event_stream_ends_its_subscription(moim, room):
         assert response.status_code == 200
         assert await present(1)
     await until(lambda: present(0))
+
+
+async def test_a_refused_stream_does_not_start_with_a_heartbeat(moim):
+    body = {"query": "subscription { auditEvents { __typename } }"}
+    refused = await moim.http.post("/graphql", json=body, headers={"accept": "text/event-stream"})
+    assert refused.text.startswith('event: next\ndata: {"errors"')

@@ -29,6 +29,7 @@ async def test_the_job_runner_prunes_only_what_has_expired_and_runs_a_task(run, 
     url = external["MOIM_DATABASE_URL"]
     assert await run("migrate", env=external).output() == "The database is up to date.\n"
     moim = await start(database_url=url)
+    external = external | {"MOIM_SECRET_KEY": moim.services.settings.secret_key}
 
     async def leave_traces():
         room = await Room.create(moim)
