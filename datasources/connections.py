@@ -62,7 +62,10 @@ class Connection(_Connection):
         return any(getattr(self.get_settings(), name, "") == "on" for name in names)
 
     def set_socket_options(self, options: list[tuple[int, int, int]]) -> None:
-        line = self._transport.get_extra_info("socket")  # type: ignore[attr-defined]
+        transport = self._transport  # type: ignore[attr-defined]
+        if transport.is_closing():
+            raise ConnectionResetError("The connection was lost as it opened.")
+        line = transport.get_extra_info("socket")
         if line.family != socket.AF_UNIX:
             for option in options:
                 line.setsockopt(*option)

@@ -10,7 +10,8 @@ from tests.support.transports import until
 
 NEAR = "near: {lat: 37.5, lng: 127}, sort: DISTANCE"
 
-SERVER_SETTINGS = {"statement_timeout_ms": 60_000}  # What is held up must outlast a slow machine.
+# What is held up must outlast a slow machine. The counts are those of compiled statements.
+SERVER_SETTINGS = {"statement_timeout_ms": 60_000, "executor": "breadth-first"}
 
 
 def pages(circle, count, arguments=""):

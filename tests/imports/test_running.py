@@ -112,7 +112,7 @@ async def test_imported_data_is_exported_and_deleted_with_its_account(chat, old_
 async def test_an_account_deleted_meanwhile_keeps_no_text(chat, old_app, small_batches, moim):
     await chat.load()
     importing = asyncio.create_task(old_app.run([chat.message(str(n)) for n in range(60)]))
-    while not await chat.texts(chat.ann):
+    while not (await chat.read(chat.ann, "messages { totalCount }"))["messages"]["totalCount"]:
         pass
     await chat.ben.do("deleteAccount", userId=chat.ben.id)
     await importing
