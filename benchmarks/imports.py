@@ -1,16 +1,17 @@
 """`moim import data` on a million messages: against sending them, and against a tenth as many."""
 
 import asyncio
-import os
 import random
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 import orjson
+import psutil
 
 from benchmarks import data, databases, servers
 from benchmarks.load import Entrant, compare
@@ -61,13 +62,15 @@ def _timed(file: Path, env: dict[str, str]) -> Run:
     """The whole command, from its start to its map of ids."""
     command = [sys.executable, "-m", "gateway", "import", "data", str(file), "--map", f"{file}.map"]
     start = time.monotonic()
-    process = subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
+    process, peak = subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL), 0
+    # The peak that the kernel keeps for a child starts at its parent's size, so it is sampled.
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+        time.sleep(0.05)
     if process.returncode:
         raise RuntimeError("The import failed.")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Run(time.monotonic() - start, usage.ru_maxrss * unit / 1e6)
+    return Run(time.monotonic() - start, peak / 1e6)
 
 
 def _write(file: Path, count: int) -> None:
